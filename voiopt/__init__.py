@@ -1,0 +1,61 @@
+"""Value-of-information optimisation for pymoo and Optuna.
+
+Names load on first use, because the libraries behind them take seconds to import.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from voiopt.core import (
+        Choice,
+        Evaluation,
+        InputError,
+        Integer,
+        Problem,
+        Real,
+        Subset,
+        VoioptWarning,
+    )
+    from voiopt.plugins.pymoo import as_pymoo
+    from voiopt.problems import build, examples, load
+    from voiopt.studies import Result, greedy, load_result, optimize
+
+    __version__: str
+
+__all__ = [
+    "Choice",
+    "Evaluation",
+    "InputError",
+    "Integer",
+    "Problem",
+    "Real",
+    "Result",
+    "Subset",
+    "VoioptWarning",
+    "as_pymoo",
+    "build",
+    "examples",
+    "greedy",
+    "load",
+    "load_result",
+    "optimize",
+]
+
+_HOMES = {
+    "as_pymoo": "plugins.pymoo",
+    **dict.fromkeys(["build", "examples", "load"], "problems"),
+    **dict.fromkeys(["Result", "greedy", "load_result", "optimize"], "studies"),
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return _import_module("importlib.metadata").version("voiopt")
+    if name not in __all__:
+        raise AttributeError(f"module 'voiopt' has no attribute {name!r}")
+    return getattr(_import_module(f"voiopt.{_HOMES.get(name, 'core')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

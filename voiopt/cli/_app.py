@@ -1,0 +1,40 @@
+"""The `voiopt` command."""
+
+import io
+import sys
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from voiopt.cli._evaluate import evaluate
+from voiopt.cli._examples import examples, init
+from voiopt.cli._run import run
+
+app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (run, evaluate, examples, init):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"voiopt {version('voiopt')}")
+        raise Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Which measurements are worth buying, and what rule should act on them?"""
+
+
+def main() -> None:
+    """Run the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A legacy console must not lose a finished run over a character that it lacks.
+        sys.stdout.reconfigure(errors="replace")
+    app(prog_name="voiopt")

@@ -1,0 +1,74 @@
+"""`voiopt evaluate`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from voiopt.cli._options import AsJson, ProblemName
+from voiopt.cli._terminal import friendly_errors, print_json, print_table
+from voiopt.core import Evaluation, InputError, TextTable, amount, shown, value_text
+
+
+def evaluate(
+    problem: ProblemName,
+    values: Annotated[
+        list[str] | None,
+        Argument(metavar="[NAME=VALUE]...", help="Such as sensors=80,83. Others take defaults."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give the VoI and the cost of one design."""
+    with friendly_errors():
+        from voiopt.problems import load
+
+        loaded = load(problem)
+        try:
+            design = loaded.complete(_parse(values or []))
+        except InputError as error:
+            raise InputError(f"{problem}: {error}") from None
+        evaluation = loaded.evaluate(design)
+    if as_json:
+        print_json(evaluation.to_dict())
+    else:
+        print_table(_table(evaluation, loaded.name, loaded.currency))
+
+
+def _parse(assignments: list[str]) -> dict[str, str]:
+    design: dict[str, str] = {}
+    for assignment in assignments:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(
+                f"{shown(assignment)} is not NAME=VALUE. Write it like sensors=80,83, "
+                "with no spaces."
+            )
+        if name in design:
+            raise InputError(f"{shown(name)} is given twice. Give it once.")
+        design[name] = value
+    return design
+
+
+def _table(evaluation: Evaluation, name: str, currency: str) -> TextTable:
+    amounts = {
+        "VoI": evaluation.voi,
+        "Error of the VoI": evaluation.voi_se or None,
+        "Cost": evaluation.cost,
+        "VoI − cost": evaluation.net,
+        "Prior loss": evaluation.prior_loss,
+        "Posterior loss": evaluation.posterior_loss,
+        "EVPI": evaluation.evpi,
+    }
+    details = {
+        key: value for key, value in evaluation.details.items() if isinstance(value, float | str)
+    }
+    rows = [
+        *([key, value_text(value)] for key, value in evaluation.design.items()),
+        *([key, amount(value, currency)] for key, value in amounts.items() if value is not None),
+        *([key.replace("_", " "), value_text(value)] for key, value in details.items()),
+        *(
+            ["Infeasible", f"{key} is past its limit by {excess:.3g}"]
+            for key, excess in evaluation.constraints.items()
+            if excess > 0
+        ),
+    ]
+    return TextTable([name, ""], rows)

@@ -1,0 +1,48 @@
+"""The interfaces that problem kinds and optimisers share. Imports nothing else of voiopt."""
+
+from voiopt.core._arrays import Bools, Floats, Ints
+from voiopt.core._content import Figure, LinkedFigure, ReportContent, Section, TextTable
+from voiopt.core._errors import InputError, VoioptWarning, nearest, require_whole, shown
+from voiopt.core._evaluation import Design, Evaluation, design_key, pareto_front, plain
+from voiopt.core._problem import Problem
+from voiopt.core._result import ResultData
+from voiopt.core._scorer import Indices, SubsetScorer
+from voiopt.core._text import amount, count_of, design_text, value_text
+from voiopt.core._threads import available_cores, run_in_threads
+from voiopt.core._variables import Choice, Integer, Real, Subset, Variable
+
+__all__ = [
+    "Bools",
+    "Choice",
+    "Design",
+    "Evaluation",
+    "Figure",
+    "Floats",
+    "Indices",
+    "InputError",
+    "Integer",
+    "Ints",
+    "LinkedFigure",
+    "Problem",
+    "Real",
+    "ReportContent",
+    "ResultData",
+    "Section",
+    "Subset",
+    "SubsetScorer",
+    "TextTable",
+    "Variable",
+    "VoioptWarning",
+    "amount",
+    "available_cores",
+    "count_of",
+    "design_key",
+    "design_text",
+    "nearest",
+    "pareto_front",
+    "plain",
+    "require_whole",
+    "run_in_threads",
+    "shown",
+    "value_text",
+]

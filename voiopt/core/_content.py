@@ -1,0 +1,48 @@
+"""What a kind of problem hands to the report. All text is plain; the report escapes it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+Figure = dict[str, Any]
+"""A Plotly figure as data, with the keys `data` and `layout`."""
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """A table whose cells are formatted already."""
+
+    headers: list[str]
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A titled part of the report: a paragraph, then figures, then a table."""
+
+    title: str
+    text: str = ""
+    figures: list[Figure] = field(default_factory=list)
+    table: TextTable | None = None
+
+
+@dataclass(frozen=True)
+class LinkedFigure:
+    """A figure beside the front that shows the design chosen there.
+
+    For a subset, the last trace holds a point for every item, in the order of `items`, and the
+    report keeps the chosen design's points.
+    """
+
+    figure: Figure
+    variable: str
+    items: list[str]
+
+
+@dataclass(frozen=True)
+class ReportContent:
+    """A kind's share of the report."""
+
+    linked: LinkedFigure | None = None
+    sections: list[Section] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    trust: list[str] = field(default_factory=list)

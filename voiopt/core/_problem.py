@@ -1,0 +1,132 @@
+"""The base class of every kind of problem."""
+
+import math
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from voiopt.core._content import ReportContent
+from voiopt.core._errors import InputError, VoioptWarning, nearest, shown
+from voiopt.core._evaluation import Design, Evaluation
+from voiopt.core._result import ResultData
+from voiopt.core._scorer import EvaluatingScorer, SubsetScorer
+from voiopt.core._variables import Subset, Variable
+
+
+class Problem(ABC):
+    """Maps a design to its value of information and its cost.
+
+    A subclass passes its variables to `__init__` and implements `compute`. `evaluate` checks a
+    design, fills in the defaults, and then calls `compute`.
+
+    Attributes:
+        name: What reports call the problem.
+        currency: The unit of every amount.
+        variables: The design variables.
+        limits: The names of the constraints that `compute` puts in each evaluation.
+        named_designs: Designs to compare with, such as a standard's layout.
+        settings: The inputs, as data for JSON. Results record them.
+        notes: Warnings about this problem. Reports repeat them.
+    """
+
+    kind: ClassVar[str] = "python"
+
+    def __init__(
+        self,
+        variables: Sequence[Variable],
+        *,
+        name: str = "problem",
+        currency: str = "",
+        limits: Sequence[str] = (),
+        settings: Mapping[str, Any] | None = None,
+    ) -> None:
+        names = [variable.name for variable in variables]
+        if not names or len(set(names)) < len(names):
+            raise InputError(f"The variables are {names}. Give at least one, and name each once.")
+        self.name = name
+        self.currency = currency
+        self.variables = tuple(variables)
+        self.limits = tuple(limits)
+        self.named_designs: dict[str, Design] = {}
+        self.settings = dict(settings or {})
+        self.notes: list[str] = []
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
+        """Build the problem from a problem file's keys. Paths are relative to `folder`."""
+        raise NotImplementedError(f"{cls.__name__} cannot be built from a file.")
+
+    @abstractmethod
+    def compute(self, design: Design) -> Evaluation:
+        """Evaluate a design that is complete and checked."""
+
+    def evaluate(self, design: Mapping[str, Any] | None = None) -> Evaluation:
+        """Return the VoI and the cost of `design`. A variable left out takes its default."""
+        complete = self.complete(design)
+        evaluation = self.compute(complete)
+        if not (math.isfinite(evaluation.voi) and math.isfinite(evaluation.cost)):
+            raise InputError(
+                f"{self.name} gives a VoI of {evaluation.voi} and a cost of {evaluation.cost} "
+                f"for {shown(complete)}. Check the model: both must be finite."
+            )
+        oversize = {
+            f"{variable.name}_count": float(len(complete[variable.name]) - variable.max_size)
+            for variable in self.variables
+            if isinstance(variable, Subset) and len(complete[variable.name]) > variable.max_size
+        }
+        if oversize:
+            return replace(evaluation, constraints=evaluation.constraints | oversize)
+        return evaluation
+
+    def evaluate_many(self, designs: Iterable[Mapping[str, Any]]) -> list[Evaluation]:
+        """Evaluate each of `designs`, in order."""
+        return [self.evaluate(design) for design in designs]
+
+    def complete(self, design: Mapping[str, Any] | None = None) -> Design:
+        """Return `design` checked, and with a default for each variable that it leaves out."""
+        design = {} if design is None else design
+        names = [variable.name for variable in self.variables]
+        if not isinstance(design, Mapping):
+            raise InputError(f"The design is {shown(design)}. Give a dict with keys {names}.")
+        for key in design:
+            if key not in names:
+                raise InputError(f"{shown(key)} is not a design variable. {nearest(key, names)}")
+        return {
+            variable.name: variable.check(design.get(variable.name, variable.default))
+            for variable in self.variables
+        }
+
+    @property
+    def subset(self) -> Subset | None:
+        """The design variable, if the whole design is one subset."""
+        first = self.variables[0]
+        return first if isinstance(first, Subset) and len(self.variables) == 1 else None
+
+    def scorer(self, workers: int = 1) -> SubsetScorer:
+        """Return what subset searches score with. A kind overrides it with a faster one."""
+        if self.subset is None:
+            raise InputError(
+                f"The design of {self.name} is not one subset. Choose another search method."
+            )
+        return EvaluatingScorer(self.subset, self.evaluate_many)
+
+    def recommend(self, result: ResultData) -> str:
+        """Say in a plain sentence what to do, or return "" to have a general one written."""
+        return ""
+
+    def report(self, result: ResultData) -> ReportContent:
+        """Return this kind's share of the report on `result`."""
+        return ReportContent()
+
+    def warn(self, note: str) -> None:
+        """Issue a `VoioptWarning`, once, and keep it for the report."""
+        if note not in self.notes:
+            self.notes.append(note)
+            warnings.warn(note, VoioptWarning, stacklevel=2)
+
+    def __repr__(self) -> str:
+        names = ", ".join(variable.name for variable in self.variables)
+        return f"<{self.kind} problem {self.name!r}: {names}>"

@@ -1,0 +1,94 @@
+"""The interface between a subset problem and the searches."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from voiopt.core._arrays import Bools, Floats
+from voiopt.core._evaluation import Evaluation
+from voiopt.core._variables import Subset
+
+Indices = tuple[int, ...]
+"""A subset, as rising positions in `Subset.items`."""
+
+
+class SubsetScorer(ABC):
+    """Scores subsets, and all their neighbours, for a search. M is the number of items.
+
+    Scores may approximate the VoI: they only steer the search, and what it finds is evaluated.
+    Every method takes a batch, so that a scorer can share out the work.
+
+    Attributes:
+        variable: The subset that is being chosen.
+        costs: What each item adds to the cost, shape (M,).
+        score_seconds: A nominal time for one score.
+        spent: The nominal seconds of scoring so far. Searches budget by it and not by the clock,
+            so that a seed gives the same search on every machine.
+    """
+
+    def __init__(self, variable: Subset, costs: Floats, score_seconds: float) -> None:
+        self.variable = variable
+        self.costs = costs
+        self.score_seconds = score_seconds
+        self.spent = 0.0
+
+    @abstractmethod
+    def values(self, subsets: Sequence[Indices]) -> Floats:
+        """Return the score of each of P subsets, shape (P,)."""
+
+    def additions(self, subsets: Sequence[Indices], allowed: Bools) -> Floats:
+        """Return the score of each subset with each item added, shape (P, M).
+
+        Entries are -inf where `allowed`, of that shape, is false.
+        """
+        scores = np.full(allowed.shape, -np.inf)
+        scores[allowed] = self.values(
+            [tuple(sorted((*subsets[row], item))) for row, item in np.argwhere(allowed).tolist()]
+        )
+        return scores
+
+    def swaps(
+        self, subsets: Sequence[Indices], allowed: Sequence[Bools], shortlist: bool = False
+    ) -> list[Floats]:
+        """For each subset, return `additions` without each member in turn, shape (size, M).
+
+        With `shortlist`, a scorer may leave unpromising swaps at -inf.
+        """
+        return [
+            self.additions([subset[:at] + subset[at + 1 :] for at in range(len(subset))], mask)
+            for subset, mask in zip(subsets, allowed, strict=True)
+        ]
+
+    @property
+    def prices(self) -> Floats:
+        """What the front trades VoI against: `costs`, or a count if all items are free."""
+        return self.costs if self.costs.any() else np.ones(len(self.costs))
+
+
+class EvaluatingScorer(SubsetScorer):
+    """Scores subsets of any problem by evaluating them, each only once."""
+
+    def __init__(
+        self,
+        variable: Subset,
+        evaluate_many: Callable[[list[dict[str, list[str]]]], list[Evaluation]],
+    ) -> None:
+        count = len(variable.items)
+        super().__init__(variable, np.zeros(count), score_seconds=5e-4)
+        self._evaluate_many = evaluate_many
+        self._known: dict[Indices, Evaluation] = {}
+        nothing, *singles = self._evaluations([(), *((item,) for item in range(count))])
+        self.costs = np.array([single.cost - nothing.cost for single in singles])
+
+    def _evaluations(self, subsets: Sequence[Indices]) -> list[Evaluation]:
+        new = [subset for subset in dict.fromkeys(subsets) if subset not in self._known]
+        designs = [{self.variable.name: self.variable.ids(subset)} for subset in new]
+        self._known.update(zip(new, self._evaluate_many(designs), strict=True))
+        self.spent += len(new) * self.score_seconds
+        return [self._known[subset] for subset in subsets]
+
+    def values(self, subsets: Sequence[Indices]) -> Floats:
+        return np.array(
+            [found.voi if found.feasible else -np.inf for found in self._evaluations(subsets)]
+        )

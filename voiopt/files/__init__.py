@@ -1,0 +1,35 @@
+"""Tables, problem files and results, in and out."""
+
+from voiopt.files._results import REPORT_FILE, check_output, read_result, write_result
+from voiopt.files._schema import (
+    Finite,
+    NonNegative,
+    Positive,
+    ProblemSettings,
+    Settings,
+    Text,
+    plain_validator,
+    validate,
+)
+from voiopt.files._sources import TableInput, read_table
+from voiopt.files._table import Table
+from voiopt.files._toml import read_toml
+
+__all__ = [
+    "REPORT_FILE",
+    "Finite",
+    "NonNegative",
+    "Positive",
+    "ProblemSettings",
+    "Settings",
+    "Table",
+    "TableInput",
+    "Text",
+    "check_output",
+    "plain_validator",
+    "read_result",
+    "read_table",
+    "read_toml",
+    "validate",
+    "write_result",
+]

@@ -1,0 +1,104 @@
+"""The cells of a text file or a spreadsheet, before any row is taken as the header."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from voiopt.core import InputError, nearest, shown
+from voiopt.files._decoding import decode, read_bytes
+
+HEADER_SEARCH_ROWS = 100
+
+_DELIMITERS = ",;\t|"
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of trimmed cells, each with its number in the source."""
+
+    source: str
+    rows: list[tuple[int, list[Any]]]
+    delimiter: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+def read_grid(
+    path: Path, header_score: Callable[[list[Any]], int], sheet: str | None, encoding: str | None
+) -> Grid:
+    """Read the sheet, or split at the delimiter, that gives the best-scoring header row."""
+    content = read_bytes(path)
+    if content.startswith(_WORKBOOK_MARKS):
+        return _read_workbook(content, path, header_score, sheet)
+    text, guess = decode(content, path, encoding)
+    # Excel's "sep=;" line is not a row.
+    text = re.sub(r'\A"?sep=."?(?=[\r\n])', "", text.rstrip("\x1a"))
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        try:
+            rows = list(islice(_split(text[: 2**20], delimiter, path), HEADER_SEARCH_ROWS))
+        except InputError:
+            return -1, 0
+        return max(((header_score(row), len(row)) for _, row in rows), default=(0, 0))
+
+    delimiter = max(_DELIMITERS, key=fit)
+    note = (
+        f"{path.name} is not UTF-8, and was read as {guess}. If accents look wrong, "
+        'save it as UTF-8 or give { path = "…", encoding = "…" }.'
+    )
+    rows = list(_split(text, delimiter, path))
+    return Grid(str(path), rows, delimiter, (note,) if guess else ())
+
+
+def _split(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list[Any]]]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            # An unclosed quote swallows the rows below it into one cell.
+            if any(cell.count("\n") > 1 and cell.count(delimiter) > 3 for cell in row[-1:]):
+                last = text.splitlines()[line - 1 : reader.line_num]
+                if "".join(last).count('"') % 2:
+                    raise csv.Error("a quotation mark is never closed")
+            yield line, [cell.strip() for cell in row]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}, row {line}: {error}. Save the table as CSV again.") from None
+
+
+def _read_workbook(
+    content: bytes, path: Path, header_score: Callable[[list[Any]], int], sheet: str | None
+) -> Grid:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = workbook.sheet_names
+        if sheet is not None and sheet not in names:
+            raise InputError(f"{path} has no sheet {shown(sheet)}. {nearest(sheet, names)}")
+        sheets = {
+            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in (names if sheet is None else [sheet])
+        }
+    except CalamineError as error:
+        raise InputError(f"{path} cannot be opened: {error}. Save it as xlsx or CSV.") from None
+    scores = {
+        name: max(map(header_score, rows[:HEADER_SEARCH_ROWS]), default=0)
+        for name, rows in sheets.items()
+    }
+    chosen, *rivals = (name for name in sheets if scores[name] == max(scores.values()))
+    if rivals and scores[chosen]:
+        raise InputError(
+            f"{path} has such a table on the sheets {', '.join(map(shown, [chosen, *rivals]))}. "
+            f'Name one, as {{ path = "{path.name}", sheet = "{chosen}" }}.'
+        )
+    rows = [
+        (number, [cell.strip() if isinstance(cell, str) else cell for cell in row])
+        for number, row in enumerate(sheets[chosen], start=1)
+    ]
+    return Grid(f"{path}, sheet {shown(chosen)}", rows)

@@ -1,0 +1,124 @@
+"""Checks settings against a pydantic model, with messages in the user's terms."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+)
+
+from voiopt.core import InputError, nearest, shown
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def _refuse_truth_values(value: Any) -> Any:
+    if isinstance(value, bool | np.bool_ | str):
+        raise ValueError("Give a number, without quotation marks.")
+    return value
+
+
+def _whole_numbers_as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | np.integer) else value
+
+
+Finite = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_refuse_truth_values)]
+NonNegative = Annotated[Finite, Field(ge=0)]
+Positive = Annotated[Finite, Field(gt=0)]
+Text = Annotated[str, BeforeValidator(_whole_numbers_as_text)]
+
+
+def plain_validator(check: Callable[[Any], Any], record: Callable[[Any], Any]) -> Any:
+    """Return the annotations of a setting that `check` reads and `record` turns into JSON."""
+    return Annotated[Any, PlainValidator(check), PlainSerializer(record)]
+
+
+class Settings(BaseModel):
+    """A section of a problem file. Unknown keys are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class ProblemSettings(Settings):
+    """The keys that every kind of problem file has."""
+
+    format: Literal[1] = 1
+    kind: str = ""
+    name: Text = "problem"
+    description: str = ""
+    currency: str = ""
+
+
+def validate(model: type[Model], settings: Mapping[str, Any]) -> Model:
+    """Return `settings` as a `model`, or raise one `InputError` that lists every mistake."""
+    try:
+        return model.model_validate(settings)
+    except ValidationError as failure:
+        errors = failure.errors()
+    messages = {error["loc"]: _message(model, error) for error in errors}
+    for error in errors:
+        if error["type"] == "extra_forbidden":
+            # A misspelt key is one mistake, not an unknown key and a missing one.
+            *section, key = error["loc"]
+            hint = nearest(key, _keys(model, section))
+            for known in _keys(model, section):
+                if hint == f"Did you mean {known!r}?":
+                    messages.pop((*section, known), None)
+    raise InputError("\n".join(messages.values()))
+
+
+def _message(model: type[BaseModel], error: Mapping[str, Any]) -> str:
+    *section, last = error["loc"]
+    key = _key_text(error["loc"])
+    if error["type"] == "extra_forbidden":
+        remedy = _home(model, last) or nearest(last, _keys(model, section))
+        return f"{key} is an unknown key, set to {shown(error['input'])}. {remedy}"
+    if error["type"] == "missing":
+        return f"{key} is missing. Add it."
+    if key == "format":
+        return f"format is {shown(error['input'])}, and this release reads 1. Upgrade voiopt."
+    if error["type"] == "value_error":
+        remedy = str(error["ctx"]["error"])
+    elif error["type"] in ("model_type", "dict_type"):
+        remedy = f"Give a section of keys, as [{key}]."
+    elif error["type"] == "list_type" and isinstance(error["input"], dict):
+        return f"{key} is a list of sections. Write its header as [[{key}]]."
+    else:
+        remedy = error["msg"].replace("Input should", "It must").replace(" should", " must") + "."
+    if isinstance(error["input"], dict) and error["type"] == "value_error":
+        return f"{key}: {remedy}"
+    return f"{key} is {shown(error['input'])}. {remedy}"
+
+
+def _key_text(location: tuple[str | int, ...]) -> str:
+    parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
+    return "".join(parts).lstrip(".").removesuffix(".[key]")
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)
+
+
+def _keys(model: type[BaseModel], section: list[str | int]) -> list[str]:
+    current: type[BaseModel] | None = model
+    for part in section:
+        if current is not None and part in current.model_fields:
+            current = _model_in(current.model_fields[str(part)].annotation)
+    return list(current.model_fields) if current else []
+
+
+def _home(model: type[BaseModel], key: str) -> str:
+    """Say where a key belongs, if it is right but in the wrong section."""
+    if key in model.model_fields:
+        return "Move it above the first section."
+    homes = [name for name in model.model_fields if key in _keys(model, [name])]
+    return f"Move it to [{homes[0]}]." if homes else ""

@@ -1,0 +1,106 @@
+"""The one way in for tables: a file, a data frame, or a dict of columns."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from voiopt.core import InputError, shown
+from voiopt.files._grids import HEADER_SEARCH_ROWS, Grid, read_grid
+from voiopt.files._schema import Settings, Text, plain_validator, validate
+from voiopt.files._table import Table, column_key
+
+
+class TableFile(Settings):
+    """A table's file, with what cannot always be told from its content."""
+
+    path: str
+    sheet: Text | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+def _check_source(value: Any) -> Any:
+    if isinstance(value, str | os.PathLike):
+        return TableFile(path=os.fspath(value))
+    if isinstance(value, Mapping) and all(isinstance(item, str | int) for item in value.values()):
+        return validate(TableFile, value)
+    if isinstance(value, Mapping) or hasattr(value, "columns"):
+        return value
+    raise ValueError("Give the path of a table or, in Python, a data frame or a dict of columns.")
+
+
+def _record_source(source: Any) -> Any:
+    if isinstance(source, TableFile):
+        return source.model_dump(exclude_none=True)
+    return "a table given in Python"
+
+
+if TYPE_CHECKING:
+    TableInput = Any
+else:
+    TableInput = plain_validator(_check_source, _record_source)
+
+
+def read_table(source: TableInput, folder: Path, expected: Sequence[str]) -> Table:
+    """Read a table. In a file, the header is the first row that names most of `expected`."""
+    if not isinstance(source, TableFile):
+        return _from_columns(source)
+    keys = {column_key(name) for name in expected}
+
+    def header_score(row: list[Any]) -> int:
+        return len(keys & {column_key(cell) for cell in row})
+
+    path = folder / source.path.replace("\\", "/")
+    grid = read_grid(path, header_score, source.sheet, source.encoding)
+    filled = [(number, row) for number, row in grid.rows if any(cell != "" for cell in row)]
+    scores = [header_score(row) for _, row in filled[:HEADER_SEARCH_ROWS]]
+    if not any(scores):
+        start = f"it starts with {shown(filled[0][1])}" if filled else "it is empty"
+        raise InputError(
+            f"{grid.source} has no header: {start}. "
+            f"Put column names such as {', '.join(expected[:3])} above the data."
+        )
+    return _under_header(grid, filled[scores.index(max(scores)) :], source.decimal)
+
+
+def _under_header(grid: Grid, rows: list[tuple[int, list[Any]]], decimal: str | None) -> Table:
+    (_, header), *body = rows
+    if not body:
+        raise InputError(f"{grid.source} has a header and no rows. Add the data below it.")
+    width = len(header)
+    for number, row in body:
+        if any(cell != "" for cell in row[width:]):
+            raise InputError(
+                f"{grid.source}, row {number}: {shown(row)} has more cells than the header's "
+                f"{width}. Put quotation marks round any cell that holds {grid.delimiter!r}."
+            )
+    return Table(
+        source=grid.source,
+        headers=[str(cell) for cell in header],
+        rows=[row + [""] * (width - len(row)) for _, row in body],
+        row_numbers=[number for number, _ in body],
+        decimal=decimal,
+        delimiter=grid.delimiter,
+        notes=list(grid.notes),
+    )
+
+
+def _from_columns(columns: Any) -> Table:
+    import pandas as pd
+
+    try:
+        frame = pd.DataFrame(columns)
+    except ValueError as error:
+        raise InputError(f"The table is unusable: {error}. Give columns of one length.") from None
+    if frame.index.name is not None and frame.index.name not in frame.columns:
+        frame = frame.reset_index()
+    if frame.empty:
+        raise InputError("The table has no rows. Add at least one.")
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    return Table(
+        source="the table",
+        headers=[str(header) for header in frame.columns],
+        rows=[[cell.strip() if isinstance(cell, str) else cell for cell in row] for row in cells],
+        row_numbers=range(1, len(cells) + 1),
+    )

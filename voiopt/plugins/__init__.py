@@ -1,0 +1,1 @@
+"""Adapters, operators and samplers for pymoo and Optuna."""

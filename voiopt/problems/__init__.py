@@ -1,0 +1,6 @@
+"""The kinds of problem, each in its own folder, and the way to find and build them."""
+
+from voiopt.problems._examples_index import copy_example, examples
+from voiopt.problems._loading import build, load
+
+__all__ = ["build", "copy_example", "examples", "load"]

@@ -1,0 +1,71 @@
+"""A field with its decision and its candidate sensors, as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lapack
+
+from voiopt.core import Floats, Ints
+from voiopt.problems.field._correlation import correlate
+from voiopt.problems.field._value import Stakes
+
+# A reading whose variance the others explain to within this share adds only rounding error.
+_REDUNDANT = 1e-14
+
+
+@dataclass(frozen=True)
+class FieldModel:
+    """N locations and M candidate sensors.
+
+    Covariances are of standardised quantities, so that units change nothing.
+
+    Attributes:
+        ids: The locations' ids.
+        coordinates: Each axis's coordinates as the user gave them, shape (N,).
+        points: The locations in correlation lengths, shape (N, dimensions).
+        correlation: The name of the correlation function.
+        mean, sd, limit: The field's prior, and the value past which it fails, shape (N,).
+        noise: The standard deviation of a reading's error.
+        costs: The cost of each candidate, shape (M,).
+    """
+
+    ids: list[str]
+    coordinates: dict[str, Floats]
+    points: Floats
+    correlation: str
+    mean: Floats
+    sd: Floats
+    limit: Floats
+    stakes: Stakes
+    noise: float
+    costs: Floats
+
+    @cached_property
+    def _signal(self) -> Floats:
+        """The correlation of each reading with the quantity that it reads."""
+        spread = np.hypot(self.sd, self.noise)
+        return np.divide(self.sd, spread, out=np.zeros(len(spread)), where=spread > 0)
+
+    def covariances(self, sensors: Ints) -> tuple[Floats, Floats]:
+        """Return the covariance of k readings with the field, (k, N), and each other, (k, k)."""
+        signal = self._signal[sensors]
+        cross = correlate(self.correlation, self.points[sensors], self.points) * signal[:, None]
+        among = cross[:, sensors] * signal
+        np.fill_diagonal(among, 1.0)
+        return cross, among
+
+    def loadings(self, sensors: Sequence[int]) -> Floats:
+        """Return how independent standard normal surprises shift the field, shape (rank, N)."""
+        if not len(sensors):
+            return np.zeros((0, len(self.ids)))
+        cross, among = self.covariances(np.array(sensors))
+        factor, pivots, rank, _ = lapack.dpstrf(among, tol=_REDUNDANT, lower=True)
+        return lapack.dtrtrs(factor[:rank, :rank], cross[pivots[:rank] - 1], lower=True)[0]
+
+    def voi_by_location(self, sensors: Sequence[int]) -> Floats:
+        """Return the exact VoI of these sensors at each location, shape (N,)."""
+        share = (self.loadings(sensors) ** 2).sum(axis=0)
+        # The VoI has infinite slope at a share of 1, which would magnify rounding error.
+        return self.stakes.voi(np.where(share > 1 - _REDUNDANT, 1.0, share))

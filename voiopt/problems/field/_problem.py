@@ -1,0 +1,99 @@
+"""The `field` kind."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from voiopt.core import (
+    Design,
+    Evaluation,
+    InputError,
+    Problem,
+    ReportContent,
+    ResultData,
+    Subset,
+    SubsetScorer,
+    require_whole,
+)
+from voiopt.files import validate
+from voiopt.problems.field._monte_carlo import simulate_voi
+from voiopt.problems.field._reading import read_model
+from voiopt.problems.field._schema import FieldSettings
+
+
+class FieldProblem(Problem):
+    """Which locations of a Gaussian field to put sensors on. The VoI is exact."""
+
+    kind = "field"
+
+    def __init__(self, settings: FieldSettings, folder: Path) -> None:
+        self._inputs = settings
+        self._model, notes = read_model(settings, folder)
+        self._sensors = Subset("sensors", self._model.ids, settings.search.max_sensors)
+        super().__init__(
+            [self._sensors],
+            name=settings.name,
+            currency=settings.currency,
+            settings=settings.model_dump(exclude_none=True),
+        )
+        for name, layout in settings.layouts.items():
+            if name == "greedy":
+                raise InputError("layouts.greedy has the name of greedy search. Rename it.")
+            try:
+                self.named_designs[name] = self.complete({"sensors": layout})
+            except InputError as error:
+                raise InputError(f"layouts.{name}: {error}") from None
+        for note in notes:
+            self.warn(note)
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
+        return cls(validate(FieldSettings, settings), folder)
+
+    def compute(self, design: Design) -> Evaluation:
+        sensors = self._sensors.indices(design["sensors"])
+        return self._evaluation(design, float(self._model.voi_by_location(sensors).sum()), 0.0)
+
+    def monte_carlo(
+        self,
+        design: Mapping[str, Any],
+        *,
+        draws: int = 10_000,
+        seed: int | np.random.Generator = 0,
+    ) -> Evaluation:
+        """Estimate the VoI as the paper does, from `draws` simulated sets of readings."""
+        complete = self.complete(design)
+        voi, error = simulate_voi(
+            self._model,
+            self._sensors.indices(complete["sensors"]),
+            require_whole("draws", draws, 2),
+            np.random.default_rng(seed),
+        )
+        return self._evaluation(complete, voi, error)
+
+    def _evaluation(self, design: Design, voi: float, error: float) -> Evaluation:
+        stakes, sensors = self._model.stakes, list(self._sensors.indices(design["sensors"]))
+        prior_loss = float(stakes.prior_loss.sum())
+        return Evaluation(
+            design=design,
+            voi=voi,
+            voi_se=error,
+            cost=float(self._model.costs[sensors].sum()),
+            prior_loss=prior_loss,
+            posterior_loss=prior_loss - voi,
+            evpi=float(stakes.evpi.sum()),
+            details={"sensor_count": len(sensors)},
+        )
+
+    def scorer(self, workers: int = 1) -> SubsetScorer:
+        from voiopt.problems.field._scorer import FieldScorer
+
+        return FieldScorer(self._sensors, self._model, workers)
+
+    def report(self, result: ResultData) -> ReportContent:
+        from voiopt.problems.field._report import field_report
+
+        alone = self.scorer().values([(sensor,) for sensor in range(len(self._model.costs))])
+        return field_report(self._inputs, self._model, alone, result)

@@ -1,0 +1,114 @@
+"""From checked settings and the table of locations to a model."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from voiopt.core import Floats, InputError, shown
+from voiopt.files import Table, read_table
+from voiopt.problems.field._correlation import embed
+from voiopt.problems.field._model import FieldModel
+from voiopt.problems.field._schema import AXES, FieldSettings, Prior
+from voiopt.problems.field._value import Stakes
+
+MAX_LOCATIONS = 5_000
+
+# The section and the least value of each quantity that may differ by location.
+_PER_LOCATION = {
+    "mean": ("field", -math.inf),
+    "sd": ("field", 0.0),
+    "limit": ("decision", -math.inf),
+    "failure_cost": ("decision", 0.0),
+    "repair_cost": ("decision", 0.0),
+}
+_COLUMNS = ("id", *AXES, *_PER_LOCATION)
+
+
+def read_model(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[str]]:
+    """Return the model, and notes on anything that was guessed or ignored."""
+    try:
+        table = read_table(settings.field.locations, folder, _COLUMNS)
+    except InputError as error:
+        raise InputError(f"field.locations: {error}") from None
+    if len(table) > MAX_LOCATIONS:
+        raise InputError(
+            f"{table.source} has {len(table):,} locations, and the limit is {MAX_LOCATIONS:,}. "
+            "Use a coarser grid, or split the structure."
+        )
+    table.note_near_misses(_COLUMNS)
+    axes = [axis for axis in AXES if axis == "x" or axis in table]
+    coordinates = {axis: table.numbers(axis) for axis in axes}
+    for columns in (axes, ["mean", "sd", "limit"], ["failure_cost", "repair_cost"]):
+        _require_one_unit(table, columns)
+    mean, sd, limit, failure_cost, repair_cost = (
+        _per_location(name, settings, table) for name in _PER_LOCATION
+    )
+    margin = mean - limit if settings.decision.fails == "below" else limit - mean
+    # A value that is known to be exactly at the limit is not past it.
+    index = np.divide(margin, sd, out=np.where(margin < 0, -np.inf, np.inf), where=sd > 0)
+    (sensor,) = settings.sensors
+    model = FieldModel(
+        ids=table.ids("id"),
+        coordinates=coordinates,
+        points=_points(settings.field, coordinates),
+        correlation=settings.field.correlation,
+        mean=mean,
+        sd=sd,
+        limit=limit,
+        stakes=Stakes(index, failure_cost, repair_cost),
+        noise=sensor.noise,
+        costs=np.full(len(table), sensor.cost),
+    )
+    return model, table.notes
+
+
+def _require_one_unit(table: Table, columns: list[str]) -> None:
+    units = {name: table.unit(name) for name in columns if name in table and table.unit(name)}
+    if len({unit.casefold() for unit in units.values()}) > 1:
+        listed = ", ".join(f"{name} in {unit}" for name, unit in units.items())
+        raise InputError(f"{table.source} gives {listed}. Convert them to one unit.")
+
+
+def _per_location(name: str, settings: FieldSettings, table: Table) -> Floats:
+    section, least = _PER_LOCATION[name]
+    key, given = f"{section}.{name}", getattr(getattr(settings, section), name)
+    if given is not None:
+        if given.ndim and len(given) != len(table):
+            raise InputError(
+                f"{key} has {len(given)} values for {len(table)} locations. Give one for each."
+            )
+        wrong = np.flatnonzero(~np.isfinite(given) | (given < least))
+        if len(wrong):
+            place = f"{key}[{wrong[0] + 1}]" if given.ndim else key
+            floor = f" of at least {least:g}" if math.isfinite(least) else ""
+            raise InputError(
+                f"{place} is {shown(given.flat[wrong[0]])}. Give a finite number{floor}."
+            )
+    if name in table:
+        return table.numbers(name, least)
+    if given is None:
+        raise InputError(f"{key} is missing. Add it, or a column {name!r} to {table.source}.")
+    return np.broadcast_to(given, len(table)).copy()
+
+
+def _points(prior: Prior, coordinates: dict[str, Floats]) -> Floats:
+    lengths = prior.length
+    if not isinstance(lengths, dict):
+        lengths = dict.fromkeys(coordinates, lengths)
+    if set(lengths) != set(coordinates):
+        raise InputError(
+            f"field.length is {shown(lengths)}. Give one for each of {', '.join(coordinates)}."
+        )
+    for axis, circumference in prior.wrap.items():
+        if axis not in coordinates:
+            raise InputError(
+                f"field.wrap.{axis} is {circumference:g}, but the table has no column {axis!r}. "
+                f"Wrap one of {', '.join(coordinates)}."
+            )
+        if (span := np.ptp(coordinates[axis])) > circumference * (1 + 1e-9):
+            raise InputError(
+                f"field.wrap.{axis} is {circumference:g}, but {axis} spans {span:g}. "
+                "Give the whole circumference, in the unit of the coordinates."
+            )
+    return embed(coordinates, lengths, prior.wrap)

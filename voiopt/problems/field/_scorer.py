@@ -1,0 +1,78 @@
+"""The tuned path for searches: tabulated VoI, compiled kernels and threads."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from voiopt.core import Bools, Floats, Indices, Subset, SubsetScorer, run_in_threads
+from voiopt.problems.field import _kernels
+from voiopt.problems.field._model import FieldModel
+from voiopt.problems.field._value import Stakes
+
+# Keeps noise-free, coincident readings from making the covariance singular.
+_JITTER = 1e-9
+_SECONDS_PER_LOCATION = 6e-9
+_WORTH_A_THREAD = 1e-3
+
+
+class FieldScorer(SubsetScorer):
+    """Scores sensor subsets on a field, to a few millionths of the EVPI."""
+
+    def __init__(self, variable: Subset, model: FieldModel, workers: int) -> None:
+        cross, among = model.covariances(np.arange(len(model.costs)))
+        among[np.diag_indices_from(among)] += _JITTER
+        cross = np.ascontiguousarray(cross[:, model.stakes.matters])
+        self._packed = (cross, np.ascontiguousarray(among), *_tabulate(model.stakes))
+        self._workers = workers
+        super().__init__(variable, model.costs, _SECONDS_PER_LOCATION * max(cross.shape[1], 1))
+
+    def values(self, subsets: Sequence[Indices]) -> Floats:
+        members = (np.array(subset, dtype=np.intp) for subset in subsets)
+        return np.array([_kernels.score_subset(self._packed, each) for each in members])
+
+    def additions(self, subsets: Sequence[Indices], allowed: Bools) -> Floats:
+        rows = self._scan(subsets, list(allowed[:, None]), swap=False, shortlist=False)
+        return np.array(rows).reshape(allowed.shape)
+
+    def swaps(
+        self, subsets: Sequence[Indices], allowed: Sequence[Bools], shortlist: bool = False
+    ) -> list[Floats]:
+        return self._scan(subsets, allowed, swap=True, shortlist=shortlist)
+
+    def _scan(
+        self, subsets: Sequence[Indices], allowed: Sequence[Bools], swap: bool, shortlist: bool
+    ) -> list[Floats]:
+        count = len(self.costs)
+        listed = _kernels.SHORTLIST_NEAR + _kernels.SHORTLIST_BEST
+        scored = sum(count + len(mask) * listed if shortlist else mask.size for mask in allowed)
+        self.spent += scored * self.score_seconds
+        workers = self._workers if scored * self.score_seconds > _WORTH_A_THREAD else 1
+        # With fewer subsets than threads, each thread takes a share of the candidates.
+        parts = 1 if shortlist or len(subsets) >= workers else workers
+        scores = [np.full(mask.shape, -np.inf) for mask in allowed]
+        jobs = [
+            (np.array(subset, dtype=np.intp), swap, shortlist, _share(mask, part, parts), found)
+            for subset, mask, found in zip(subsets, allowed, scores, strict=True)
+            for part in range(parts)
+        ]
+        run_in_threads(lambda job: _kernels.score_neighbours(self._packed, *job), jobs, workers)
+        return scores
+
+
+def _share(mask: Bools, part: int, parts: int) -> Bools:
+    if parts == 1:
+        return np.ascontiguousarray(mask)
+    return mask & (np.arange(mask.shape[1]) * parts // mask.shape[1] == part)
+
+
+def _tabulate(stakes: Stakes) -> tuple[Floats, np.ndarray, Floats]:
+    """Return the tables, where each open location's starts, and its EVPI. Twins share one."""
+    where = stakes.matters
+    ratios = stakes.repair_cost[where] / stakes.failure_cost[where]
+    shapes = np.column_stack([stakes.index[where], ratios])
+    distinct, rows = np.unique(shapes, axis=0, return_inverse=True)
+    unit = Stakes(distinct[:, 0], np.ones(len(distinct)), distinct[:, 1])
+    shares = _kernels.table_shares()
+    tables = unit.voi(np.broadcast_to(shares[:, None], (len(shares), len(distinct))))
+    starts = (rows.ravel() * len(shares)).astype(np.uint64)
+    return (tables / unit.evpi).T.ravel(), starts, stakes.evpi[where]

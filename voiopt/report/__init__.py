@@ -1,0 +1,18 @@
+"""The HTML report, and the pieces from which kinds draw their figures."""
+
+from voiopt.report._charts import COLOURS, axis, chart, label, line, rule
+from voiopt.report._page import render_report
+from voiopt.report._summary import comparison_table, front_table, recommendation
+
+__all__ = [
+    "COLOURS",
+    "axis",
+    "chart",
+    "comparison_table",
+    "front_table",
+    "label",
+    "line",
+    "recommendation",
+    "render_report",
+    "rule",
+]

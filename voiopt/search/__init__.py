@@ -1,0 +1,7 @@
+"""Subset search that needs no framework. It knows a problem only through its scorer."""
+
+from voiopt.search._exchange import Exchange
+from voiopt.search._greedy import forward_greedy
+from voiopt.search._moves import blend, perturb, random_subset
+
+__all__ = ["Exchange", "blend", "forward_greedy", "perturb", "random_subset"]

@@ -1,0 +1,141 @@
+"""The search methods. Each evaluates designs through the run, which keeps them."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, product
+from typing import Any
+
+from voiopt.core import Evaluation, InputError, Problem, Real, Subset, Variable
+from voiopt.search import Exchange, forward_greedy
+from voiopt.studies._run import Run
+
+MAX_ENUMERATED = 200_000
+_WORTH_ENUMERATING = 1_500
+
+# The default search's budget, in the scorer's nominal seconds or as a multiple of greedy's work.
+_NOMINAL_SECONDS = 3.0
+_TIMES_GREEDY = 15
+_MIXED_EVALUATIONS = 1_500
+_STALLED_GENERATIONS = 30
+
+
+def choose_method(problem: Problem) -> str:
+    """Return the method that `auto` stands for."""
+    return "enumerate" if count_designs(problem) <= _WORTH_ENUMERATING else "nsga2"
+
+
+def count_designs(problem: Problem) -> float:
+    """Return the number of designs, or infinity if there are too many to enumerate."""
+    total = 1
+    for variable in problem.variables:
+        if isinstance(variable, Real):
+            return math.inf
+        if isinstance(variable, Subset):
+            sizes = range(min(variable.max_size, 20) + 1)
+            total *= sum(math.comb(len(variable.items), size) for size in sizes)
+        else:
+            total *= len(variable.values)
+    return total if total <= MAX_ENUMERATED else math.inf
+
+
+def greedy_steps(run: Run) -> Iterator[Evaluation]:
+    """Yield greedy's layout after each step, and keep them as the baseline `greedy`."""
+    variable = run.scorer.variable
+    steps = run.baselines["greedy"] = []
+    for subset in forward_greedy(run.scorer):
+        run.progress("Greedy search", len(subset) / variable.max_size)
+        steps.append(run.problem.evaluate({variable.name: variable.ids(subset)}))
+        yield steps[-1]
+        if run.out_of_time():
+            return
+
+
+def _greedy(run: Run) -> None:
+    for _ in greedy_steps(run):
+        pass
+
+
+def _every_value(variable: Variable) -> Sequence[Any]:
+    if isinstance(variable, Subset):
+        sizes = range(variable.max_size + 1)
+        return [list(chosen) for size in sizes for chosen in combinations(variable.items, size)]
+    return getattr(variable, "values")  # noqa: B009  (a Real has none, and was refused)
+
+
+def _enumerate(run: Run) -> None:
+    total = count_designs(run.source)
+    if math.isinf(total):
+        raise InputError(
+            f"{run.source.name} has more than {MAX_ENUMERATED:,} designs, too many to enumerate. "
+            "Choose another method."
+        )
+    if run.source.subset is not None:
+        _greedy(run)
+    names = [variable.name for variable in run.source.variables]
+    for done, values in enumerate(product(*map(_every_value, run.source.variables))):
+        if run.out_of_time():
+            return
+        run.progress("Evaluating every design", done / total)
+        run.problem.evaluate(dict(zip(names, values, strict=True)))
+
+
+def _nsga2(run: Run) -> None:
+    from voiopt.plugins.pymoo._algorithm import memetic_nsga2, mixed_nsga2
+
+    if run.source.subset is None:
+        algorithm = mixed_nsga2(each.design for each in run.problem.known.values())
+        budget = run.evaluations or _MIXED_EVALUATIONS
+        return _evolve(run, algorithm, lambda: len(run.problem.known) / budget)
+
+    _greedy(run)
+    scorer = run.scorer
+    nominal = max(_NOMINAL_SECONDS, _TIMES_GREEDY * scorer.spent)
+
+    def used() -> float:
+        if run.evaluations:
+            return len(run.problem.known) / run.evaluations
+        return scorer.spent / nominal
+
+    def stop() -> bool:
+        return used() >= 1 or run.out_of_time()
+
+    _evolve(run, memetic_nsga2(scorer, [each.design for each in run.front()], stop), used)
+    # The shortlist skips swaps, so the front gets one search through all of them.
+    variable, allowance = scorer.variable, scorer.spent + nominal / 4
+    front = [variable.indices(each.design[variable.name]) for each in run.front()]
+    sweeps = sum(map(len, front)) * len(variable.items) * scorer.score_seconds
+    if run.evaluations is None and scorer.spent + sweeps < allowance:
+        polished = Exchange(scorer).improve(
+            front, lambda: scorer.spent > allowance or run.out_of_time()
+        )
+        run.problem.evaluate_many({variable.name: variable.ids(each)} for each in polished)
+    return None
+
+
+def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:
+    """Run a pymoo algorithm until the budget is used or the front stops changing."""
+    from pymoo.core.termination import NoTermination
+
+    from voiopt.plugins.pymoo._algorithm import PricedProblem
+
+    adapter = PricedProblem(run.problem, run.price)
+    algorithm.setup(adapter, seed=run.seed, termination=NoTermination())
+    patience = _STALLED_GENERATIONS * (10 if run.evaluations else 1)
+    front, stalled = run.front(), 0
+    while used() < 1 and stalled < patience and not run.out_of_time():
+        run.progress("Global search", used())
+        offspring = algorithm.ask()
+        if offspring is not None:
+            if run.evaluations:
+                offspring = offspring[: run.evaluations - len(run.problem.known)]
+            algorithm.evaluator.eval(adapter, offspring)
+            algorithm.tell(offspring)
+        previous, front = front, run.front()
+        stalled = stalled + 1 if front == previous else 0
+
+
+METHODS: dict[str, Callable[[Run], None]] = {
+    "nsga2": _nsga2,
+    "greedy": _greedy,
+    "enumerate": _enumerate,
+}

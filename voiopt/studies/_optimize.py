@@ -1,0 +1,170 @@
+"""`optimize` and `greedy`."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from importlib.metadata import version
+from numbers import Real
+
+from voiopt.core import (
+    Evaluation,
+    InputError,
+    Problem,
+    ResultData,
+    amount,
+    available_cores,
+    nearest,
+    pareto_front,
+    require_whole,
+    shown,
+)
+from voiopt.report import recommendation, render_report
+from voiopt.studies._methods import METHODS, choose_method, greedy_steps
+from voiopt.studies._result import Result
+from voiopt.studies._run import Progress, Run
+
+_RECORDED_VERSIONS = ("voiopt", "numpy", "scipy", "numba", "pymoo")
+
+
+def optimize(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Search for the designs with the most VoI at each cost.
+
+    Args:
+        problem: What `load` or `build` returns.
+        method: "nsga2", "greedy" or "enumerate". "auto" enumerates a small space of designs,
+            and otherwise runs NSGA-II, for a subset from greedy and with exchange search.
+        seed: The same seed gives the same result, unless `seconds` cuts the search short.
+        seconds: A limit on the time of the search.
+        evaluations: Search until this many designs are evaluated, in place of the default budget.
+        workers: How many cores to use; all, unless given. The result does not depend on it.
+        progress: Called with the name of a stage and the share of it that is done.
+    """
+    run = _start(problem, seed, workers)
+    if method != "auto" and method not in METHODS:
+        raise InputError(f"method is {shown(method)}. {nearest(method, ['auto', *METHODS])}")
+    if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
+        raise InputError(f"seconds is {shown(seconds)}. Give a time above 0.")
+    run.seconds = seconds
+    run.evaluations = None if evaluations is None else require_whole("evaluations", evaluations, 1)
+    run.progress = progress or run.progress
+    method = choose_method(problem) if method == "auto" else method
+    METHODS[method](run)
+    if method == "greedy":
+        return _finish(run, method, _greedy_front(run))
+    return _finish(run, method, run.front())
+
+
+def greedy(
+    problem: Problem,
+    *,
+    count: int | None = None,
+    target: str | float | None = None,
+    peak: bool = False,
+    workers: int | None = None,
+) -> Result:
+    """Add the best sensor again and again, until the first of the given rules holds.
+
+    `baselines["greedy"]` holds the layout after each step; the last is where the search stopped.
+
+    Args:
+        problem: A problem whose design is one subset.
+        count: Stop at this many sensors.
+        target: Stop on reaching this VoI, or that of the layout of this name.
+        peak: Stop where VoI minus cost is highest. That can fall and rise again, so every size
+            is tried first.
+        workers: How many cores to use; all, unless given.
+    """
+    run = _start(problem, 0, workers)
+    most = run.scorer.variable.max_size
+    if count is not None and require_whole("count", count, 1) > most:
+        raise InputError(
+            f"count is {count}, and {problem.name} allows {most}. Raise search.max_sensors."
+        )
+    goal = math.inf if target is None else _target_voi(run, target)
+    reached = goal <= 0
+    for size, step in enumerate([] if reached else greedy_steps(run), start=1):
+        reached = step.voi >= goal * (1 - 1e-9)
+        if reached or size == count:
+            break
+    steps = run.baselines.setdefault("greedy", [])
+    if target is not None and not reached:
+        run.notes.append(
+            f"Greedy search did not reach the target of {amount(goal, problem.currency)} "
+            f"with {len(steps)} sensors."
+        )
+    if peak:
+        gains = [0.0, *(step.net for step in steps)]
+        del steps[gains.index(max(gains)) :]
+    return _finish(run, "greedy", _greedy_front(run))
+
+
+def _start(problem: Problem, seed: int, workers: int | None) -> Run:
+    if not isinstance(problem, Problem):
+        raise InputError(f"The problem is {shown(problem)}. Give what voiopt.load returns.")
+    cores = available_cores() if workers is None else require_whole("workers", workers, 1)
+    run = Run(problem, require_whole("seed", seed, 0), cores, notes=list(problem.notes))
+    run.problem.evaluate()
+    for name, design in problem.named_designs.items():
+        run.baselines[name] = [run.problem.evaluate(design)]
+    return run
+
+
+def _target_voi(run: Run, target: str | float) -> float:
+    named = run.source.named_designs
+    if target in named:
+        return run.baselines[str(target)][0].voi
+    try:
+        if math.isfinite(goal := float(target)):
+            return goal
+    except ValueError:
+        pass
+    raise InputError(f"target is {shown(target)}, no VoI and no layout. {nearest(target, named)}")
+
+
+def _greedy_front(run: Run) -> list[Evaluation]:
+    nothing = run.problem.evaluate({run.scorer.variable.name: []})
+    return pareto_front([nothing, *run.baselines["greedy"]], run.price)
+
+
+def _finish(run: Run, method: str, front: list[Evaluation]) -> Result:
+    problem = run.source
+    if not front:
+        raise InputError(
+            f"No design of {problem.name} that was tried is within its limits "
+            f"({', '.join(problem.limits)}). Loosen them."
+        )
+    result = Result(
+        front=front,
+        baselines=dict(sorted(run.baselines.items(), key=lambda entry: entry[0] != "greedy")),
+        problem={
+            "name": problem.name,
+            "kind": problem.kind,
+            "currency": problem.currency,
+            "settings": problem.settings,
+        },
+        method=method,
+        seed=run.seed,
+        versions={package: version(package) for package in _RECORDED_VERSIONS},
+        notes=list(dict.fromkeys([*run.notes, *problem.notes])),
+        _render=partial(_render, problem),
+    )
+    subset = problem.subset
+    if subset and len(result.best.design[subset.name]) == subset.max_size < len(subset.items):
+        result.notes.append(
+            f"The best design has {subset.max_size} sensors, the most that the search may use. "
+            "More may pay: raise search.max_sensors."
+        )
+    return replace(result, recommendation=problem.recommend(result) or recommendation(result))
+
+
+def _render(problem: Problem, result: ResultData) -> str:
+    return render_report(result, problem.report(result))

@@ -1,0 +1,84 @@
+"""The state of one search: its budget, its progress, and every evaluation so far."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from voiopt.core import Design, Evaluation, Problem, SubsetScorer, design_key, pareto_front
+
+Progress = Callable[[str, float], None]
+
+
+class RecordedProblem(Problem):
+    """Stands in for a problem, and evaluates each design only once."""
+
+    def __init__(self, source: Problem) -> None:
+        super().__init__(source.variables, name=source.name, limits=source.limits)
+        self._source = source
+        self.known: dict[tuple[object, ...], Evaluation] = {}
+
+    def compute(self, design: Design) -> Evaluation:
+        return self.evaluate_many([design])[0]
+
+    def evaluate_many(self, designs: Iterable[Mapping[str, Any]]) -> list[Evaluation]:
+        keys = []
+        for design in map(self.complete, designs):
+            keys.append(design_key(design))
+            if keys[-1] not in self.known:
+                self.known[keys[-1]] = self._source.evaluate(design)
+        return [self.known[key] for key in keys]
+
+
+@dataclass
+class Run:
+    """What a search method works with. It evaluates through `problem`, which keeps the results.
+
+    Attributes:
+        source: The user's problem.
+        evaluations: How many designs to evaluate, or None for the method's own budget.
+    """
+
+    source: Problem
+    seed: int
+    workers: int
+    seconds: float | None = None
+    evaluations: int | None = None
+    progress: Progress = lambda stage, fraction: None
+    baselines: dict[str, list[Evaluation]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    started: float = field(default_factory=time.monotonic)
+
+    @cached_property
+    def problem(self) -> RecordedProblem:
+        return RecordedProblem(self.source)
+
+    @cached_property
+    def scorer(self) -> SubsetScorer:
+        # A scorer that only evaluates should do so through the record.
+        tuned = type(self.source).scorer is not Problem.scorer
+        return (self.source if tuned else self.problem).scorer(self.workers)
+
+    def price(self, evaluation: Evaluation) -> float:
+        """Return the cost, or the number of sensors if they are free."""
+        subset = self.source.subset
+        if subset is not None and not self.scorer.costs.any():
+            return len(evaluation.design[subset.name])
+        return evaluation.cost
+
+    def front(self) -> list[Evaluation]:
+        """Return the front of everything evaluated so far."""
+        return pareto_front(self.problem.known.values(), self.price)
+
+    def out_of_time(self) -> bool:
+        """Return whether the time limit has passed, and note it the first time."""
+        if self.seconds is None or time.monotonic() - self.started < self.seconds:
+            return False
+        note = (
+            f"The search was stopped after {self.seconds:g} s. The front is the best found by "
+            "then, and the same seed may give another."
+        )
+        if note not in self.notes:
+            self.notes.append(note)
+        return True
