@@ -70,6 +70,9 @@ def run(
             )
         progress("Writing the report", 1)
         result.save(out)
+        for note in result.notes:
+            if note not in loaded.notes:
+                print(f"Note: {note}")
     if as_json:
         print_json(result.to_dict())
     else:

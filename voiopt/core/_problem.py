@@ -3,7 +3,7 @@
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -29,10 +29,12 @@ class Problem(ABC):
         limits: The names of the constraints that `compute` puts in each evaluation.
         named_designs: Designs to compare with, such as a standard's layout.
         settings: The inputs, as data for JSON. Results record them.
+        batch_size: How many designs `compute_many` takes at once.
         notes: Warnings about this problem. Reports repeat them.
     """
 
     kind: ClassVar[str] = "python"
+    batch_size = 1
 
     def __init__(
         self,
@@ -63,27 +65,38 @@ class Problem(ABC):
     def compute(self, design: Design) -> Evaluation:
         """Evaluate a design that is complete and checked."""
 
+    def compute_many(self, designs: list[Design]) -> list[Evaluation]:
+        """Evaluate up to `batch_size` designs. A kind overrides it if that is faster."""
+        return [self.compute(design) for design in designs]
+
     def evaluate(self, design: Mapping[str, Any] | None = None) -> Evaluation:
         """Return the VoI and the cost of `design`. A variable left out takes its default."""
-        complete = self.complete(design)
-        evaluation = self.compute(complete)
-        if not (math.isfinite(evaluation.voi) and math.isfinite(evaluation.cost)):
-            raise InputError(
-                f"{self.name} gives a VoI of {evaluation.voi} and a cost of {evaluation.cost} "
-                f"for {shown(complete)}. Check the model: both must be finite."
-            )
-        oversize = {
-            f"{variable.name}_count": float(len(complete[variable.name]) - variable.max_size)
-            for variable in self.variables
-            if isinstance(variable, Subset) and len(complete[variable.name]) > variable.max_size
-        }
-        if oversize:
-            return replace(evaluation, constraints=evaluation.constraints | oversize)
-        return evaluation
+        return self.evaluate_many([{} if design is None else design])[0]
 
     def evaluate_many(self, designs: Iterable[Mapping[str, Any]]) -> list[Evaluation]:
         """Evaluate each of `designs`, in order."""
-        return [self.evaluate(design) for design in designs]
+        complete = [self.complete(design) for design in designs]
+        return [found for batch in self.batches(complete) for found in self._checked(batch)]
+
+    def batches(self, designs: list[Design]) -> list[list[Design]]:
+        """Split `designs` into batches for `compute_many`."""
+        size = self.batch_size
+        return [designs[start : start + size] for start in range(0, len(designs), size)]
+
+    def _checked(self, designs: list[Design]) -> Iterator[Evaluation]:
+        for design, found in zip(designs, self.compute_many(designs), strict=True):
+            if not (math.isfinite(found.voi) and math.isfinite(found.cost)):
+                raise InputError(
+                    f"{self.name} gives a VoI of {found.voi} and a cost of {found.cost} "
+                    f"for {shown(design)}. Check the model: both must be finite."
+                )
+            broken = {
+                name: excess
+                for variable in self.variables
+                if isinstance(variable, Subset)
+                for name, excess in variable.violations(design[variable.name]).items()
+            }
+            yield replace(found, constraints=found.constraints | broken) if broken else found
 
     def complete(self, design: Mapping[str, Any] | None = None) -> Design:
         """Return `design` checked, and with a default for each variable that it leaves out."""

@@ -201,6 +201,11 @@ class Subset:
             _require_distinct(self.name, chosen)
         return sorted(chosen, key=self._positions.__getitem__)
 
+    def violations(self, ids: Sequence[str]) -> dict[str, float]:
+        """Return, by name, how far the set `ids` is past each limit that it breaks."""
+        excess = len(ids) - self.max_size
+        return {f"{self.name}_count": float(excess)} if excess > 0 else {}
+
     def addable(self, subset: Sequence[int]) -> Bools:
         """Return which items a search may add to `subset`, given as positions; shape (M,)."""
         allowed = np.full(len(self.items), len(subset) < self.max_size)
@@ -217,7 +222,7 @@ class Subset:
         """Return the positions of `ids` in `items`, rising."""
         return tuple(sorted(self._positions[item] for item in ids))
 
-    def ids(self, indices: Iterable[int | np.integer]) -> list[str]:
+    def ids(self, indices: Iterable[int]) -> list[str]:
         """Return the ids at these positions of `items`."""
         return [self.items[index] for index in indices]
 

@@ -2,13 +2,13 @@
 
 from voiopt.files._results import REPORT_FILE, check_output, read_result, write_result
 from voiopt.files._schema import (
+    Checked,
     Finite,
     NonNegative,
     Positive,
     ProblemSettings,
     Settings,
     Text,
-    plain_validator,
     validate,
 )
 from voiopt.files._sources import TableInput, read_table
@@ -17,6 +17,7 @@ from voiopt.files._toml import read_toml
 
 __all__ = [
     "REPORT_FILE",
+    "Checked",
     "Finite",
     "NonNegative",
     "Positive",
@@ -26,7 +27,6 @@ __all__ = [
     "TableInput",
     "Text",
     "check_output",
-    "plain_validator",
     "read_result",
     "read_table",
     "read_toml",

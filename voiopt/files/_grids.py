@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from voiopt.files._decoding import decode, read_bytes
 
 HEADER_SEARCH_ROWS = 100
 
+_END = "\uffff"
 _DELIMITERS = ",;\t|"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -40,10 +42,9 @@ def read_grid(
     text = re.sub(r'\A"?sep=."?(?=[\r\n])', "", text.rstrip("\x1a"))
 
     def fit(delimiter: str) -> tuple[int, int]:
-        try:
-            rows = list(islice(_split(text[: 2**20], delimiter, path), HEADER_SEARCH_ROWS))
-        except InputError:
-            return -1, 0
+        rows: list[tuple[int, list[Any]]] = []
+        with suppress(InputError):
+            rows.extend(islice(_split(text[: 2**20], delimiter, path), HEADER_SEARCH_ROWS))
         return max(((header_score(row), len(row)) for _, row in rows), default=(0, 0))
 
     delimiter = max(_DELIMITERS, key=fit)
@@ -56,15 +57,16 @@ def read_grid(
 
 
 def _split(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list[Any]]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    # An unclosed quotation mark would swallow the rows below it, and this last one with them.
+    lines = chain(io.StringIO(text, newline=""), [_END])
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for row in reader:
-            # An unclosed quote swallows the rows below it into one cell.
-            if any(cell.count("\n") > 1 and cell.count(delimiter) > 3 for cell in row[-1:]):
-                last = text.splitlines()[line - 1 : reader.line_num]
-                if "".join(last).count('"') % 2:
-                    raise csv.Error("a quotation mark is never closed")
+            if row == [_END]:
+                return
+            if row and row[-1].endswith(_END):
+                raise csv.Error("a quotation mark is never closed")
             yield line, [cell.strip() for cell in row]
             line = reader.line_num + 1
     except csv.Error as error:

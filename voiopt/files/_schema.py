@@ -1,6 +1,7 @@
 """Checks settings against a pydantic model, with messages in the user's terms."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
 import numpy as np
@@ -9,10 +10,9 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    PlainSerializer,
-    PlainValidator,
     ValidationError,
 )
+from pydantic_core import core_schema
 
 from voiopt.core import InputError, nearest, shown
 
@@ -35,9 +35,17 @@ Positive = Annotated[Finite, Field(gt=0)]
 Text = Annotated[str, BeforeValidator(_whole_numbers_as_text)]
 
 
-def plain_validator(check: Callable[[Any], Any], record: Callable[[Any], Any]) -> Any:
-    """Return the annotations of a setting that `check` reads and `record` turns into JSON."""
-    return Annotated[Any, PlainValidator(check), PlainSerializer(record)]
+@dataclass(frozen=True)
+class Checked:
+    """Annotates a setting that `check` reads, raising `ValueError`, and `record` makes JSON."""
+
+    check: Callable[[Any], Any]
+    record: Callable[[Any], Any]
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(
+            self.check, serialization=core_schema.plain_serializer_function_ser_schema(self.record)
+        )
 
 
 class Settings(BaseModel):

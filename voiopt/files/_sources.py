@@ -3,11 +3,11 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Annotated, Any, Literal
 
 from voiopt.core import InputError, shown
 from voiopt.files._grids import HEADER_SEARCH_ROWS, Grid, read_grid
-from voiopt.files._schema import Settings, Text, plain_validator, validate
+from voiopt.files._schema import Checked, Settings, Text, validate
 from voiopt.files._table import Table, column_key
 
 
@@ -36,10 +36,7 @@ def _record_source(source: Any) -> Any:
     return "a table given in Python"
 
 
-if TYPE_CHECKING:
-    TableInput = Any
-else:
-    TableInput = plain_validator(_check_source, _record_source)
+TableInput = Annotated[Any, Checked(_check_source, _record_source)]
 
 
 def read_table(source: TableInput, folder: Path, expected: Sequence[str]) -> Table:

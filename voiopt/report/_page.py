@@ -79,7 +79,7 @@ def render_page(**parts: Any) -> str:
 
 
 def _search_note(result: ResultData) -> str:
-    if result.method == "enumerate":
+    if result.method == "enumerate" and not any("stopped" in note for note in result.notes):
         return "Every design was evaluated."
     return (
         f"The front is the best that the method {result.method!r} found with seed {result.seed}. "

@@ -1,11 +1,11 @@
 """The search methods. Each evaluates designs through the run, which keeps them."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations, product
+from collections.abc import Callable, Sequence
+from itertools import combinations, islice, product
 from typing import Any
 
-from voiopt.core import Evaluation, InputError, Problem, Real, Subset, Variable
+from voiopt.core import InputError, Problem, Real, Subset, Variable
 from voiopt.search import Exchange, forward_greedy
 from voiopt.studies._run import Run
 
@@ -38,21 +38,15 @@ def count_designs(problem: Problem) -> float:
     return total if total <= MAX_ENUMERATED else math.inf
 
 
-def greedy_steps(run: Run) -> Iterator[Evaluation]:
-    """Yield greedy's layout after each step, and keep them as the baseline `greedy`."""
-    variable = run.scorer.variable
-    steps = run.baselines["greedy"] = []
-    for subset in forward_greedy(run.scorer):
+def run_greedy(run: Run, count: int | None = None, goal: float | None = None) -> None:
+    """Keep greedy's layouts as the baseline `greedy`, up to `count` sensors or a VoI of `goal`."""
+    variable, designs = run.scorer.variable, []
+    for subset in islice(forward_greedy(run.scorer), count):
         run.progress("Greedy search", len(subset) / variable.max_size)
-        steps.append(run.problem.evaluate({variable.name: variable.ids(subset)}))
-        yield steps[-1]
-        if run.out_of_time():
-            return
-
-
-def _greedy(run: Run) -> None:
-    for _ in greedy_steps(run):
-        pass
+        designs.append({variable.name: variable.ids(subset)})
+        if run.out_of_time() or (goal and run.problem.evaluate(designs[-1]).voi >= goal):
+            break
+    run.baselines["greedy"] = run.problem.evaluate_many(designs)
 
 
 def _every_value(variable: Variable) -> Sequence[Any]:
@@ -70,13 +64,12 @@ def _enumerate(run: Run) -> None:
             "Choose another method."
         )
     if run.source.subset is not None:
-        _greedy(run)
+        run_greedy(run)
     names = [variable.name for variable in run.source.variables]
-    for done, values in enumerate(product(*map(_every_value, run.source.variables))):
-        if run.out_of_time():
-            return
-        run.progress("Evaluating every design", done / total)
-        run.problem.evaluate(dict(zip(names, values, strict=True)))
+    every = product(*map(_every_value, run.source.variables))
+    while (batch := list(islice(every, run.source.batch_size))) and not run.out_of_time():
+        run.progress("Evaluating every design", len(run.problem.known) / total)
+        run.problem.evaluate_many(dict(zip(names, values, strict=True)) for values in batch)
 
 
 def _nsga2(run: Run) -> None:
@@ -87,7 +80,7 @@ def _nsga2(run: Run) -> None:
         budget = run.evaluations or _MIXED_EVALUATIONS
         return _evolve(run, algorithm, lambda: len(run.problem.known) / budget)
 
-    _greedy(run)
+    run_greedy(run)
     scorer = run.scorer
     nominal = max(_NOMINAL_SECONDS, _TIMES_GREEDY * scorer.spent)
 
@@ -136,6 +129,6 @@ def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:
 
 METHODS: dict[str, Callable[[Run], None]] = {
     "nsga2": _nsga2,
-    "greedy": _greedy,
+    "greedy": run_greedy,
     "enumerate": _enumerate,
 }

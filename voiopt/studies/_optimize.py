@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import version
 from numbers import Real
 
@@ -19,7 +19,7 @@ from voiopt.core import (
     shown,
 )
 from voiopt.report import recommendation, render_report
-from voiopt.studies._methods import METHODS, choose_method, greedy_steps
+from voiopt.studies._methods import METHODS, choose_method, run_greedy
 from voiopt.studies._result import Result
 from voiopt.studies._run import Progress, Run
 
@@ -89,14 +89,10 @@ def greedy(
         raise InputError(
             f"count is {count}, and {problem.name} allows {most}. Raise search.max_sensors."
         )
-    goal = math.inf if target is None else _target_voi(run, target)
-    reached = goal <= 0
-    for size, step in enumerate([] if reached else greedy_steps(run), start=1):
-        reached = step.voi >= goal * (1 - 1e-9)
-        if reached or size == count:
-            break
-    steps = run.baselines.setdefault("greedy", [])
-    if target is not None and not reached:
+    goal = None if target is None else _target_voi(run, target) * (1 - 1e-9)
+    run_greedy(run, 0 if goal is not None and goal <= 0 else count, goal)
+    steps = run.baselines["greedy"]
+    if goal is not None and goal > max((step.voi for step in steps), default=0):
         run.notes.append(
             f"Greedy search did not reach the target of {amount(goal, problem.currency)} "
             f"with {len(steps)} sensors."
@@ -153,7 +149,7 @@ def _finish(run: Run, method: str, front: list[Evaluation]) -> Result:
         },
         method=method,
         seed=run.seed,
-        versions={package: version(package) for package in _RECORDED_VERSIONS},
+        versions=dict(_versions()),
         notes=list(dict.fromkeys([*run.notes, *problem.notes])),
         _render=partial(_render, problem),
     )
@@ -164,6 +160,11 @@ def _finish(run: Run, method: str, front: list[Evaluation]) -> Result:
             "More may pay: raise search.max_sensors."
         )
     return replace(result, recommendation=problem.recommend(result) or recommendation(result))
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {package: version(package) for package in _RECORDED_VERSIONS}
 
 
 def _render(problem: Problem, result: ResultData) -> str:

@@ -20,14 +20,15 @@ class RecordedProblem(Problem):
         self.known: dict[tuple[object, ...], Evaluation] = {}
 
     def compute(self, design: Design) -> Evaluation:
-        return self.evaluate_many([design])[0]
+        return self._source.compute(design)
 
     def evaluate_many(self, designs: Iterable[Mapping[str, Any]]) -> list[Evaluation]:
-        keys = []
-        for design in map(self.complete, designs):
-            keys.append(design_key(design))
-            if keys[-1] not in self.known:
-                self.known[keys[-1]] = self._source.evaluate(design)
+        complete = [self.complete(design) for design in designs]
+        keys = [design_key(design) for design in complete]
+        new = {key: each for key, each in zip(keys, complete, strict=True) if key not in self.known}
+        for batch in self._source.batches(list(new.values())):
+            found = self._source.evaluate_many(batch)
+            self.known.update(zip(map(design_key, batch), found, strict=True))
         return [self.known[key] for key in keys]
 
 

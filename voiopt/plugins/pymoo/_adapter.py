@@ -47,6 +47,14 @@ class PymooProblem(BaseProblem):
             )
         return self._evaluate_genes(self._encoding.repair(np.asarray(genes)[None]))[0]
 
+    def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
+        """Evaluate rows of genes, as any pymoo problem does."""
+        out = super().evaluate(X, *args, **kwargs)
+        if isinstance(out, dict) and "X" in out:
+            # pymoo has made the repaired genes floats, which its binary operators reject.
+            out["X"] = out["X"].astype(np.asarray(X).dtype)
+        return out
+
     def _objectives(self, found: Evaluation) -> tuple[float, ...]:
         return (-found.voi, found.cost) if self.n_obj == 2 else (-found.net,)
 

@@ -130,6 +130,21 @@ def _sole_parts(white: Floats) -> Floats:
 
 
 @_compiled
+def _subtract_explained(residual: Floats, white: Floats, column: int) -> None:
+    """Take from a reading's covariance with the locations what the members explain of it."""
+    # Four members a pass, since memory traffic and not arithmetic sets the pace.
+    for four in range(len(white) // 4):
+        a, b, c, d = 4 * four, 4 * four + 1, 4 * four + 2, 4 * four + 3
+        p, q, r, s = white[a, column], white[b, column], white[c, column], white[d, column]
+        for i in range(len(residual)):
+            residual[i] -= p * white[a, i] + q * white[b, i] + r * white[c, i] + s * white[d, i]
+    for slot in range(len(white) // 4 * 4, len(white)):
+        overlap = white[slot, column]
+        for i in range(len(residual)):
+            residual[i] -= overlap * white[slot, i]
+
+
+@_compiled
 def _score_moves(
     packed: Packed, white: Floats, returned: Floats, wanted: Bools, scores: Floats
 ) -> None:
@@ -149,10 +164,7 @@ def _score_moves(
                 ready = True
                 for i in range(places):
                     residual[i] = cross[j, i]
-                for slot in range(len(white)):
-                    overlap = white[slot, places + j]
-                    for i in range(places):
-                        residual[i] -= overlap * white[slot, i]
+                _subtract_explained(residual, white, places + j)
             freed = returned[row, places + j]
             precision = 1 / max(among[j, j] - explained[places + j] + freed * freed, 1e-12)
             for i in range(places):

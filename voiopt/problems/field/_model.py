@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from voiopt.core import Floats, Ints
 from voiopt.problems.field._correlation import correlate
@@ -58,14 +58,25 @@ class FieldModel:
 
     def loadings(self, sensors: Sequence[int]) -> Floats:
         """Return how independent standard normal surprises shift the field, shape (rank, N)."""
-        if not len(sensors):
-            return np.zeros((0, len(self.ids)))
-        cross, among = self.covariances(np.array(sensors))
-        factor, pivots, rank, _ = lapack.dpstrf(among, tol=_REDUNDANT, lower=True)
-        return lapack.dtrtrs(factor[:rank, :rank], cross[pivots[:rank] - 1], lower=True)[0]
+        return _whiten(*self.covariances(np.array(sensors, dtype=np.intp)))
 
-    def voi_by_location(self, sensors: Sequence[int]) -> Floats:
-        """Return the exact VoI of these sensors at each location, shape (N,)."""
-        share = (self.loadings(sensors) ** 2).sum(axis=0)
+    def voi(self, layouts: Sequence[Sequence[int]]) -> Floats:
+        """Return the exact VoI of each layout of sensors, shape (len(layouts),)."""
+        used = np.array(sorted(set().union(*layouts)), dtype=np.intp)
+        cross, among = self.covariances(used)
+        share = np.empty((len(layouts), len(self.ids)))
+        for row, layout in zip(share, layouts, strict=True):
+            at = np.searchsorted(used, layout)
+            loadings = _whiten(cross[at], among[at][:, at])
+            np.einsum("ki,ki->i", loadings, loadings, out=row)
         # The VoI has infinite slope at a share of 1, which would magnify rounding error.
-        return self.stakes.voi(np.where(share > 1 - _REDUNDANT, 1.0, share))
+        return self.stakes.voi(np.where(share > 1 - _REDUNDANT, 1.0, share)).sum(axis=1)
+
+
+def _whiten(cross: Floats, among: Floats) -> Floats:
+    """Return L⁻¹ cross, where L is the Cholesky factor of `among` without redundant readings."""
+    if not len(among):
+        return cross
+    factor, pivots, rank, _ = lapack.dpstrf(among, tol=_REDUNDANT, lower=True)
+    kept = cross[pivots[:rank] - 1]
+    return blas.dtrsm(1.0, factor[:rank, :rank], kept.T, side=1, lower=1, trans_a=1).T

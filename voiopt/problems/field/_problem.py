@@ -27,6 +27,7 @@ class FieldProblem(Problem):
     """Which locations of a Gaussian field to put sensors on. The VoI is exact."""
 
     kind = "field"
+    batch_size = 64
 
     def __init__(self, settings: FieldSettings, folder: Path) -> None:
         self._inputs = settings
@@ -53,8 +54,14 @@ class FieldProblem(Problem):
         return cls(validate(FieldSettings, settings), folder)
 
     def compute(self, design: Design) -> Evaluation:
-        sensors = self._sensors.indices(design["sensors"])
-        return self._evaluation(design, float(self._model.voi_by_location(sensors).sum()), 0.0)
+        return self.compute_many([design])[0]
+
+    def compute_many(self, designs: list[Design]) -> list[Evaluation]:
+        values = self._model.voi([self._sensors.indices(design["sensors"]) for design in designs])
+        return [
+            self._evaluation(design, voi, 0.0)
+            for design, voi in zip(designs, values.tolist(), strict=True)
+        ]
 
     def monte_carlo(
         self,

@@ -11,7 +11,9 @@ def field_report(
 ) -> ReportContent:
     """Return the maps and the caveats. `alone` is each sensor's VoI on its own, shape (M,)."""
     failure = model.stakes.failure_probability
-    layout = location_map(model, failure, "Sensors, over the failure probability", with_sensors=True)
+    layout = location_map(
+        model, failure, "Sensors, over the failure probability", with_sensors=True
+    )
     unit = f" ({settings.currency})" if settings.currency else ""
     blind = int(model.stakes.repairs_blind.sum())
     maps = Section(

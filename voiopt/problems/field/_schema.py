@@ -1,18 +1,19 @@
 """The keys of a field problem."""
 
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
+from voiopt.core import plain
 from voiopt.files import (
+    Checked,
     NonNegative,
     ProblemSettings,
     Settings,
     TableInput,
     Text,
-    plain_validator,
 )
 
 AXES = ("x", "y", "z")
@@ -45,12 +46,9 @@ def _length(value: Any) -> float | dict[str, float]:
     return _per_axis(value) if isinstance(value, dict) else _positive(value)
 
 
-if TYPE_CHECKING:
-    PerLocation = PerAxis = Length = Any
-else:
-    PerLocation = plain_validator(_per_location, lambda values: np.asarray(values).tolist())
-    PerAxis = plain_validator(_per_axis, dict)
-    Length = plain_validator(_length, lambda length: length)
+PerLocation = Annotated[Any, Checked(_per_location, plain)]
+PerAxis = Annotated[dict[str, float], Checked(_per_axis, plain)]
+Length = Annotated[float | dict[str, float], Checked(_length, plain)]
 
 
 class Prior(Settings):

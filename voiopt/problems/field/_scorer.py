@@ -10,13 +10,13 @@ from voiopt.problems.field._model import FieldModel
 from voiopt.problems.field._value import Stakes
 
 # Keeps noise-free, coincident readings from making the covariance singular.
-_JITTER = 1e-9
+_JITTER = 1e-10
 _SECONDS_PER_LOCATION = 6e-9
 _WORTH_A_THREAD = 1e-3
 
 
 class FieldScorer(SubsetScorer):
-    """Scores sensor subsets on a field, to a few millionths of the EVPI."""
+    """Scores sensor subsets on a field, to about 1e-5 of the EVPI."""
 
     def __init__(self, variable: Subset, model: FieldModel, workers: int) -> None:
         cross, among = model.covariances(np.arange(len(model.costs)))

@@ -10,6 +10,7 @@ from voiopt.core import Bools, Floats
 
 # Beyond this many standard deviations the normal tail underflows.
 _FAR = 38.0
+_NEGLIGIBLE = 1e-15
 
 
 @dataclass(frozen=True)
@@ -66,10 +67,17 @@ class Stakes:
         # Summing only over the readings that change the action avoids cancellation.
         side = np.where(self.repairs_blind, -1.0, 1.0)
         changes = ndtr(side * trigger)
-        changes_and_fails = _both_below(-self.index, side * trigger, side * explained, left)
-        value = side * (self.failure_cost * changes_and_fails - self.repair_cost * changes)
-        value = np.where((share > 0) & (changes > 1e-300), np.clip(value, 0, self.evpi), 0.0)
-        return np.where(left > 0, value, self.evpi)
+        # Owen's T is the dear part, and most locations are too far from a sensor to need it.
+        live = (share > 0) & (self.failure_cost * changes > _NEGLIGIBLE * self.evpi)
+        at = np.nonzero(live)[-1]
+        changes_and_fails = _both_below(
+            -self.index[at], (side * trigger)[live], (side * explained)[live], left[live]
+        )
+        value = np.zeros(share.shape)
+        value[live] = side[at] * (
+            self.failure_cost[at] * changes_and_fails - self.repair_cost[at] * changes[live]
+        )
+        return np.where(left > 0, np.clip(value, 0, self.evpi), self.evpi)
 
 
 def _both_below(h: Floats, k: Floats, rho: Floats, root: Floats) -> Floats:

@@ -1,0 +1,63 @@
+"""Printing, timing and reference fronts, for the studies."""
+
+import argparse
+import csv
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+import voiopt
+
+Value = TypeVar("Value")
+
+
+def arguments(description: str | None, best_known: bool = False) -> argparse.Namespace:
+    """Parse the options that studies share."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--quick", action="store_true", help="small sizes, to see that it runs")
+    parser.add_argument("--out", type=Path, default=Path("out"), help="the folder for figures")
+    if best_known:
+        parser.add_argument(
+            "--best-known",
+            type=Path,
+            metavar="CSV",
+            help="a table with the columns sensors and case_1 to case_4, to measure against",
+        )
+    return parser.parse_args()
+
+
+def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a titled table in Markdown."""
+    print(f"\n{title}\n")
+    for row in (headers, ["---"] * len(headers), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def timed(work: Callable[[], Value], repeats: int = 1) -> tuple[Value, float]:
+    """Return what `work` returns, and its median time in seconds."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        value = work()
+        seconds.append(time.perf_counter() - start)
+    return value, float(np.median(seconds))
+
+
+def voi_by_size(evaluations: Iterable[voiopt.Evaluation], most: int = 32) -> np.ndarray:
+    """Return the best VoI with at most 1, 2, … `most` sensors."""
+    best = np.zeros(most + 1)
+    for evaluation in evaluations:
+        if (size := len(evaluation.design["sensors"])) <= most:
+            best[size] = max(best[size], evaluation.voi)
+    return np.maximum.accumulate(best)[1:]
+
+
+def reference_front(table: Path | None, case: int, found: Iterable[np.ndarray]) -> np.ndarray:
+    """Return a manifold's best known VoI by size: from `table`, or else the best of `found`."""
+    if table is None:
+        return np.max(list(found), axis=0)
+    with table.open() as file:
+        return np.array([float(row[f"case_{case}"]) for row in csv.DictReader(file)])

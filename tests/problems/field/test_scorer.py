@@ -1,0 +1,45 @@
+"""The compiled kernels against the closed form."""
+
+import numpy as np
+import pytest
+from helpers import example, field_settings, random_field
+
+import voiopt
+
+
+def neighbours(scorer, subset):
+    variable = scorer.variable
+    added = scorer.additions([subset], variable.addable(subset)[None])
+    return np.vstack([added, *scorer.swaps([subset], [variable.swappable(subset)])])
+
+
+def assert_scores_match(problem, subset):
+    exact = neighbours(voiopt.Problem.scorer(problem), subset)
+    tolerance = 2e-5 * problem.evaluate().evpi
+    np.testing.assert_allclose(neighbours(problem.scorer(), subset), exact, atol=tolerance)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_neighbour_scores_as_the_closed_form(seed):
+    assert_scores_match(random_field(seed, count=14, max_sensors=6), (1, 4, 5, 9)[: seed % 5])
+
+
+def test_noise_free_twins_score_as_the_closed_form():
+    settings = field_settings(count=8, dimensions=1, max_sensors=6)
+    settings["field"]["locations"]["x"] = [0, 0, 0, 1, 1, 4, 6, 9]
+    settings["sensors"][0]["noise"] = 0.0
+    assert_scores_match(voiopt.build("field", **settings), (0, 1, 3))
+
+
+def test_threads_change_no_score():
+    problem, subset = random_field(count=450, max_sensors=9), (3, 50, 200)
+    one, three = (neighbours(problem.scorer(workers), subset) for workers in (1, 3))
+    np.testing.assert_array_equal(one, three)
+
+
+def test_the_shortlist_holds_the_best_swap():
+    scorer, subset = example("manifold-3").scorer(), tuple(range(0, 160, 10))
+    allowed = [scorer.variable.swappable(subset)]
+    (every,), (short,) = (scorer.swaps([subset], allowed, shortlist) for shortlist in (False, True))
+    assert np.isfinite(short).sum() < every.size / 5
+    assert short.max() == every.max()

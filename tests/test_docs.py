@@ -1,0 +1,48 @@
+"""Runs the code in the docs, and each study at a small size."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT, cli
+
+BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+STUDIES = sorted({*(ROOT / "studies").glob("*.py")} - {ROOT / "studies/common.py"})
+
+
+def name(path):
+    return path.name
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=name
+)
+def test_the_code_on_a_page_runs(page, workspace):
+    """Blocks run in order. One under `<!-- file: NAME -->` is saved under that name."""
+    namespace = {}
+    for file, language, code in BLOCK.findall(page.read_text()):
+        if file:
+            (workspace / file).write_text(code)
+        elif language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+        elif language == "sh":
+            for program, *arguments in (shlex.split(line, True) for line in code.splitlines()):
+                if program.endswith("voiopt"):
+                    run = cli(*arguments)
+                    assert run.exit_code == 0, run.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("study", STUDIES, ids=name)
+def test_a_study_runs(study, workspace):
+    run = subprocess.run([sys.executable, study, "--quick"], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert "| --- |" in run.stdout
