@@ -2,6 +2,7 @@
 
 from voiopt.core._arrays import Bools, Floats, Ints
 from voiopt.core._content import Figure, LinkedFigure, ReportContent, Section, TextTable
+from voiopt.core._distributions import Distribution, as_distribution
 from voiopt.core._errors import InputError, VoioptWarning, nearest, require_whole, shown
 from voiopt.core._evaluation import Design, Evaluation, design_key, pareto_front, plain
 from voiopt.core._problem import Problem
@@ -15,6 +16,7 @@ __all__ = [
     "Bools",
     "Choice",
     "Design",
+    "Distribution",
     "Evaluation",
     "Figure",
     "Floats",
@@ -34,6 +36,7 @@ __all__ = [
     "Variable",
     "VoioptWarning",
     "amount",
+    "as_distribution",
     "available_cores",
     "count_of",
     "design_key",

@@ -118,6 +118,15 @@ class Problem(ABC):
         first = self.variables[0]
         return first if isinstance(first, Subset) and len(self.variables) == 1 else None
 
+    def known_optima(self) -> list[Design]:
+        """Return designs that are proven to hold the whole front, or [] if none are known."""
+        return []
+
+    @property
+    def has_fast_scorer(self) -> bool:
+        """Whether `scorer` is the kind's own, rather than one that evaluates each subset."""
+        return type(self).scorer is not Problem.scorer
+
     def scorer(self, workers: int = 1) -> SubsetScorer:
         """Return what subset searches score with. A kind overrides it with a faster one."""
         if self.subset is None:

@@ -27,6 +27,7 @@ class ResultData:
         versions: The versions of voiopt and of the libraries that its numbers depend on.
         notes: Warnings about the problem or the search.
         recommendation: What to do, in a plain sentence.
+        history: For Bayesian optimisation, its `trials` in order and its model's `slices`.
     """
 
     front: list[Evaluation]
@@ -37,6 +38,7 @@ class ResultData:
     versions: dict[str, str]
     notes: list[str] = field(default_factory=list)
     recommendation: str = ""
+    history: dict[str, Any] = field(default_factory=dict)
 
     @property
     def best(self) -> Evaluation:
@@ -66,6 +68,7 @@ class ResultData:
         return {
             "format": _FORMAT,
             **{key: plain(getattr(self, key)) for key in _PLAIN_KEYS},
+            **({"history": plain(self.history)} if self.history else {}),
             "best": self.best.to_dict(),
             "front": [evaluation.to_dict() for evaluation in self.front],
             "baselines": {
@@ -88,6 +91,7 @@ class ResultData:
                 for name, entries in data["baselines"].items()
             },
             **{key: data[key] for key in _PLAIN_KEYS},
+            history=data.get("history", {}),
             **more,
         )
 

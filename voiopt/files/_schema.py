@@ -14,12 +14,12 @@ from pydantic import (
 )
 from pydantic_core import core_schema
 
-from voiopt.core import InputError, nearest, shown
+from voiopt.core import Distribution, InputError, as_distribution, nearest, plain, shown
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def _refuse_truth_values(value: Any) -> Any:
+def _refuse_look_alikes(value: Any) -> Any:
     if isinstance(value, bool | np.bool_ | str):
         raise ValueError("Give a number, without quotation marks.")
     return value
@@ -29,7 +29,7 @@ def _whole_numbers_as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | np.integer) else value
 
 
-Finite = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_refuse_truth_values)]
+Finite = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_refuse_look_alikes)]
 NonNegative = Annotated[Finite, Field(ge=0)]
 Positive = Annotated[Finite, Field(gt=0)]
 Text = Annotated[str, BeforeValidator(_whole_numbers_as_text)]
@@ -48,6 +48,26 @@ class Checked:
         )
 
 
+def _range(value: Any) -> tuple[float, float]:
+    ends = np.asarray(value if isinstance(value, list | tuple) else None)
+    if (
+        ends.shape != (2,)
+        or ends.dtype.kind not in "iuf"
+        or not -np.inf < ends[0] < ends[1] < np.inf
+    ):
+        raise ValueError("Give a range, as [low, high].")
+    return float(ends[0]), float(ends[1])
+
+
+def function_name(value: Any) -> Any:
+    """Record a function by its name, and anything else as it is."""
+    return f"function {getattr(value, '__name__', '')}" if callable(value) else value
+
+
+Range = Annotated[tuple[float, float], Checked(_range, plain)]
+Uncertain = Annotated[Distribution, Checked(as_distribution, lambda given: plain(given.record))]
+
+
 class Settings(BaseModel):
     """A section of a problem file. Unknown keys are errors."""
 
@@ -62,6 +82,11 @@ class ProblemSettings(Settings):
     name: Text = "problem"
     description: str = ""
     currency: str = ""
+
+    def problem_arguments(self) -> dict[str, Any]:
+        """Return what `Problem.__init__` takes from a file."""
+        settings = self.model_dump(exclude_none=True)
+        return {"name": self.name, "currency": self.currency, "settings": settings}
 
 
 def validate(model: type[Model], settings: Mapping[str, Any]) -> Model:

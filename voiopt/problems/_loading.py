@@ -12,6 +12,7 @@ from voiopt.problems._examples_index import PROBLEM_FILE, example_folders
 _GROUP = "voiopt.problems"
 _BUILT_IN = {
     "field": "voiopt.problems.field:FieldProblem",
+    "crack": "voiopt.problems.crack:CrackProblem",
 }
 
 

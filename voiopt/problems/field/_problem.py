@@ -33,12 +33,7 @@ class FieldProblem(Problem):
         self._inputs = settings
         self._model, notes = read_model(settings, folder)
         self._sensors = Subset("sensors", self._model.ids, settings.search.max_sensors)
-        super().__init__(
-            [self._sensors],
-            name=settings.name,
-            currency=settings.currency,
-            settings=settings.model_dump(exclude_none=True),
-        )
+        super().__init__([self._sensors], **settings.problem_arguments())
         for name, layout in settings.layouts.items():
             if name == "greedy":
                 raise InputError("layouts.greedy has the name of greedy search. Rename it.")
