@@ -3,9 +3,9 @@
 import argparse
 import csv
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -34,6 +34,20 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[obje
     print(f"\n{title}\n")
     for row in (headers, ["---"] * len(headers), *rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def plot_curves(
+    path: Path, curves: Mapping[str, tuple[Any, Any]], x: str, y: str, log: str = ""
+) -> None:
+    """Save named (x, y) curves as an HTML figure. `log` names the logarithmic axes."""
+    import plotly.graph_objects as go
+
+    figure = go.Figure([go.Scatter(name=name, x=xs, y=ys) for name, (xs, ys) in curves.items()])
+    figure.update_xaxes(title=x, type="log" if "x" in log else "linear")
+    figure.update_yaxes(title=y, type="log" if "y" in log else "linear")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.update_layout(template="plotly_white").write_html(path, include_plotlyjs="directory")
+    print(f"\nThe figure is {path}.")
 
 
 def timed(work: Callable[[], Value], repeats: int = 1) -> tuple[Value, float]:

@@ -55,6 +55,14 @@ def field_settings(seed=0, count=9, dimensions=2, max_sensors=4):
     }
 
 
+def variant(name, **sections):
+    """An example with some keys changed. A dict updates its section; anything else replaces it."""
+    settings = dict(example(name).settings)
+    for key, change in sections.items():
+        settings[key] = settings.get(key, {}) | change if isinstance(change, dict) else change
+    return voiopt.build(**settings)
+
+
 def random_field(*args, **kwargs):
     return voiopt.build("field", **field_settings(*args, **kwargs))
 

@@ -1,8 +1,8 @@
 """Runs the code in the docs, and each study at a small size."""
 
 import re
+import runpy
 import shlex
-import subprocess
 import sys
 
 import pytest
@@ -42,7 +42,8 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize("study", STUDIES, ids=name)
-def test_a_study_runs(study, workspace):
-    run = subprocess.run([sys.executable, study, "--quick"], capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
-    assert "| --- |" in run.stdout
+def test_a_study_runs(study, workspace, monkeypatch, capsys):
+    monkeypatch.syspath_prepend(study.parent)
+    monkeypatch.setattr(sys, "argv", [study.name, "--quick"])
+    runpy.run_path(study, run_name="__main__")
+    assert "| --- |" in capsys.readouterr().out

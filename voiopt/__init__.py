@@ -17,6 +17,7 @@ if _TYPE_CHECKING:
         Subset,
         VoioptWarning,
     )
+    from voiopt.plugins.optuna import as_optuna
     from voiopt.plugins.pymoo import as_pymoo
     from voiopt.problems import build, examples, load
     from voiopt.studies import Result, greedy, load_result, optimize
@@ -33,6 +34,7 @@ __all__ = [
     "Result",
     "Subset",
     "VoioptWarning",
+    "as_optuna",
     "as_pymoo",
     "build",
     "examples",
@@ -43,6 +45,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "as_optuna": "plugins.optuna",
     "as_pymoo": "plugins.pymoo",
     **dict.fromkeys(["build", "examples", "load"], "problems"),
     **dict.fromkeys(["Result", "greedy", "load_result", "optimize"], "studies"),

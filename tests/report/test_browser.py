@@ -50,3 +50,12 @@ def test_users_text_stays_text(open_report, tmp_path):
     assert markup in page.text_content("#front .legend")
     assert "(<b>c</b>)" in page.text_content("#front .xtitle")
     assert page.locator("main b, main img").count() == 0
+
+
+def test_the_crack_report_with_the_optimisers_progress(open_report, tmp_path):
+    result = voiopt.optimize(example("pipeline-crack"), method="bo", evaluations=7)
+    result.save(tmp_path)
+    assert len(voiopt.load_result(tmp_path).history["trials"]) == 7
+    text = open_report(tmp_path / "report.html").text_content("main")
+    for part in ("safety cap", "Measured depth", "Regret", "VoI = cost", "model, 95%"):
+        assert part in text

@@ -23,7 +23,7 @@ def run(
     problem: ProblemName,
     out: Out = Path("out"),
     method: Annotated[
-        str, Option(metavar="NAME", help="auto, nsga2, greedy or enumerate.")
+        str, Option(metavar="NAME", help="auto, nsga2, greedy, bo, enumerate or exact.")
     ] = "auto",
     seed: Seed = 0,
     seconds: Seconds = None,

@@ -1,12 +1,13 @@
 """The HTML report, and the pieces from which kinds draw their figures."""
 
-from voiopt.report._charts import COLOURS, axis, chart, label, line, rule
+from voiopt.report._charts import COLOURS, axis, band, chart, label, line, rule
 from voiopt.report._page import render_report
 from voiopt.report._summary import comparison_table, front_table, recommendation
 
 __all__ = [
     "COLOURS",
     "axis",
+    "band",
     "chart",
     "comparison_table",
     "front_table",

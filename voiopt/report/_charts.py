@@ -33,6 +33,14 @@ def line(name: str, x: Any, y: Any, colour: int = 0, dash: str = "solid", **more
     return {"name": label(name), "x": x, "y": y, "mode": "lines", "line": style, **more}
 
 
+def band(name: str, x: Any, low: Any, high: Any, colour: int = 0) -> list[Figure]:
+    """Return the two traces that shade from `low` to `high`."""
+    red, green, blue = bytes.fromhex(COLOURS[colour][1:])
+    edge: dict[str, Any] = {"line": {"width": 0}, "hoverinfo": "skip"}
+    shade = {"fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},0.22)"}
+    return [line("", x, low, showlegend=False) | edge, line(name, x, high) | edge | shade]
+
+
 def rule(name: str, *, x: float | None = None, y: float | None = None) -> dict[str, Any]:
     """Return a labelled line across the plot at `x` or at `y`, for the layout's `shapes`."""
     across = {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
@@ -42,7 +50,7 @@ def rule(name: str, *, x: float | None = None, y: float | None = None) -> dict[s
         **(along if x is None else across),
         "line": {"color": COLOURS[-1], "dash": "dash", "width": 1},
         "label": {"text": label(name), "textposition": "end", "font": {"size": 12}}
-        | {"yanchor": "top"},
+        | {"yanchor": "top", "textangle": 0, "xanchor": "right"},
     }
 
 

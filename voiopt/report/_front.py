@@ -49,7 +49,7 @@ def front_chart(result: ResultData, series: dict[str, list[Evaluation]]) -> Figu
     traces.append(chosen | {"name": "chosen", "hoverinfo": "skip"})
 
     shapes, top = [], max(each.voi for found in series.values() for each in found)
-    if best.evpi:
+    if best.evpi and best.evpi > 0:
         shapes.append(rule(f"EVPI {amount(best.evpi, currency)}", y=best.evpi))
         if best.evpi > _EVPI_HEADROOM * top > 0:
             shapes[0] |= {"visible": "legendonly", "showlegend": True}

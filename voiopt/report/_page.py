@@ -7,6 +7,7 @@ from typing import Any
 
 from voiopt.core import ReportContent, ResultData, Section, amount, design_text, plain
 from voiopt.report._front import choice_text, front_chart
+from voiopt.report._progress import progress_section
 from voiopt.report._summary import comparison_table, front_table
 
 _MOST_LISTED = 200
@@ -32,6 +33,8 @@ def render_report(result: ResultData, content: ReportContent) -> str:
     if comparison := comparison_table(result):
         text = "The fewest sensors found whose VoI is at least that of each layout."
         sections.insert(0, Section("Named layouts", text, table=comparison))
+    if result.history:
+        sections.append(progress_section(result))
     amounts = {
         "Value of information": best.voi,
         "Cost": best.cost,
@@ -51,7 +54,7 @@ def render_report(result: ResultData, content: ReportContent) -> str:
         recommendation=result.recommendation,
         notes=result.notes,
         amounts={name: amount(v, currency) for name, v in amounts.items() if v is not None},
-        front=plain(front),
+        front=plain(front) if len(choices) > 1 or content.linked else None,
         front_table=front_table(result.front, _MOST_LISTED),
         sections=sections,
         assumptions=content.assumptions,
@@ -79,6 +82,8 @@ def render_page(**parts: Any) -> str:
 
 
 def _search_note(result: ResultData) -> str:
+    if result.method == "exact":
+        return "The best designs follow from the theory, and needed no search."
     if result.method == "enumerate" and not any("stopped" in note for note in result.notes):
         return "Every design was evaluated."
     return (

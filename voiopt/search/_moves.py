@@ -1,8 +1,10 @@
-"""Random moves on subsets, for evolutionary searches."""
+"""Random moves on subsets and on whole designs, for evolutionary searches."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from voiopt.core import Indices, Subset
+from voiopt.core import Choice, Design, Floats, Indices, Integer, Subset, Variable
 
 
 def grow(variable: Subset, subset: Indices, size: int, rng: np.random.Generator) -> Indices:
@@ -30,3 +32,36 @@ def perturb(variable: Subset, subset: Indices, most: int, rng: np.random.Generat
     replaced = int(rng.integers(size == len(subset), most + 1))
     kept = rng.permutation(subset)[: max(min(size, len(subset)) - replaced, 0)]
     return grow(variable, tuple(sorted(kept.tolist())), size, rng)
+
+
+def random_design(
+    variables: Sequence[Variable], rng: np.random.Generator, units: Floats | None = None
+) -> Design:
+    """Draw a design. `units` places each variable, or a subset's size, in its range."""
+    units = rng.random(len(variables)) if units is None else units
+    return {
+        variable.name: variable.ids(grow(variable, (), int(unit * (variable.max_size + 1)), rng))
+        if isinstance(variable, Subset)
+        else variable.from_unit(unit)
+        for variable, unit in zip(variables, units.tolist(), strict=True)
+    }
+
+
+def mutate(
+    variables: Sequence[Variable], design: Design, step: float, rng: np.random.Generator
+) -> Design:
+    """Change one variable or more. A number moves by about `step` of its range."""
+    changed = rng.random(len(variables)) < 1 / len(variables)
+    changed[rng.integers(len(variables))] = True
+    child = dict(design)
+    for variable in (each for each, change in zip(variables, changed, strict=True) if change):
+        value = design[variable.name]
+        if isinstance(variable, Subset):
+            value = variable.ids(perturb(variable, variable.indices(value), 1, rng))
+        elif isinstance(variable, Choice):
+            value = variable.from_unit(rng.random())
+        else:
+            least = 1 / len(variable.values) if isinstance(variable, Integer) else 0.0
+            value = variable.from_unit(variable.to_unit(value) + rng.normal(0, max(step, least)))
+        child[variable.name] = value
+    return child

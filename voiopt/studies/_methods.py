@@ -7,6 +7,7 @@ from typing import Any
 
 from voiopt.core import InputError, Problem, Real, Subset, Variable
 from voiopt.search import Exchange, forward_greedy
+from voiopt.studies._bayes import run_bayes
 from voiopt.studies._run import Run
 
 MAX_ENUMERATED = 200_000
@@ -21,6 +22,8 @@ _STALLED_GENERATIONS = 30
 
 def choose_method(problem: Problem) -> str:
     """Return the method that `auto` stands for."""
+    if problem.known_optima():
+        return "exact"
     return "enumerate" if count_designs(problem) <= _WORTH_ENUMERATING else "nsga2"
 
 
@@ -47,6 +50,11 @@ def run_greedy(run: Run, count: int | None = None, goal: float | None = None) ->
         if run.out_of_time() or (goal and run.problem.evaluate(designs[-1]).voi >= goal):
             break
     run.baselines["greedy"] = run.problem.evaluate_many(designs)
+
+
+def _exact(run: Run) -> None:
+    if not run.problem.evaluate_many(run.source.known_optima()):
+        raise InputError(f"No optimum of {run.source.name} is known. Choose another method.")
 
 
 def _every_value(variable: Variable) -> Sequence[Any]:
@@ -76,6 +84,7 @@ def _nsga2(run: Run) -> None:
     from voiopt.plugins.pymoo._algorithm import memetic_nsga2, mixed_nsga2
 
     if run.source.subset is None:
+        run.problem.evaluate()
         algorithm = mixed_nsga2(each.design for each in run.problem.known.values())
         budget = run.evaluations or _MIXED_EVALUATIONS
         return _evolve(run, algorithm, lambda: len(run.problem.known) / budget)
@@ -130,5 +139,7 @@ def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:
 METHODS: dict[str, Callable[[Run], None]] = {
     "nsga2": _nsga2,
     "greedy": run_greedy,
+    "bo": run_bayes,
     "enumerate": _enumerate,
+    "exact": _exact,
 }

@@ -23,7 +23,7 @@ from voiopt.studies._methods import METHODS, choose_method, run_greedy
 from voiopt.studies._result import Result
 from voiopt.studies._run import Progress, Run
 
-_RECORDED_VERSIONS = ("voiopt", "numpy", "scipy", "numba", "pymoo")
+_RECORDED_VERSIONS = ("voiopt", "numpy", "scipy", "numba", "pymoo", "gpytorch")
 
 
 def optimize(
@@ -40,8 +40,8 @@ def optimize(
 
     Args:
         problem: What `load` or `build` returns.
-        method: "nsga2", "greedy" or "enumerate". "auto" enumerates a small space of designs,
-            and otherwise runs NSGA-II, for a subset from greedy and with exchange search.
+        method: "nsga2", "greedy", "bo", "enumerate" or "exact". "auto" takes the optimum where
+            theory gives it, enumerates a small space of designs, and otherwise runs NSGA-II.
         seed: The same seed gives the same result, unless `seconds` cuts the search short.
         seconds: A limit on the time of the search.
         evaluations: Search until this many designs are evaluated, in place of the default budget.
@@ -108,7 +108,8 @@ def _start(problem: Problem, seed: int, workers: int | None) -> Run:
         raise InputError(f"The problem is {shown(problem)}. Give what voiopt.load returns.")
     cores = available_cores() if workers is None else require_whole("workers", workers, 1)
     run = Run(problem, require_whole("seed", seed, 0), cores, notes=list(problem.notes))
-    run.problem.evaluate()
+    if problem.subset:
+        run.problem.evaluate({problem.subset.name: []})
     for name, design in problem.named_designs.items():
         run.baselines[name] = [run.problem.evaluate(design)]
     return run
@@ -151,6 +152,7 @@ def _finish(run: Run, method: str, front: list[Evaluation]) -> Result:
         seed=run.seed,
         versions=dict(_versions()),
         notes=list(dict.fromkeys([*run.notes, *problem.notes])),
+        history=run.history,
         _render=partial(_render, problem),
     )
     subset = problem.subset

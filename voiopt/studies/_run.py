@@ -49,6 +49,7 @@ class Run:
     progress: Progress = lambda stage, fraction: None
     baselines: dict[str, list[Evaluation]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    history: dict[str, Any] = field(default_factory=dict)
     started: float = field(default_factory=time.monotonic)
 
     @cached_property
@@ -58,8 +59,7 @@ class Run:
     @cached_property
     def scorer(self) -> SubsetScorer:
         # A scorer that only evaluates should do so through the record.
-        tuned = type(self.source).scorer is not Problem.scorer
-        return (self.source if tuned else self.problem).scorer(self.workers)
+        return (self.source if self.source.has_fast_scorer else self.problem).scorer(self.workers)
 
     def price(self, evaluation: Evaluation) -> float:
         """Return the cost, or the number of sensors if they are free."""

@@ -1,0 +1,94 @@
+"""Any voiopt problem as an Optuna objective."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from optuna.distributions import CategoricalDistribution, FloatDistribution
+from optuna.trial import BaseTrial, FrozenTrial, Trial
+
+from voiopt.core import Evaluation, InputError, Problem, design_key
+from voiopt.plugins._goals import Objective, check_objective
+from voiopt.plugins.optuna._spaces import ProblemSpace
+
+EVALUATION = "evaluation"
+
+
+class OptunaObjective:
+    """An objective function that evaluates each design once. `as_optuna` makes it.
+
+    Attributes:
+        source: The voiopt problem.
+        directions: For `optuna.create_study`.
+    """
+
+    def __init__(self, source: Problem, objective: Objective = "front") -> None:
+        self.source = source
+        two = check_objective(objective) == "front"
+        self.directions: list[Literal["maximize", "minimize"]]
+        self.directions = ["maximize", "minimize"] if two else ["maximize"]
+        self._space = ProblemSpace(source.variables)
+        self._known: dict[tuple[object, ...], Evaluation] = {}
+
+    def __call__(self, trial: BaseTrial) -> float | tuple[float, float]:
+        if isinstance(trial, Trial):
+            found_directions = [each.name.lower() for each in trial.study.directions]
+            if found_directions != self.directions:
+                raise InputError(
+                    f"The study's directions are {found_directions}. "
+                    f"Create it with directions=objective.directions, which are {self.directions}."
+                )
+        design = self.source.complete(self._space.design(lambda name: self._suggest(trial, name)))
+        if (key := design_key(design)) not in self._known:
+            self._known[key] = self.source.evaluate(design)
+        found = self._known[key]
+        trial.set_user_attr(EVALUATION, found.to_dict())
+        for name, excess in found.constraints.items():
+            trial.set_constraint(name, excess)
+        return (found.voi, found.cost) if len(self.directions) == 2 else found.net
+
+    def _suggest(self, trial: BaseTrial, name: str) -> Any:
+        distribution: Any = self._space.distributions[name]
+        if isinstance(distribution, CategoricalDistribution):
+            return trial.suggest_categorical(name, distribution.choices)
+        suggest = (
+            trial.suggest_float
+            if isinstance(distribution, FloatDistribution)
+            else trial.suggest_int
+        )
+        return suggest(name, distribution.low, distribution.high, log=distribution.log)
+
+    def encode(self, design: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the checked parameters of a design, for `study.enqueue_trial`."""
+        complete = self.source.complete(design)
+        parameters = self._space.parameters(complete)
+        if not parameters.keys() <= self._space.distributions.keys():
+            raise InputError("The design is larger than a search allows. Use fewer items.")
+        return parameters
+
+    def decode(self, trial: FrozenTrial) -> Evaluation:
+        """Return the evaluation, with its design, that a finished trial holds."""
+        found = stored_evaluation(trial)
+        if found is None:
+            raise InputError(
+                f"Trial {trial.number} is {trial.state.name}, and holds no evaluation. "
+                "Give a trial that this objective completed."
+            )
+        return found
+
+
+def stored_evaluation(trial: FrozenTrial) -> Evaluation | None:
+    """Return the evaluation that our objective left in a trial, if there is one."""
+    data = trial.user_attrs.get(EVALUATION)
+    if isinstance(data, dict) and {"design", "voi", "voi_se"} <= data.keys():
+        return Evaluation.from_dict(data)
+    return None
+
+
+def as_optuna(problem: Problem, objective: Objective = "front") -> OptunaObjective:
+    """Return `problem` as an objective for `study.optimize`, with any of Optuna's samplers.
+
+    With `objective="front"` it returns (voi, cost), and with `"net"` voi - cost. Create the study
+    with its `directions`. It sets each trial's constraints, and `decode` turns a trial into an
+    `Evaluation`.
+    """
+    return OptunaObjective(problem, objective)

@@ -1,0 +1,1 @@
+"""Gaussian-process surrogates. The only package that imports torch, and only on first use."""
