@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import optuna
-from common import arguments, print_table, reference_front, timed, voi_by_size
+from common import arguments, print_table, reference_front, timed, variant, voi_by_size
 from optuna.samplers import BaseSampler, GPSampler, RandomSampler, TPESampler
 from scipy.optimize import minimize
 
@@ -29,7 +29,7 @@ SAMPLERS: dict[str, Callable[[voiopt.Problem, int], BaseSampler]] = {
 def crack_problems() -> dict[str, tuple[voiopt.Problem, float]]:
     """Return the problems and their least losses: by theory, and by a grid and a simplex."""
     one = voiopt.load("pipeline-crack")
-    two = voiopt.build(**one.settings | {"decision": one.settings["decision"] | {"policy": "rule"}})
+    two = variant("pipeline-crack", decision={"policy": "rule"})
 
     def loss(limits: tuple[float, float]) -> float:
         found = two.evaluate(dict(zip(("depth_limit", "ratio_limit"), limits, strict=True)))

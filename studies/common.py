@@ -4,6 +4,7 @@ import argparse
 import csv
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -48,6 +49,17 @@ def plot_curves(
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.update_layout(template="plotly_white").write_html(path, include_plotlyjs="directory")
     print(f"\nThe figure is {path}.")
+
+
+_load = cache(voiopt.load)
+
+
+def variant(example: str, **sections: Any) -> Any:
+    """Return an example with some keys changed. A dict updates its section."""
+    settings = dict(_load(example).settings)
+    for key, change in sections.items():
+        settings[key] = settings.get(key, {}) | change if isinstance(change, dict) else change
+    return voiopt.build(**settings)
 
 
 def timed(work: Callable[[], Value], repeats: int = 1) -> tuple[Value, float]:

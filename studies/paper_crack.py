@@ -8,28 +8,21 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import arguments, plot_curves, print_table
-
-import voiopt
+from common import arguments, plot_curves, print_table, variant
 
 # The factor on the burst pressure that gives the paper's failure probability: a calibration.
 CALIBRATION = 1.2295
-EXAMPLE = voiopt.load("pipeline-crack").settings
 
 
-def variant(factor: float = 1.0, noise: tuple[float, float] = (0.37, 15.6), **decision: Any) -> Any:
-    changes = {
-        "pipe": EXAMPLE["pipe"] | {"model_factor": factor},
-        "tools": [{"name": "ILI", "depth_noise": noise[0], "length_noise": noise[1]}],
-        "decision": EXAMPLE["decision"] | decision,
-    }
-    return voiopt.build(**EXAMPLE | changes)
+def crack(factor: float = 1.0, noise: tuple[float, float] = (0.37, 15.6), **decision: Any) -> Any:
+    tools = [{"name": "ILI", "depth_noise": noise[0], "length_noise": noise[1]}]
+    return variant("pipeline-crack", pipe={"model_factor": factor}, tools=tools, decision=decision)
 
 
 def table_3() -> None:
     rows: list[list[object]] = [["paper", "1.865e-03", "3,730,000", "373", "27,618", "17,047", ""]]
     for name, factor in (("ours", 1.0), ("ours, calibrated", CALIBRATION)):
-        problem = variant(factor)
+        problem = crack(factor)
         by_ratio, at_cap = problem.evaluate(), problem.evaluate({"threshold": 1e-3})
         amounts = (
             by_ratio.prior_loss,
@@ -55,7 +48,7 @@ def table_3() -> None:
 def figure_3(noises: list[float], out: Path) -> None:
     curves = {
         f"Cf/Cr = {ratio:g}": [
-            variant(noise=(noise, 0), failure_cost=2e5 * ratio, policy="cost-ratio").evaluate()
+            crack(noise=(noise, 0), failure_cost=2e5 * ratio, policy="cost-ratio").evaluate()
             for noise in noises
         ]
         for ratio in (1e2, 1e4, 5e5)
@@ -73,7 +66,7 @@ def figure_3(noises: list[float], out: Path) -> None:
 def figure_4(out: Path) -> None:
     thresholds, curves, rows = np.geomspace(1e-8, 1e-2, 25), {}, []
     for failure_cost, printed in ((2e9, "1e-2, capped to 1e-3"), (1e11, "6e-8")):
-        problem = variant(failure_cost=failure_cost)
+        problem = crack(failure_cost=failure_cost)
         losses = [problem.evaluate({"threshold": each}).posterior_loss for each in thresholds]
         curves[f"Cf = {failure_cost:g}"] = (thresholds, losses)
         best = problem.evaluate().design["threshold"]

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from common import arguments, print_table
+from common import arguments, print_table, variant
 
 import voiopt
 
@@ -80,8 +80,7 @@ def symmetry(reruns: int) -> None:
     axial, around = np.divmod(np.arange(160), 8)
     sd = np.where(axial == 10, 2.0, 1.0)
     table = {"id": np.arange(160), "x": 90.0 * axial, "y": 80.0 * around, "sd": sd}
-    settings = flat.settings
-    settings = settings | {"field": settings["field"] | {"locations": table, "wrap": {"y": 640.0}}}
+    cylinder = variant("manifold-1", field={"locations": table, "wrap": {"y": 640.0}})
     rng = np.random.default_rng(0)
     print_table(
         f"How often each weld location of case 1 is among greedy's five, in {reruns:,} reruns",
@@ -89,7 +88,7 @@ def symmetry(reruns: int) -> None:
         [
             ["paper", *["62 ± 5%"] * 8],
             ["flat grid", *selection_rates(flat, reruns, rng)],
-            ["cylinder", *selection_rates(voiopt.build(**settings), reruns, rng)],
+            ["cylinder", *selection_rates(cylinder, reruns, rng)],
         ],
     )
 

@@ -7,6 +7,7 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+from common import variant as variant
 from hypothesis import settings
 from typer.testing import CliRunner
 
@@ -53,14 +54,6 @@ def field_settings(seed=0, count=9, dimensions=2, max_sensors=4):
         "sensors": [{"noise": rng.uniform(0.05, 0.8), "cost": 1.0}],
         "search": {"max_sensors": max_sensors},
     }
-
-
-def variant(name, **sections):
-    """An example with some keys changed. A dict updates its section; anything else replaces it."""
-    settings = dict(example(name).settings)
-    for key, change in sections.items():
-        settings[key] = settings.get(key, {}) | change if isinstance(change, dict) else change
-    return voiopt.build(**settings)
 
 
 def random_field(*args, **kwargs):

@@ -30,11 +30,13 @@ class Problem(ABC):
         named_designs: Designs to compare with, such as a standard's layout.
         settings: The inputs, as data for JSON. Results record them.
         batch_size: How many designs `compute_many` takes at once.
+        search_evaluations: How many designs the default search can afford to evaluate.
         notes: Warnings about this problem. Reports repeat them.
     """
 
     kind: ClassVar[str] = "python"
     batch_size = 1
+    search_evaluations = 1_500
 
     def __init__(
         self,

@@ -13,8 +13,8 @@ def amount(value: float, currency: str = "") -> str:
     else:
         decimals = max(0, 3 - math.floor(math.log10(size))) if size else 0
         text = f"{value + 0.0:,.{decimals}f}"
-        if float(value).is_integer():
-            text = text.partition(".")[0]
+        if "." in text and float(text.replace(",", "")) == value:
+            text = text.rstrip("0").rstrip(".")
     return f"{text} {currency}".rstrip()
 
 

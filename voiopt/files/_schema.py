@@ -32,6 +32,7 @@ def _whole_numbers_as_text(value: Any) -> Any:
 Finite = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_refuse_look_alikes)]
 NonNegative = Annotated[Finite, Field(ge=0)]
 Positive = Annotated[Finite, Field(gt=0)]
+Whole = Annotated[int, Field(ge=0), BeforeValidator(_refuse_look_alikes)]
 Text = Annotated[str, BeforeValidator(_whole_numbers_as_text)]
 
 
@@ -48,7 +49,8 @@ class Checked:
         )
 
 
-def _range(value: Any) -> tuple[float, float]:
+def check_range(value: Any) -> tuple[float, float]:
+    """Return [low, high] as floats, or raise `ValueError`."""
     ends = np.asarray(value if isinstance(value, list | tuple) else None)
     if (
         ends.shape != (2,)
@@ -59,12 +61,20 @@ def _range(value: Any) -> tuple[float, float]:
     return float(ends[0]), float(ends[1])
 
 
+def _whole_range(value: Any) -> tuple[int, int]:
+    ends = np.asarray(value if isinstance(value, list | tuple) else [value, value])
+    if ends.shape != (2,) or ends.dtype.kind not in "iu" or not 0 <= ends[0] <= ends[1]:
+        raise ValueError("Give a whole number, or a range of them as [low, high].")
+    return int(ends[0]), int(ends[1])
+
+
 def function_name(value: Any) -> Any:
     """Record a function by its name, and anything else as it is."""
     return f"function {getattr(value, '__name__', '')}" if callable(value) else value
 
 
-Range = Annotated[tuple[float, float], Checked(_range, plain)]
+Range = Annotated[tuple[float, float], Checked(check_range, plain)]
+WholeRange = Annotated[tuple[int, int], Checked(_whole_range, plain)]
 Uncertain = Annotated[Distribution, Checked(as_distribution, lambda given: plain(given.record))]
 
 

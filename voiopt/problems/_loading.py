@@ -13,6 +13,7 @@ _GROUP = "voiopt.problems"
 _BUILT_IN = {
     "field": "voiopt.problems.field:FieldProblem",
     "crack": "voiopt.problems.crack:CrackProblem",
+    "service-life": "voiopt.problems.service_life:ServiceLifeProblem",
 }
 
 

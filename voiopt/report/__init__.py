@@ -2,7 +2,7 @@
 
 from voiopt.report._charts import COLOURS, axis, band, chart, label, line, rule
 from voiopt.report._page import render_report
-from voiopt.report._summary import comparison_table, front_table, recommendation
+from voiopt.report._summary import comparison_table, front_table, recommendation, voi_text
 
 __all__ = [
     "COLOURS",
@@ -16,4 +16,5 @@ __all__ = [
     "recommendation",
     "render_report",
     "rule",
+    "voi_text",
 ]

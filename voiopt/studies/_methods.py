@@ -11,12 +11,10 @@ from voiopt.studies._bayes import run_bayes
 from voiopt.studies._run import Run
 
 MAX_ENUMERATED = 200_000
-_WORTH_ENUMERATING = 1_500
 
 # The default search's budget, in the scorer's nominal seconds or as a multiple of greedy's work.
 _NOMINAL_SECONDS = 3.0
 _TIMES_GREEDY = 15
-_MIXED_EVALUATIONS = 1_500
 _STALLED_GENERATIONS = 30
 
 
@@ -24,7 +22,7 @@ def choose_method(problem: Problem) -> str:
     """Return the method that `auto` stands for."""
     if problem.known_optima():
         return "exact"
-    return "enumerate" if count_designs(problem) <= _WORTH_ENUMERATING else "nsga2"
+    return "enumerate" if count_designs(problem) <= problem.search_evaluations else "nsga2"
 
 
 def count_designs(problem: Problem) -> float:
@@ -86,7 +84,7 @@ def _nsga2(run: Run) -> None:
     if run.source.subset is None:
         run.problem.evaluate()
         algorithm = mixed_nsga2(each.design for each in run.problem.known.values())
-        budget = run.evaluations or _MIXED_EVALUATIONS
+        budget = run.evaluations or run.source.search_evaluations
         return _evolve(run, algorithm, lambda: len(run.problem.known) / budget)
 
     run_greedy(run)

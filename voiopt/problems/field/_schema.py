@@ -14,6 +14,7 @@ from voiopt.files import (
     Settings,
     TableInput,
     Text,
+    Whole,
 )
 
 AXES = ("x", "y", "z")
@@ -74,7 +75,7 @@ class Sensor(Settings):
 
 
 class Search(Settings):
-    max_sensors: Annotated[int, Field(ge=1, strict=True)] = 32
+    max_sensors: Annotated[Whole, Field(ge=1)] = 32
 
 
 class FieldSettings(ProblemSettings):
