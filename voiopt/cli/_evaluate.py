@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Argument
 
-from voiopt.cli._options import AsJson, ProblemName
+from voiopt.cli._options import AsJson, ProblemName, parse_assignments
 from voiopt.cli._terminal import friendly_errors, print_json, print_table
-from voiopt.core import Evaluation, InputError, TextTable, amount, shown, value_text
+from voiopt.core import Evaluation, InputError, TextTable, amount, value_text
 
 
 def evaluate(
@@ -23,7 +23,7 @@ def evaluate(
 
         loaded = load(problem)
         try:
-            design = loaded.complete(_parse(values or []))
+            design = loaded.complete(parse_assignments(values or []))
         except InputError as error:
             raise InputError(f"{problem}: {error}") from None
         evaluation = loaded.evaluate(design)
@@ -31,21 +31,6 @@ def evaluate(
         print_json(evaluation.to_dict())
     else:
         print_table(_table(evaluation, loaded.name, loaded.currency))
-
-
-def _parse(assignments: list[str]) -> dict[str, str]:
-    design: dict[str, str] = {}
-    for assignment in assignments:
-        name, equals, value = assignment.partition("=")
-        if not equals:
-            raise InputError(
-                f"{shown(assignment)} is not NAME=VALUE. Write it like sensors=80,83, "
-                "with no spaces."
-            )
-        if name in design:
-            raise InputError(f"{shown(name)} is given twice. Give it once.")
-        design[name] = value
-    return design
 
 
 def _table(evaluation: Evaluation, name: str, currency: str) -> TextTable:

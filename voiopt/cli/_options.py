@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from voiopt.core import InputError, shown
+
 ProblemName = Annotated[
     str, Argument(metavar="PROBLEM", help="A problem file, or the name of an example.")
 ]
@@ -15,3 +17,24 @@ Seconds = Annotated[
     float | None, Option(metavar="S", help="Stop the search by then, with the best so far.")
 ]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. All, unless given.")]
+
+
+def parse_assignments(assignments: list[str]) -> dict[str, str]:
+    """Read arguments of the form NAME=VALUE."""
+    design: dict[str, str] = {}
+    for assignment in assignments:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(
+                f"{shown(assignment)} is not NAME=VALUE. Write it like sensors=80,83, "
+                "with no spaces."
+            )
+        if name in design:
+            raise InputError(f"{shown(name)} is given twice. Give it once.")
+        design[name] = value
+    return design
+
+
+def split_names(text: str) -> list[str]:
+    """Read names with commas between them."""
+    return [name.strip() for name in text.split(",") if name.strip()]

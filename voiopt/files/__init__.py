@@ -1,5 +1,6 @@
 """Tables, problem files and results, in and out."""
 
+from voiopt.files._decoding import read_json
 from voiopt.files._results import REPORT_FILE, check_output, read_result, write_result
 from voiopt.files._schema import (
     Checked,
@@ -17,9 +18,10 @@ from voiopt.files._schema import (
     function_name,
     validate,
 )
-from voiopt.files._sources import TableInput, read_table
-from voiopt.files._table import Table
+from voiopt.files._sources import TableInput, check_table_input, read_table
+from voiopt.files._table import Table, column_key
 from voiopt.files._toml import read_toml
+from voiopt.files._writing import csv_text, write_new, write_together
 
 __all__ = [
     "REPORT_FILE",
@@ -38,10 +40,16 @@ __all__ = [
     "WholeRange",
     "check_output",
     "check_range",
+    "check_table_input",
+    "column_key",
+    "csv_text",
     "function_name",
+    "read_json",
     "read_result",
     "read_table",
     "read_toml",
     "validate",
+    "write_new",
     "write_result",
+    "write_together",
 ]

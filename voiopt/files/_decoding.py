@@ -1,7 +1,9 @@
 """From a path to text, whatever the encoding."""
 
 import codecs
+import json
 from pathlib import Path
+from typing import Any
 
 from voiopt.core import InputError, nearest
 
@@ -52,6 +54,16 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str
         return content.decode(encoding).lstrip("\ufeff"), guess
     except (UnicodeError, LookupError):
         raise InputError(f"{path} is not text in {encoding}. Save it as UTF-8.") from None
+
+
+def read_json(path: Path) -> Any:
+    """Return the data in a JSON file."""
+    try:
+        return json.loads(decode(read_bytes(path), path)[0])
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path} is not valid JSON: {error}. Give a file that voiopt wrote."
+        ) from None
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -20,14 +20,15 @@ class TableFile(Settings):
     decimal: Literal[".", ","] | None = None
 
 
-def _check_source(value: Any) -> Any:
+def check_table_input(value: Any) -> Any:
+    """Return what `read_table` takes, or raise `InputError`."""
     if isinstance(value, str | os.PathLike):
         return TableFile(path=os.fspath(value))
     if isinstance(value, Mapping) and all(isinstance(item, str | int) for item in value.values()):
         return validate(TableFile, value)
     if isinstance(value, Mapping) or hasattr(value, "columns"):
         return value
-    raise ValueError("Give the path of a table or, in Python, a data frame or a dict of columns.")
+    raise InputError("Give the path of a table or, in Python, a data frame or a dict of columns.")
 
 
 def _record_source(source: Any) -> Any:
@@ -36,7 +37,7 @@ def _record_source(source: Any) -> Any:
     return "a table given in Python"
 
 
-TableInput = Annotated[Any, Checked(_check_source, _record_source)]
+TableInput = Annotated[Any, Checked(check_table_input, _record_source)]
 
 
 def read_table(source: TableInput, folder: Path, expected: Sequence[str]) -> Table:

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import gpytorch
@@ -58,16 +58,22 @@ class GaussianProcess(gpytorch.models.ExactGP, GPyTorchModel):
         targets: Shape (n,).
         kernel: The prior covariance.
         noise: Each target's known error variance, shape (n,). One variance is learned if None.
+        noise_constraint: The constraint on a learned variance.
     """
 
     _num_outputs = 1
 
     def __init__(
-        self, inputs: Floats, targets: Floats, kernel: gpytorch.kernels.Kernel, noise: Floats | None
+        self,
+        inputs: Floats,
+        targets: Floats,
+        kernel: gpytorch.kernels.Kernel,
+        noise: Floats | None,
+        noise_constraint: gpytorch.constraints.Interval | None = None,
     ) -> None:
         if noise is None:
             likelihood = gpytorch.likelihoods.GaussianLikelihood(
-                noise_constraint=GreaterThan(NOISE_FLOOR)
+                noise_constraint=noise_constraint or GreaterThan(NOISE_FLOOR)
             )
             likelihood.noise = 1e-2
         else:
@@ -84,10 +90,17 @@ class GaussianProcess(gpytorch.models.ExactGP, GPyTorchModel):
             self.mean_module(inputs), self.covar_module(inputs)
         )
 
-    def fit(self, iterations: int, tolerance: float = 1e-4) -> "GaussianProcess":
+    def fit(
+        self,
+        iterations: int,
+        tolerance: float = 1e-4,
+        bounds: Mapping[str, tuple[float, float]] | None = None,
+    ) -> "GaussianProcess":
         """Maximise the marginal likelihood with L-BFGS, which draws no random numbers."""
         evidence = gpytorch.mlls.ExactMarginalLogLikelihood(self.likelihood, self).train()
-        fit_gpytorch_mll_scipy(evidence, options={"maxiter": iterations, "ftol": tolerance})
+        fit_gpytorch_mll_scipy(
+            evidence, bounds=bounds, options={"maxiter": iterations, "ftol": tolerance}
+        )
         return self.eval().requires_grad_(False)
 
     def predict(self, inputs: Floats) -> tuple[Floats, Floats]:
