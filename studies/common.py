@@ -1,6 +1,7 @@
 """Printing, timing and reference fronts, for the studies."""
 
 import argparse
+import contextlib
 import csv
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,6 +13,7 @@ import numpy as np
 
 import voiopt
 
+PROBLEMS = Path(__file__).resolve().parents[1] / "problems"
 Value = TypeVar("Value")
 
 
@@ -59,7 +61,8 @@ def variant(example: str, **sections: Any) -> Any:
     settings = dict(_load(example).settings)
     for key, change in sections.items():
         settings[key] = settings.get(key, {}) | change if isinstance(change, dict) else change
-    return voiopt.build(**settings)
+    with contextlib.chdir(PROBLEMS / example):
+        return voiopt.build(**settings)
 
 
 def timed(work: Callable[[], Value], repeats: int = 1) -> tuple[Value, float]:

@@ -11,6 +11,7 @@ from helpers import ROOT, cli
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STUDIES = sorted({*(ROOT / "studies").glob("*.py")} - {ROOT / "studies/common.py"})
+PEERS = {"benchmark_hull.py": ["numpyro"]}
 
 
 def name(path):
@@ -43,6 +44,8 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("study", STUDIES, ids=name)
 def test_a_study_runs(study, workspace, monkeypatch, capsys):
+    for peer in PEERS.get(study.name, []):
+        pytest.importorskip(peer)
     monkeypatch.syspath_prepend(study.parent)
     monkeypatch.setattr(sys, "argv", [study.name, "--quick"])
     runpy.run_path(study, run_name="__main__")

@@ -55,6 +55,8 @@ _HOMES = {
 def __getattr__(name: str) -> object:
     if name == "__version__":
         return _import_module("importlib.metadata").version("voiopt")
+    if name in ("plugins", "surrogates", "testing"):
+        return _import_module(f"voiopt.{name}")
     if name not in __all__:
         raise AttributeError(f"module 'voiopt' has no attribute {name!r}")
     return getattr(_import_module(f"voiopt.{_HOMES.get(name, 'core')}"), name)

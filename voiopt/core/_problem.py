@@ -124,6 +124,13 @@ class Problem(ABC):
         """Return designs that are proven to hold the whole front, or [] if none are known."""
         return []
 
+    def stand_in(self) -> "Problem | None":
+        """Return a rough but cheap version to screen designs on, if evaluation is dear.
+
+        Its evaluations may hold a simpler design that is worth and costs the same.
+        """
+        return None
+
     @property
     def has_fast_scorer(self) -> bool:
         """Whether `scorer` is the kind's own, rather than one that evaluates each subset."""

@@ -14,6 +14,7 @@ _BUILT_IN = {
     "field": "voiopt.problems.field:FieldProblem",
     "crack": "voiopt.problems.crack:CrackProblem",
     "service-life": "voiopt.problems.service_life:ServiceLifeProblem",
+    "hull": "voiopt.problems.hull:HullProblem",
 }
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from itertools import combinations, islice, product
 from typing import Any
 
+import numpy as np
+
 from voiopt.core import InputError, Problem, Real, Subset, Variable
 from voiopt.search import Exchange, forward_greedy
 from voiopt.studies._bayes import run_bayes
@@ -81,6 +83,8 @@ def _enumerate(run: Run) -> None:
 def _nsga2(run: Run) -> None:
     from voiopt.plugins.pymoo._algorithm import memetic_nsga2, mixed_nsga2
 
+    if stand_in := run.source.stand_in():
+        return _screen(run, stand_in)
     if run.source.subset is None:
         run.problem.evaluate()
         algorithm = mixed_nsga2(each.design for each in run.problem.known.values())
@@ -110,6 +114,24 @@ def _nsga2(run: Run) -> None:
         )
         run.problem.evaluate_many({variable.name: variable.ids(each)} for each in polished)
     return None
+
+
+def _screen(run: Run, stand_in: Problem) -> None:
+    """Search the stand-in, then evaluate its best designs and a spread of its front."""
+    rough = Run(stand_in, run.seed, run.workers, run.seconds, None, run.progress, notes=run.notes)
+    rough.started = run.started
+    rough.problem.evaluate_many(run.source.named_designs.values())
+    _nsga2(rough)
+    front, budget = rough.front(), run.evaluations or run.source.search_evaluations
+    chosen = [front[0], *sorted(front, key=lambda each: -each.net)[: budget // 8 + 1]]
+    # The levels of VoI crowd towards the top, where the front bends.
+    for level in front[-1].voi * (1 - np.linspace(0, 0.9, max(budget - len(chosen), 0)) ** 2):
+        chosen.append(front[int(np.argmin([abs(each.voi - level) for each in front]))])
+    for done, found in enumerate(chosen[:budget]):
+        run.progress("Evaluating the best designs", done / len(chosen))
+        run.problem.evaluate(found.design)
+        if done and run.out_of_time():
+            return
 
 
 def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:

@@ -1,0 +1,182 @@
+import numpy as np
+import pytest
+from helpers import example, variant
+from scipy import stats
+
+import voiopt
+
+DIRECT = {"model": "thickness", "noise": 0.5, "default": None, "positions": None}
+DIRECT |= {"loads": {}, "unknowns": {}}
+THRESHOLDS = [0.6, 0.8, 1.0, 1.2, 1.4, 1.6]
+
+
+def direct(outcomes=1024, seed=0, gauges=(), **sections):
+    """One direct reading of the loss at each visit."""
+    sampling = {"outcomes": outcomes, "seed": seed}
+    return variant("hull", gauges=DIRECT | dict(gauges), sampling=sampling, **sections)
+
+
+@pytest.mark.parametrize(
+    ("decision", "key", "expected"),
+    [
+        ({}, "prior_loss", [-0.662, 1.950, 2.664, 1.5125, 0.679, 0.255]),
+        ({}, "evpi", [2.493, 3.482, 3.387, 1.8269, 0.791, 0.276]),
+        ({"profile": "R2"}, "evpi", [1.194, 1.716, 1.834, 1.6314, 0.853, 0.307]),
+        ({"exceedance": "independent"}, "evpi", [-1.347, -1.543, -0.624, 0.712, 1.548, 1.170]),
+    ],
+)
+def test_reference_prior_values(decision, key, expected):
+    problems = (direct(64, decision=decision | {"threshold": each}) for each in THRESHOLDS)
+    found = [getattr(problem.evaluate({"gauges": []}), key) for problem in problems]
+    assert found == pytest.approx(expected, rel=0.005)
+
+
+def test_the_papers_exceedance_probability():
+    stakes = direct(64, decision={"threshold": 1.5})._analysis.stakes[0]
+    assert stakes.prior[23] == pytest.approx(0.02208, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("profile", "data", "expected"),
+    [("R1", "so-far", 1.379), ("R2", "so-far", 1.320), ("R1", "all", 1.564), ("R2", "all", 1.462)],
+)
+def test_reference_voi(profile, data, expected):
+    found = direct(decision={"profile": profile, "data": data}).evaluate()
+    assert abs(found.voi - expected) < 3 * np.hypot(found.voi_se, 0.005)
+
+
+def test_the_stated_error_matches_the_scatter_over_seeds():
+    found = [direct(128, seed, decision={"per_year": 1}).evaluate() for seed in range(30)]
+    stated = np.sqrt(np.mean([each.voi_se**2 for each in found]))
+    assert np.std([each.voi for each in found], ddof=1) / stated == pytest.approx(1, abs=0.35)
+
+
+def test_strategies_keep_the_laws_and_the_papers_costs():
+    problem = example("hull")
+    found = {name: problem.evaluate(design) for name, design in problem.named_designs.items()}
+    assert found["z2"] == problem.evaluate()
+    assert all(0 < each.voi < each.evpi for each in found.values())
+    assert found["z3"].voi > max(found["z2"].voi, found["z1"].voi)
+    years = sum(1.02 ** (quarter / 4) for quarter in range(1, 33)) / 4
+    for name, costs in {"z1": (0.11, 0.002), "z2": (0.1, 0.001), "z3": (0.11, 0.005)}.items():
+        assert found[name].cost == pytest.approx(costs[0] + costs[1] * years)
+    ratios = [found[name].voi / found[name].cost for name in ("z0", "z2")]
+    assert found["z2"].details["chi"] == pytest.approx((ratios[1] - 1) / (ratios[0] - 1))
+
+
+@pytest.mark.parametrize("less", [{"gauges": ["B4", "B5"]}, {"interval": 4}, {"period": 5}])
+def test_less_information_is_worth_less_and_costs_less(less):
+    full, reduced = example("hull").evaluate_many([{}, less])
+    assert 0 <= reduced.voi < full.voi
+    assert reduced.cost < full.cost
+
+
+def test_load_scatter_does_not_average_out_but_a_reference_gauge_cancels_it():
+    def strains(loss, load):
+        return np.column_stack([10 * loss + load, load])
+
+    gauges = {"model": strains, "names": ["on", "off"], "noise": 1.0}
+    problem = direct(gauges=gauges | {"loads": {"load": stats.norm(0, 5)}})
+    alone, paired = problem.evaluate_many(
+        {"gauges": names, "readings": 100} for names in (["on"], ["on", "off"])
+    )
+    assert alone.voi == pytest.approx(direct().evaluate().voi, abs=0.02)
+    assert paired.voi > 0.98 * paired.evpi
+
+
+@pytest.mark.parametrize(
+    ("strategy", "noise"), [("z2", 5.0), ("z3", 5.0), ("z2", stats.lognorm(0.4, scale=5))]
+)
+def test_posteriors_agree_with_a_grid(strategy, noise):
+    problem = variant("hull", gauges={"noise": noise}, sampling={"outcomes": 64})
+    found, repeats = problem.posteriors({"strategy": strategy}, 2), 1 if strategy == "z2" else 50
+    unit = stats.qmc.Sobol(3, rng=5).random(2**16).T
+    decay = stats.norm.ppf(unit[1], 250, 50)[:, None] * np.exp(10 - found["dates"])
+    curves = (4 + 4.5 * unit[2, :, None]) / (4 + 9 * unit[0, :, None] + decay)
+    levels = [5.0] if noise == 5.0 else noise.ppf((np.arange(24) + 0.5) / 24)
+    for read, mean, sd in zip(found["readings"], found["mean"], found["sd"], strict=True):
+        near = curves[np.abs(curves[:, -1] - mean[-1]) < 5 * sd[-1]][:6000]
+        misses = read - np.stack([each(near) for each in found["mean_reading"]], axis=-1)
+        logs = [
+            stats.multivariate_normal(cov=found["scatter"] + level**2 / repeats * np.eye(6))
+            .logpdf(misses)
+            .sum(axis=1)
+            for level in levels
+        ]
+        weights = np.exp(logs - np.max(logs)).sum(axis=0)
+        expected = np.average(near, axis=0, weights=weights)
+        spread = np.sqrt(np.average((near - expected) ** 2, axis=0, weights=weights))
+        assert (np.abs(mean - expected) < 0.2 * spread).all()
+        assert sd == pytest.approx(spread, rel=0.15)
+
+
+def test_an_unknown_noise_is_worth_about_as_much_once_it_is_learned():
+    known = direct(256).evaluate({"readings": 4})
+    unknown = direct(256, gauges={"noise": stats.lognorm(0.15, scale=0.5)}).evaluate(
+        {"readings": 4}
+    )
+    assert unknown.voi == pytest.approx(known.voi, abs=0.03)
+
+
+def test_a_users_curve_matches_the_gaussian_closed_form():
+    """A loss that is constant and normal, read once, has a normal posterior."""
+    problem = direct(
+        4096,
+        gauges={"noise": 0.2},
+        corrosion={
+            "curve": lambda t, level: level + 0 * t,
+            "priors": {"level": stats.norm(1, 0.2)},
+        },
+        decision={"years": 1, "per_year": 1, "inflation": 0.0},
+        inspection={"year": None},
+    )
+    means = 1 + 0.2 / np.sqrt(2) * stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000)
+    chances = stats.norm.cdf(means, 1.2, np.hypot(0.06, 0.2 / np.sqrt(2)))
+    expected = 1.65 * (np.maximum(chances - 0.2, 0).mean() - max(chances.mean() - 0.2, 0))
+    assert problem.evaluate().voi == pytest.approx(expected, rel=0.01)
+
+
+def test_a_survey_helps_only_from_its_date():
+    by_date = example("hull").evaluate({"strategy": "z0"}).details["voi_by_date"]
+    assert not any(by_date[:19])
+    assert all(by_date[19:])
+
+
+def test_the_search_beats_the_papers_strategies_and_is_reported(open_report, tmp_path, monkeypatch):
+    monkeypatch.setattr("voiopt.problems.hull._stand_in.StandIn.search_evaluations", 1500)
+    result = voiopt.optimize(variant("hull", sampling={"outcomes": 256}), evaluations=10)
+    assert result.best.net > max(found[0].net for found in result.baselines.values())
+    result.save(tmp_path)
+    page = open_report(tmp_path / "report.html")
+    shown = page.evaluate("document.getElementById('linked').data.at(-1).hovertext")
+    assert shown == result.best.design["gauges"]
+    for part in (
+        "Three futures",
+        "VoI per unit of cost",
+        "monitoring pays",
+        "straight line",
+        "negative",
+    ):
+        assert part in page.text_content("main")
+
+
+def test_loads_outside_the_surrogates_range_are_flagged():
+    with pytest.warns(voiopt.VoioptWarning, match="stress is 400, outside the trained range"):
+        variant("hull", gauges={"loads": {"filling": 0.9, "stress": 400.0}})
+
+
+@pytest.mark.parametrize(
+    ("sections", "message"),
+    [
+        ({"gauges": {"loads": {"filling": 0.9}}}, "gauges.loads.stress is missing"),
+        ({"gauges": {"loads": {"filing": 0.9}}}, "Did you mean 'filling'"),
+        ({"gauges": {"default": ["B9"]}}, "gauges.default.*'B9'"),
+        ({"gauges": {"model": "gauges.csv"}}, "gauges.model.*not valid JSON"),
+        ({"gauges": {"noise": 0}}, "always above 0"),
+        ({"inspection": {"year": 15.1}}, "steps of 0.25"),
+        ({"corrosion": {"priors": {"alpha": 5.0, "beta": 250.0}}}, "Add gamma"),
+    ],
+)
+def test_bad_input(sections, message):
+    with pytest.raises(voiopt.InputError, match=message):
+        variant("hull", **sections)
