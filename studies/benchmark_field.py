@@ -2,14 +2,9 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from common import arguments, print_table, reference_front, timed, voi_by_size
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.operators.crossover.ux import UniformCrossover
-from pymoo.operators.mutation.bitflip import BitflipMutation
-from pymoo.optimize import minimize
+from common import arguments, print_table, reference_front, stock_nsga2, timed, voi_by_size
 from scipy.special import ndtr
 
 import voiopt
@@ -55,18 +50,6 @@ def greedy_speed(draws: int) -> None:
             ]
         ],
     )
-
-
-def stock_nsga2(problem: voiopt.Problem, seconds: float, seed: int) -> list[voiopt.Evaluation]:
-    """Run NSGA-II with pymoo's binary operators, from a sparse start of every size."""
-    adapter: Any = voiopt.as_pymoo(problem)
-    rng = np.random.default_rng(seed)
-    most = problem.subset.max_size if problem.subset else 0
-    start = rng.random((100, adapter.n_var)) < rng.uniform(1, most, (100, 1)) / adapter.n_var
-
-    algorithm = NSGA2(sampling=start, crossover=UniformCrossover(), mutation=BitflipMutation())
-    minimize(adapter, algorithm, ("time", seconds), seed=seed)
-    return adapter.evaluations
 
 
 def search_quality(best_known: Path | None, quick: bool) -> None:

@@ -79,7 +79,7 @@ def voi_by_size(evaluations: Iterable[voiopt.Evaluation], most: int = 32) -> np.
     """Return the best VoI with at most 1, 2, … `most` sensors."""
     best = np.zeros(most + 1)
     for evaluation in evaluations:
-        if (size := len(evaluation.design["sensors"])) <= most:
+        if (size := len(next(iter(evaluation.design.values())))) <= most:
             best[size] = max(best[size], evaluation.voi)
     return np.maximum.accumulate(best)[1:]
 
@@ -90,3 +90,20 @@ def reference_front(table: Path | None, case: int, found: Iterable[np.ndarray]) 
         return np.max(list(found), axis=0)
     with table.open() as file:
         return np.array([float(row[f"case_{case}"]) for row in csv.DictReader(file)])
+
+
+def stock_nsga2(problem: voiopt.Problem, seconds: float, seed: int) -> list[voiopt.Evaluation]:
+    """Run NSGA-II with pymoo's binary operators, from a sparse start of every size."""
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.operators.crossover.ux import UniformCrossover
+    from pymoo.operators.mutation.bitflip import BitflipMutation
+    from pymoo.optimize import minimize
+
+    adapter: Any = voiopt.as_pymoo(problem)
+    rng = np.random.default_rng(seed)
+    most = problem.subset.max_size if problem.subset else 0
+    start = rng.random((100, adapter.n_var)) < rng.uniform(1, most, (100, 1)) / adapter.n_var
+
+    algorithm = NSGA2(sampling=start, crossover=UniformCrossover(), mutation=BitflipMutation())
+    minimize(adapter, algorithm, ("time", seconds), seed=seed)
+    return adapter.evaluations

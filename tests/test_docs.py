@@ -11,7 +11,7 @@ from helpers import ROOT, cli
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STUDIES = sorted({*(ROOT / "studies").glob("*.py")} - {ROOT / "studies/common.py"})
-PEERS = {"benchmark_hull.py": ["numpyro"]}
+PEERS = {"benchmark_hull.py": ["numpyro"], "benchmark_search.py": ["apricot", "chama", "pysensors"]}
 
 
 def name(path):

@@ -16,17 +16,19 @@ if _TYPE_CHECKING:
         Real,
         Subset,
         VoioptWarning,
+        restrict,
     )
     from voiopt.plugins.optuna import as_optuna
     from voiopt.plugins.pymoo import as_pymoo
     from voiopt.problems import build, examples, load
-    from voiopt.studies import Result, greedy, load_result, optimize
+    from voiopt.studies import Gap, Result, gap, greedy, load_result, optimize
 
     __version__: str
 
 __all__ = [
     "Choice",
     "Evaluation",
+    "Gap",
     "InputError",
     "Integer",
     "Problem",
@@ -38,17 +40,19 @@ __all__ = [
     "as_pymoo",
     "build",
     "examples",
+    "gap",
     "greedy",
     "load",
     "load_result",
     "optimize",
+    "restrict",
 ]
 
 _HOMES = {
     "as_optuna": "plugins.optuna",
     "as_pymoo": "plugins.pymoo",
     **dict.fromkeys(["build", "examples", "load"], "problems"),
-    **dict.fromkeys(["Result", "greedy", "load_result", "optimize"], "studies"),
+    **dict.fromkeys(["Gap", "Result", "gap", "greedy", "load_result", "optimize"], "studies"),
 }
 
 

@@ -23,7 +23,7 @@ def run(
     problem: ProblemName,
     out: Out = Path("out"),
     method: Annotated[
-        str, Option(metavar="NAME", help="auto, nsga2, greedy, bo, enumerate or exact.")
+        str, Option(metavar="NAME", help="Such as nsga2, greedy or bo; see the manual.")
     ] = "auto",
     seed: Seed = 0,
     seconds: Seconds = None,

@@ -6,11 +6,13 @@ from voiopt.core._distributions import Distribution, as_distribution
 from voiopt.core._errors import InputError, VoioptWarning, nearest, require_whole, shown
 from voiopt.core._evaluation import Design, Evaluation, design_key, pareto_front, plain
 from voiopt.core._problem import Problem
+from voiopt.core._restricted import restrict
 from voiopt.core._result import ResultData
-from voiopt.core._scorer import Indices, SubsetScorer
+from voiopt.core._scorer import LinearBound, SubsetScorer
+from voiopt.core._subset import Indices, Subset, Variable
 from voiopt.core._text import amount, count_of, design_text, value_text
 from voiopt.core._threads import available_cores, run_in_threads
-from voiopt.core._variables import Choice, Integer, Real, Subset, Variable
+from voiopt.core._variables import Choice, Integer, Real
 
 __all__ = [
     "Bools",
@@ -24,6 +26,7 @@ __all__ = [
     "InputError",
     "Integer",
     "Ints",
+    "LinearBound",
     "LinkedFigure",
     "Problem",
     "Real",
@@ -45,6 +48,7 @@ __all__ = [
     "pareto_front",
     "plain",
     "require_whole",
+    "restrict",
     "run_in_threads",
     "shown",
     "value_text",

@@ -13,7 +13,7 @@ from voiopt.core._errors import InputError, VoioptWarning, nearest, shown
 from voiopt.core._evaluation import Design, Evaluation
 from voiopt.core._result import ResultData
 from voiopt.core._scorer import EvaluatingScorer, SubsetScorer
-from voiopt.core._variables import Subset, Variable
+from voiopt.core._subset import Subset, Variable
 
 
 class Problem(ABC):
@@ -142,7 +142,7 @@ class Problem(ABC):
             raise InputError(
                 f"The design of {self.name} is not one subset. Choose another search method."
             )
-        return EvaluatingScorer(self.subset, self.evaluate_many)
+        return EvaluatingScorer(self.subset, self.evaluate_many, self.limits)
 
     def recommend(self, result: ResultData) -> str:
         """Say in a plain sentence what to do, or return "" to have a general one written."""
@@ -151,6 +151,10 @@ class Problem(ABC):
     def report(self, result: ResultData) -> ReportContent:
         """Return this kind's share of the report on `result`."""
         return ReportContent()
+
+    def record(self) -> dict[str, Any]:
+        """Return what results say of the problem."""
+        return {key: getattr(self, key) for key in ("name", "kind", "currency", "settings")}
 
     def warn(self, note: str) -> None:
         """Issue a `VoioptWarning`, once, and keep it for the report."""

@@ -1,16 +1,28 @@
 """The interface between a subset problem and the searches."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from voiopt.core._arrays import Bools, Floats
 from voiopt.core._evaluation import Evaluation
-from voiopt.core._variables import Subset
+from voiopt.core._subset import Indices, Subset
 
-Indices = tuple[int, ...]
-"""A subset, as rising positions in `Subset.items`."""
+
+@dataclass(frozen=True)
+class LinearBound:
+    """A proof about the feasible subsets of at most `size` items.
+
+    None has a VoI above `constant` plus its items' `weights`, shape (M,), nor above `value`.
+    """
+
+    size: int
+    value: float
+    constant: float
+    weights: Floats
 
 
 class SubsetScorer(ABC):
@@ -25,13 +37,17 @@ class SubsetScorer(ABC):
         score_seconds: A nominal time for one score.
         spent: The nominal seconds of scoring so far. Searches budget by it and not by the clock,
             so that a seed gives the same search on every machine.
+        monotone: Whether adding an item is known never to lower the VoI.
     """
+
+    monotone = False
 
     def __init__(self, variable: Subset, costs: Floats, score_seconds: float) -> None:
         self.variable = variable
         self.costs = costs
         self.score_seconds = score_seconds
         self.spent = 0.0
+        self.by_size = False
 
     @abstractmethod
     def values(self, subsets: Sequence[Indices]) -> Floats:
@@ -60,10 +76,32 @@ class SubsetScorer(ABC):
             for subset, mask in zip(subsets, allowed, strict=True)
         ]
 
+    def removals(self, subset: Indices) -> Floats:
+        """Return the score of `subset` without each member in turn, shape (size,)."""
+        return self.values([subset[:at] + subset[at + 1 :] for at in range(len(subset))])
+
     @property
     def prices(self) -> Floats:
-        """What the front trades VoI against: `costs`, or a count if all items are free."""
-        return self.costs if self.costs.any() else np.ones(len(self.costs))
+        """What the front trades VoI against: `costs`, or a count if `by_size` or all are free."""
+        return self.costs if self.costs.any() and not self.by_size else np.ones(len(self.costs))
+
+    @property
+    def error(self) -> float:
+        """The most by which a score can differ from the evaluated VoI."""
+        return math.inf
+
+    def bound(
+        self, size: int, reached: float, budget: float | None, thorough: bool
+    ) -> LinearBound | None:
+        """Return a proof for subsets of `size` within `budget`, if the kind has one.
+
+        `reached` is the VoI of a known one. It may be called from several threads.
+        """
+        return None
+
+    def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
+        """Return, by name, other rules that rate each addition to a subset, shape (M,)."""
+        return {}
 
 
 class EvaluatingScorer(SubsetScorer):
@@ -73,22 +111,32 @@ class EvaluatingScorer(SubsetScorer):
         self,
         variable: Subset,
         evaluate_many: Callable[[list[dict[str, list[str]]]], list[Evaluation]],
+        limits: Sequence[str] = (),
+        error: float = 0.0,
     ) -> None:
         count = len(variable.items)
         super().__init__(variable, np.zeros(count), score_seconds=5e-4)
-        self._evaluate_many = evaluate_many
+        self._evaluate_many, self._limits, self._error = evaluate_many, limits, error
         self._known: dict[Indices, Evaluation] = {}
         nothing, *singles = self._evaluations([(), *((item,) for item in range(count))])
         self.costs = np.array([single.cost - nothing.cost for single in singles])
 
     def _evaluations(self, subsets: Sequence[Indices]) -> list[Evaluation]:
         new = [subset for subset in dict.fromkeys(subsets) if subset not in self._known]
-        designs = [{self.variable.name: self.variable.ids(subset)} for subset in new]
+        designs = [self.variable.design(subset) for subset in new]
         self._known.update(zip(new, self._evaluate_many(designs), strict=True))
         self.spent += len(new) * self.score_seconds
         return [self._known[subset] for subset in subsets]
 
     def values(self, subsets: Sequence[Indices]) -> Floats:
+        # The variable's own limits are the search's to keep; reverse greedy starts past them.
         return np.array(
-            [found.voi if found.feasible else -np.inf for found in self._evaluations(subsets)]
+            [
+                found.voi if all(found.constraints[name] <= 0 for name in self._limits) else -np.inf
+                for found in self._evaluations(subsets)
+            ]
         )
+
+    @property
+    def error(self) -> float:
+        return self._error

@@ -1,16 +1,12 @@
-"""Design variables. Each checks a value, and each scalar one maps to and from [0, 1]."""
+"""Scalar design variables. Each checks a value, and maps to and from [0, 1]."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from voiopt.core._arrays import Bools
-from voiopt.core._errors import InputError, nearest, require_whole, shown
+from voiopt.core._errors import InputError, nearest, shown
 
 
 def _number(name: str, value: Any) -> float:
@@ -28,7 +24,8 @@ def _require_within(name: str, value: float, low: float, high: float) -> None:
         raise InputError(f"{name} is {value:g}. Give a value from {low:g} to {high:g}.")
 
 
-def _require_distinct(name: str, values: Iterable[str]) -> None:
+def require_distinct(name: str, values: Iterable[str]) -> None:
+    """Raise `InputError` if any of `values` is repeated."""
     for value, count in Counter(values).items():
         if count > 1:
             raise InputError(f"{name} holds {shown(value)} {count} times. List it once.")
@@ -139,7 +136,7 @@ class Choice(_Discrete):
         object.__setattr__(self, "options", tuple(str(option) for option in self.options))
         if not self.options:
             raise InputError(f"{self.name} has no options. Give at least one.")
-        _require_distinct(self.name, self.options)
+        require_distinct(self.name, self.options)
         default = self.check(self.options[0] if self.default is None else self.default)
         object.__setattr__(self, "default", default)
 
@@ -153,78 +150,3 @@ class Choice(_Discrete):
         if str(value) not in self.options:
             raise InputError(f"{self.name} is {shown(value)}. {nearest(value, self.options)}")
         return str(value)
-
-
-@dataclass(frozen=True)
-class Subset:
-    """A set of the ids in `items`, such as the locations that get a sensor.
-
-    Searches take at most `max_size` items (all of them, unless given); a larger set can be
-    evaluated, and is marked infeasible. The default is the empty set, unless given.
-    """
-
-    name: str
-    items: Sequence[str]
-    max_size: int = 0
-    default: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "items", tuple(str(item) for item in self.items))
-        if not self.items:
-            raise InputError(f"{self.name} has no items. Give at least one.")
-        _require_distinct(self.name, self.items)
-        most = require_whole(f"max_size of {self.name}", self.max_size, 0) or len(self.items)
-        object.__setattr__(self, "max_size", min(most, len(self.items)))
-        object.__setattr__(self, "default", tuple(self.check(self.default)))
-
-    @cached_property
-    def _positions(self) -> dict[str, int]:
-        return {item: position for position, item in enumerate(self.items)}
-
-    def check(self, value: Any) -> list[str]:
-        """Return the ids in `value` in the order of `items`, or raise `InputError`.
-
-        `value` is a collection of ids, or text with commas between them.
-        """
-        if isinstance(value, str):
-            parts = [value] if value in self._positions else value.split(",")
-            value = [part.strip() for part in parts if part.strip()]
-        if not isinstance(value, Iterable):
-            raise InputError(f"{self.name} is {shown(value)}. Give a list of ids.")
-        chosen = [str(item) for item in value]
-        for item in chosen:
-            if item not in self._positions:
-                raise InputError(
-                    f"{self.name} holds the unknown id {shown(item)}. {nearest(item, self.items)}"
-                )
-        if len(set(chosen)) < len(chosen):
-            _require_distinct(self.name, chosen)
-        return sorted(chosen, key=self._positions.__getitem__)
-
-    def violations(self, ids: Sequence[str]) -> dict[str, float]:
-        """Return, by name, how far the set `ids` is past each limit that it breaks."""
-        excess = len(ids) - self.max_size
-        return {f"{self.name}_count": float(excess)} if excess > 0 else {}
-
-    def addable(self, subset: Sequence[int]) -> Bools:
-        """Return which items a search may add to `subset`, given as positions; shape (M,)."""
-        allowed = np.full(len(self.items), len(subset) < self.max_size)
-        allowed[list(subset)] = False
-        return allowed
-
-    def swappable(self, subset: Sequence[int]) -> Bools:
-        """Return which items may replace each member of `subset`, shape (size, M)."""
-        allowed = np.ones((len(subset), len(self.items)), dtype=bool)
-        allowed[:, list(subset)] = False
-        return allowed
-
-    def indices(self, ids: Iterable[str]) -> tuple[int, ...]:
-        """Return the positions of `ids` in `items`, rising."""
-        return tuple(sorted(self._positions[item] for item in ids))
-
-    def ids(self, indices: Iterable[int]) -> list[str]:
-        """Return the ids at these positions of `items`."""
-        return [self.items[index] for index in indices]
-
-
-Variable = Real | Integer | Choice | Subset

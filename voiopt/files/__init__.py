@@ -1,7 +1,13 @@
 """Tables, problem files and results, in and out."""
 
 from voiopt.files._decoding import read_json
-from voiopt.files._results import REPORT_FILE, check_output, read_result, write_result
+from voiopt.files._results import (
+    REPORT_FILE,
+    check_output,
+    read_result,
+    write_outputs,
+    write_result,
+)
 from voiopt.files._schema import (
     Checked,
     Finite,
@@ -50,6 +56,7 @@ __all__ = [
     "read_toml",
     "validate",
     "write_new",
+    "write_outputs",
     "write_result",
     "write_together",
 ]

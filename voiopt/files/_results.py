@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,22 +15,39 @@ FRONT_FILE = "front.csv"
 REPORT_FILE = "report.html"
 
 
-def check_output(folder: Path) -> None:
-    """Raise `InputError` unless a result can go in `folder` without harm to other files."""
+def check_output(
+    folder: Path, names: Sequence[str] = (RESULT_FILE, FRONT_FILE, REPORT_FILE)
+) -> None:
+    """Raise `InputError` unless these files can go in `folder` without harm to others.
+
+    The first is the JSON file that marks them as ours.
+    """
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"{existing} is not a folder that can be written to. Choose another.")
-    taken = [name for name in (RESULT_FILE, FRONT_FILE, REPORT_FILE) if (folder / name).exists()]
-    if taken and not _holds_result(folder):
+    taken = [name for name in names if (folder / name).exists()]
+    if taken and not _is_ours(folder / names[0]):
         raise InputError(
             f"{folder / taken[0]} exists and is not part of a voiopt result. "
             "Move it, or choose another folder."
         )
 
 
-def _holds_result(folder: Path) -> bool:
+def write_outputs(
+    folder: Path, names: Sequence[str], data: Any, rows: Sequence[Mapping[str, Any]], page: str
+) -> None:
+    """Write a JSON file, a CSV file and a page under these three names, all or none."""
+    check_output(folder, names)
+    write_together(folder, dict(zip(names, (_json_text(data), csv_text(rows), page), strict=True)))
+
+
+def _json_text(data: Any) -> str:
+    return json.dumps(data, indent=1, allow_nan=False) + "\n"
+
+
+def _is_ours(path: Path) -> bool:
     try:
-        return "voiopt" in json.loads((folder / RESULT_FILE).read_bytes())["versions"]
+        return "voiopt" in json.loads(path.read_bytes())["versions"]
     except (OSError, ValueError, KeyError, TypeError):
         return False
 
@@ -38,7 +56,7 @@ def write_result(folder: Path, result: ResultData, report: str | None) -> None:
     """Write a result's files, replacing an earlier result only once all are written."""
     check_output(folder)
     contents = {
-        RESULT_FILE: json.dumps(result.to_dict(), indent=1, allow_nan=False) + "\n",
+        RESULT_FILE: _json_text(result.to_dict()),
         FRONT_FILE: csv_text(result.rows()),
     }
     if report is not None:

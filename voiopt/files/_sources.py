@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from voiopt.core import InputError, shown
 from voiopt.files._grids import HEADER_SEARCH_ROWS, Grid, read_grid
 from voiopt.files._schema import Checked, Settings, Text, validate
-from voiopt.files._table import Table, column_key
+from voiopt.files._table import Table, as_text, column_key
 
 
 class TableFile(Settings):
@@ -75,7 +75,7 @@ def _under_header(grid: Grid, rows: list[tuple[int, list[Any]]], decimal: str | 
             )
     return Table(
         source=grid.source,
-        headers=[str(cell) for cell in header],
+        headers=list(map(as_text, header)),
         rows=[row + [""] * (width - len(row)) for _, row in body],
         row_numbers=[number for number, _ in body],
         decimal=decimal,

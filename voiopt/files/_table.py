@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,15 @@ from voiopt.files._numbers import proven_mark, readings
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 
 
+def as_text(cell: object) -> str:
+    """Return a cell as text. A spreadsheet's 7.0 is "7"."""
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+@lru_cache(2**14)
 def column_key(header: object) -> str:
     """Reduce a header to what identifies it: "Repair cost [EUR]" gives "repair_cost"."""
-    words = _UNIT.sub("", str(header)).casefold()
+    words = _UNIT.sub("", as_text(header)).casefold()
     return re.sub(r"[\s_-]+", "_", words).strip("_")
 
 
@@ -55,13 +61,13 @@ class Table:
         found = _UNIT.search(self.headers[self._position(name)])
         return found[1].strip() if found else ""
 
-    def note_near_misses(self, known: Sequence[str]) -> None:
+    def note_near_misses(self, known: Sequence[str], used: Sequence[str] = ()) -> None:
         """Note each header that is ignored but looks like a slip for one of `known`."""
         absent = [name for name in known if name not in self]
         for header in self.headers:
             key = column_key(header)
             close = get_close_matches(key, absent, n=1, cutoff=0.74)
-            if close and key not in known:
+            if close and key not in (*known, *used):
                 self.notes.append(
                     f"{self.source}: the column {shown(header)} is ignored. "
                     f"Rename it to {close[0]!r} if that is what it holds."
@@ -71,7 +77,7 @@ class Table:
         """Return a column as text, as typed. Every row must have its own value."""
         seen: dict[str, int] = {}
         for row, cell in enumerate(self._cells(name)):
-            text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+            text = as_text(cell)
             if not text:
                 raise self.error(row, name, "Give every row an id.")
             if text in seen:
@@ -100,6 +106,8 @@ class Table:
     def _position(self, name: str) -> int:
         key = column_key(name)
         matches = [at for at, header in enumerate(self.headers) if column_key(header) == key]
+        if len(matches) > 1 and key != name and self.headers.count(name) == 1:
+            return self.headers.index(name)
         if not matches:
             headers = filter(None, self.headers)
             raise InputError(f"{self.source} has no column {name!r}. {nearest(name, headers)}")

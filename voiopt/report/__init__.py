@@ -1,7 +1,8 @@
 """The HTML report, and the pieces from which kinds draw their figures."""
 
 from voiopt.report._charts import COLOURS, axis, band, chart, label, line, rule
-from voiopt.report._page import render_report
+from voiopt.report._gap import gap_summary, gap_table, render_gap
+from voiopt.report._page import render_page, render_report
 from voiopt.report._summary import comparison_table, front_table, recommendation, voi_text
 
 __all__ = [
@@ -11,9 +12,13 @@ __all__ = [
     "chart",
     "comparison_table",
     "front_table",
+    "gap_summary",
+    "gap_table",
     "label",
     "line",
     "recommendation",
+    "render_gap",
+    "render_page",
     "render_report",
     "rule",
     "voi_text",

@@ -59,7 +59,7 @@ def render_report(result: ResultData, content: ReportContent) -> str:
         sections=sections,
         assumptions=content.assumptions,
         trust=[*content.trust, _search_note(result)],
-        footer=", ".join(f"{name} {version}" for name, version in result.versions.items()),
+        versions=result.versions,
     )
 
 
@@ -84,6 +84,8 @@ def render_page(**parts: Any) -> str:
 def _search_note(result: ResultData) -> str:
     if result.method == "exact":
         return "The best designs follow from the theory, and needed no search."
+    if result.method == "branch-and-bound":
+        return "Branch and bound proved the best layout of each size, but for any noted above."
     if result.method == "enumerate" and not any("stopped" in note for note in result.notes):
         return "Every design was evaluated."
     return (

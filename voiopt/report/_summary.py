@@ -13,6 +13,11 @@ def subset_size(evaluation: Evaluation) -> int | None:
     return len(values[0]) if len(values) == 1 and isinstance(values[0], list) else None
 
 
+def broken_limits(evaluation: Evaluation) -> list[str]:
+    """Return the names of the limits that a design is past."""
+    return [name for name, excess in evaluation.constraints.items() if excess > 0]
+
+
 def voi_text(evaluation: Evaluation, currency: str = "") -> str:
     """Format the VoI, with its error if that would show."""
     if evaluation.voi_se > 1e-4 * abs(evaluation.voi):
@@ -25,7 +30,7 @@ def recommendation(result: ResultData) -> str:
     """Say in a sentence or two what to buy."""
     best, currency = result.best, result.problem["currency"]
     size = subset_size(best)
-    if best.net <= 0 or size == 0:
+    if size == 0 or (size is None and best.net <= 0):
         others = [each for each in result.front if subset_size(each) != 0 and each.cost > 0]
         if not others:
             return "Buy nothing: no measurement that was tried would improve the decision."
@@ -67,7 +72,11 @@ def front_table(evaluations: Sequence[Evaluation], most: int | None = None) -> T
 
 def comparison_table(result: ResultData) -> TextTable | None:
     """For each named layout, give the fewest sensors that match its VoI."""
-    named = {name: found[0] for name, found in result.baselines.items() if name != "greedy"}
+    named = {
+        name: found[0]
+        for name, found in result.baselines.items()
+        if name not in ("greedy", result.method)
+    }
     if not named or subset_size(result.best) is None:
         return None
 
@@ -83,7 +92,7 @@ def comparison_table(result: ResultData) -> TextTable | None:
         ["Layout", "Sensors", "VoI", "Fewest to match", "Their VoI", "Greedy needs"],
         [
             [
-                name if layout.feasible else f"{name} (past the limits)",
+                name if layout.feasible else f"{name} (breaks {', '.join(broken_limits(layout))})",
                 str(subset_size(layout)),
                 voi_text(layout),
                 *match(layout, result.front),

@@ -16,14 +16,14 @@ def grow(variable: Subset, subset: Indices, size: int, rng: np.random.Generator)
 
 def random_subset(variable: Subset, rng: np.random.Generator) -> Indices:
     """Draw a subset, with every size equally likely."""
-    return grow(variable, (), int(rng.integers(variable.max_size + 1)), rng)
+    return grow(variable, variable.base, int(rng.integers(variable.max_size + 1)), rng)
 
 
-def blend(first: Indices, second: Indices, rng: np.random.Generator) -> Indices:
+def blend(variable: Subset, first: Indices, second: Indices, rng: np.random.Generator) -> Indices:
     """Return a subset of the first one's size: what both hold, and a random draw of the rest."""
     shared = set(first) & set(second)
     drawn = rng.permutation(sorted(set(first) ^ set(second)))[: len(first) - len(shared)]
-    return tuple(sorted((*shared, *drawn.tolist())))
+    return variable.fill([*sorted(shared), *drawn.tolist()])
 
 
 def perturb(variable: Subset, subset: Indices, most: int, rng: np.random.Generator) -> Indices:
@@ -31,7 +31,7 @@ def perturb(variable: Subset, subset: Indices, most: int, rng: np.random.Generat
     size = min(max(len(subset) + int(rng.integers(-1, 2)), 0), variable.max_size)
     replaced = int(rng.integers(size == len(subset), most + 1))
     kept = rng.permutation(subset)[: max(min(size, len(subset)) - replaced, 0)]
-    return grow(variable, tuple(sorted(kept.tolist())), size, rng)
+    return grow(variable, variable.fill(kept.tolist()), size, rng)
 
 
 def random_design(
@@ -40,7 +40,9 @@ def random_design(
     """Draw a design. `units` places each variable, or a subset's size, in its range."""
     units = rng.random(len(variables)) if units is None else units
     return {
-        variable.name: variable.ids(grow(variable, (), int(unit * (variable.max_size + 1)), rng))
+        variable.name: variable.ids(
+            grow(variable, variable.base, int(unit * (variable.max_size + 1)), rng)
+        )
         if isinstance(variable, Subset)
         else variable.from_unit(unit)
         for variable, unit in zip(variables, units.tolist(), strict=True)

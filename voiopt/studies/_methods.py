@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import combinations, islice, product
 from typing import Any
 
 import numpy as np
 
 from voiopt.core import InputError, Problem, Real, Subset, Variable
-from voiopt.search import Exchange, forward_greedy
+from voiopt.search import Exchange, cost_benefit_greedy
+from voiopt.studies._baselines import BASELINES, run_baseline, run_greedy
 from voiopt.studies._bayes import run_bayes
+from voiopt.studies._proof import branch_and_bound
 from voiopt.studies._run import Run
 
 MAX_ENUMERATED = 200_000
@@ -41,17 +44,6 @@ def count_designs(problem: Problem) -> float:
     return total if total <= MAX_ENUMERATED else math.inf
 
 
-def run_greedy(run: Run, count: int | None = None, goal: float | None = None) -> None:
-    """Keep greedy's layouts as the baseline `greedy`, up to `count` sensors or a VoI of `goal`."""
-    variable, designs = run.scorer.variable, []
-    for subset in islice(forward_greedy(run.scorer), count):
-        run.progress("Greedy search", len(subset) / variable.max_size)
-        designs.append({variable.name: variable.ids(subset)})
-        if run.out_of_time() or (goal and run.problem.evaluate(designs[-1]).voi >= goal):
-            break
-    run.baselines["greedy"] = run.problem.evaluate_many(designs)
-
-
 def _exact(run: Run) -> None:
     if not run.problem.evaluate_many(run.source.known_optima()):
         raise InputError(f"No optimum of {run.source.name} is known. Choose another method.")
@@ -60,7 +52,8 @@ def _exact(run: Run) -> None:
 def _every_value(variable: Variable) -> Sequence[Any]:
     if isinstance(variable, Subset):
         sizes = range(variable.max_size + 1)
-        return [list(chosen) for size in sizes for chosen in combinations(variable.items, size)]
+        every = (list(chosen) for size in sizes for chosen in combinations(variable.items, size))
+        return [chosen for chosen in every if not variable.violations(chosen)]
     return getattr(variable, "values")  # noqa: B009  (a Real has none, and was refused)
 
 
@@ -83,6 +76,8 @@ def _enumerate(run: Run) -> None:
 def _nsga2(run: Run) -> None:
     from voiopt.plugins.pymoo._algorithm import memetic_nsga2, mixed_nsga2
 
+    if run.source.subset:
+        run_greedy(run)
     if stand_in := run.source.stand_in():
         return _screen(run, stand_in)
     if run.source.subset is None:
@@ -91,9 +86,10 @@ def _nsga2(run: Run) -> None:
         budget = run.evaluations or run.source.search_evaluations
         return _evolve(run, algorithm, lambda: len(run.problem.known) / budget)
 
-    run_greedy(run)
     scorer = run.scorer
     nominal = max(_NOMINAL_SECONDS, _TIMES_GREEDY * scorer.spent)
+    if np.ptp(scorer.prices):
+        run.problem.evaluate_many(map(scorer.variable.design, cost_benefit_greedy(scorer)))
 
     def used() -> float:
         if run.evaluations:
@@ -106,20 +102,20 @@ def _nsga2(run: Run) -> None:
     _evolve(run, memetic_nsga2(scorer, [each.design for each in run.front()], stop), used)
     # The shortlist skips swaps, so the front gets one search through all of them.
     variable, allowance = scorer.variable, scorer.spent + nominal / 4
-    front = [variable.indices(each.design[variable.name]) for each in run.front()]
+    front = run.subsets(run.front())
     sweeps = sum(map(len, front)) * len(variable.items) * scorer.score_seconds
     if run.evaluations is None and scorer.spent + sweeps < allowance:
         polished = Exchange(scorer).improve(
             front, lambda: scorer.spent > allowance or run.out_of_time()
         )
-        run.problem.evaluate_many({variable.name: variable.ids(each)} for each in polished)
+        run.problem.evaluate_many(map(variable.design, polished))
     return None
 
 
 def _screen(run: Run, stand_in: Problem) -> None:
     """Search the stand-in, then evaluate its best designs and a spread of its front."""
     rough = Run(stand_in, run.seed, run.workers, run.seconds, None, run.progress, notes=run.notes)
-    rough.started = run.started
+    rough.started, rough.by_size = run.started, run.by_size
     rough.problem.evaluate_many(run.source.named_designs.values())
     _nsga2(rough)
     front, budget = rough.front(), run.evaluations or run.source.search_evaluations
@@ -142,7 +138,7 @@ def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:
 
     adapter = PricedProblem(run.problem, run.price)
     algorithm.setup(adapter, seed=run.seed, termination=NoTermination())
-    patience = _STALLED_GENERATIONS * (10 if run.evaluations else 1)
+    patience = _STALLED_GENERATIONS * (3 if run.evaluations else 1)
     front, stalled = run.front(), 0
     while used() < 1 and stalled < patience and not run.out_of_time():
         run.progress("Global search", used())
@@ -159,6 +155,8 @@ def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:
 METHODS: dict[str, Callable[[Run], None]] = {
     "nsga2": _nsga2,
     "greedy": run_greedy,
+    **{name: partial(run_baseline, name) for name in BASELINES},
+    "branch-and-bound": branch_and_bound,
     "bo": run_bayes,
     "enumerate": _enumerate,
     "exact": _exact,

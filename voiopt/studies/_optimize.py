@@ -19,7 +19,9 @@ from voiopt.core import (
     shown,
 )
 from voiopt.report import recommendation, render_report
-from voiopt.studies._methods import METHODS, choose_method, run_greedy
+from voiopt.studies._baselines import BASELINES, run_greedy
+from voiopt.studies._methods import METHODS, choose_method
+from voiopt.studies._proof import bound_note
 from voiopt.studies._result import Result
 from voiopt.studies._run import Progress, Run
 
@@ -40,26 +42,22 @@ def optimize(
 
     Args:
         problem: What `load` or `build` returns.
-        method: "nsga2", "greedy", "bo", "enumerate" or "exact". "auto" takes the optimum where
-            theory gives it, enumerates a small space of designs, and otherwise runs NSGA-II.
+        method: Such as "nsga2", "greedy" or "bo"; docs/commands.md lists them. "auto" takes the
+            optimum where theory gives it, enumerates a small space, and otherwise runs NSGA-II.
         seed: The same seed gives the same result, unless `seconds` cuts the search short.
         seconds: A limit on the time of the search.
         evaluations: Search until this many designs are evaluated, in place of the default budget.
         workers: How many cores to use; all, unless given. The result does not depend on it.
         progress: Called with the name of a stage and the share of it that is done.
     """
-    run = _start(problem, seed, workers)
+    run = start_run(problem, seed, workers, seconds, progress)
     if method != "auto" and method not in METHODS:
         raise InputError(f"method is {shown(method)}. {nearest(method, ['auto', *METHODS])}")
-    if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
-        raise InputError(f"seconds is {shown(seconds)}. Give a time above 0.")
-    run.seconds = seconds
     run.evaluations = None if evaluations is None else require_whole("evaluations", evaluations, 1)
-    run.progress = progress or run.progress
     method = choose_method(problem) if method == "auto" else method
     METHODS[method](run)
-    if method == "greedy":
-        return _finish(run, method, _greedy_front(run))
+    if method in ("greedy", *BASELINES):
+        return _finish(run, method, _own_front(run, method))
     return _finish(run, method, run.front())
 
 
@@ -83,14 +81,15 @@ def greedy(
             is tried first.
         workers: How many cores to use; all, unless given.
     """
-    run = _start(problem, 0, workers)
+    run = start_run(problem, 0, workers)
     most = run.scorer.variable.max_size
     if count is not None and require_whole("count", count, 1) > most:
         raise InputError(
             f"count is {count}, and {problem.name} allows {most}. Raise search.max_sensors."
         )
     goal = None if target is None else _target_voi(run, target) * (1 - 1e-9)
-    run_greedy(run, 0 if goal is not None and goal <= 0 else count, goal)
+    steps_allowed = None if count is None else max(count - len(run.scorer.variable.base), 0)
+    run_greedy(run, 0 if goal is not None and goal <= 0 else steps_allowed, goal)
     steps = run.baselines["greedy"]
     if goal is not None and goal > max((step.voi for step in steps), default=0):
         run.notes.append(
@@ -98,18 +97,28 @@ def greedy(
             f"with {len(steps)} sensors."
         )
     if peak:
-        gains = [0.0, *(step.net for step in steps)]
+        gains = [run.problem.evaluate(_least(run)).net, *(step.net for step in steps)]
         del steps[gains.index(max(gains)) :]
-    return _finish(run, "greedy", _greedy_front(run))
+    return _finish(run, "greedy", _own_front(run, "greedy"))
 
 
-def _start(problem: Problem, seed: int, workers: int | None) -> Run:
+def start_run(
+    problem: Problem,
+    seed: int,
+    workers: int | None,
+    seconds: float | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Check the shared options, and evaluate the least design and the named ones."""
     if not isinstance(problem, Problem):
         raise InputError(f"The problem is {shown(problem)}. Give what voiopt.load returns.")
+    if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
+        raise InputError(f"seconds is {shown(seconds)}. Give a time above 0.")
     cores = available_cores() if workers is None else require_whole("workers", workers, 1)
-    run = Run(problem, require_whole("seed", seed, 0), cores, notes=list(problem.notes))
+    run = Run(problem, require_whole("seed", seed, 0), cores, seconds, notes=list(problem.notes))
+    run.progress = progress or run.progress
     if problem.subset:
-        run.problem.evaluate({problem.subset.name: []})
+        run.problem.evaluate(problem.subset.design(problem.subset.base))
     for name, design in problem.named_designs.items():
         run.baselines[name] = [run.problem.evaluate(design)]
     return run
@@ -127,9 +136,13 @@ def _target_voi(run: Run, target: str | float) -> float:
     raise InputError(f"target is {shown(target)}, no VoI and no layout. {nearest(target, named)}")
 
 
-def _greedy_front(run: Run) -> list[Evaluation]:
-    nothing = run.problem.evaluate({run.scorer.variable.name: []})
-    return pareto_front([nothing, *run.baselines["greedy"]], run.price)
+def _least(run: Run) -> dict[str, list[str]]:
+    return run.scorer.variable.design(run.scorer.variable.base)
+
+
+def _own_front(run: Run, method: str) -> list[Evaluation]:
+    """Return the front of a baseline alone, without the named layouts."""
+    return pareto_front([run.problem.evaluate(_least(run)), *run.baselines[method]], run.price)
 
 
 def _finish(run: Run, method: str, front: list[Evaluation]) -> Result:
@@ -142,15 +155,10 @@ def _finish(run: Run, method: str, front: list[Evaluation]) -> Result:
     result = Result(
         front=front,
         baselines=dict(sorted(run.baselines.items(), key=lambda entry: entry[0] != "greedy")),
-        problem={
-            "name": problem.name,
-            "kind": problem.kind,
-            "currency": problem.currency,
-            "settings": problem.settings,
-        },
+        problem=problem.record(),
         method=method,
         seed=run.seed,
-        versions=dict(_versions()),
+        versions=dict(versions()),
         notes=list(dict.fromkeys([*run.notes, *problem.notes])),
         history=run.history,
         _render=partial(_render, problem),
@@ -165,9 +173,13 @@ def _finish(run: Run, method: str, front: list[Evaluation]) -> Result:
 
 
 @cache
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
+    """Return the versions that results record."""
     return {package: version(package) for package in _RECORDED_VERSIONS}
 
 
 def _render(problem: Problem, result: ResultData) -> str:
-    return render_report(result, problem.report(result))
+    content = problem.report(result)
+    return render_report(
+        result, replace(content, trust=[*bound_note(problem, result), *content.trust])
+    )

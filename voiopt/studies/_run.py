@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from voiopt.core import Design, Evaluation, Problem, SubsetScorer, design_key, pareto_front
+from voiopt.core import Design, Evaluation, Indices, Problem, SubsetScorer, design_key, pareto_front
 
 Progress = Callable[[str, float], None]
 
@@ -39,6 +39,7 @@ class Run:
     Attributes:
         source: The user's problem.
         evaluations: How many designs to evaluate, or None for the method's own budget.
+        by_size: Whether the front runs by the number of sensors, whatever they cost.
     """
 
     source: Problem
@@ -50,6 +51,7 @@ class Run:
     baselines: dict[str, list[Evaluation]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     history: dict[str, Any] = field(default_factory=dict)
+    by_size: bool = False
     started: float = field(default_factory=time.monotonic)
 
     @cached_property
@@ -59,18 +61,25 @@ class Run:
     @cached_property
     def scorer(self) -> SubsetScorer:
         # A scorer that only evaluates should do so through the record.
-        return (self.source if self.source.has_fast_scorer else self.problem).scorer(self.workers)
+        scorer = (self.source if self.source.has_fast_scorer else self.problem).scorer(self.workers)
+        scorer.by_size = self.by_size
+        return scorer
 
     def price(self, evaluation: Evaluation) -> float:
         """Return the cost, or the number of sensors if they are free."""
         subset = self.source.subset
-        if subset is not None and not self.scorer.costs.any():
+        if subset is not None and (self.by_size or not self.scorer.costs.any()):
             return len(evaluation.design[subset.name])
         return evaluation.cost
 
     def front(self) -> list[Evaluation]:
         """Return the front of everything evaluated so far."""
         return pareto_front(self.problem.known.values(), self.price)
+
+    def subsets(self, evaluations: Iterable[Evaluation]) -> list[Indices]:
+        """Return the designs of a subset problem as positions."""
+        variable = self.scorer.variable
+        return [variable.indices(each.design[variable.name]) for each in evaluations]
 
     def out_of_time(self) -> bool:
         """Return whether the time limit has passed, and note it the first time."""

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from optuna.distributions import CategoricalDistribution, FloatDistribution
 from optuna.trial import BaseTrial, FrozenTrial, Trial
 
-from voiopt.core import Evaluation, InputError, Problem, design_key
+from voiopt.core import Evaluation, InputError, Problem, Subset, design_key
 from voiopt.plugins._goals import Objective, check_objective
 from voiopt.plugins.optuna._spaces import ProblemSpace
 
@@ -60,10 +60,12 @@ class OptunaObjective:
     def encode(self, design: Mapping[str, Any]) -> dict[str, Any]:
         """Return the checked parameters of a design, for `study.enqueue_trial`."""
         complete = self.source.complete(design)
-        parameters = self._space.parameters(complete)
-        if not parameters.keys() <= self._space.distributions.keys():
-            raise InputError("The design is larger than a search allows. Use fewer items.")
-        return parameters
+        for variable in self.source.variables:
+            if isinstance(variable, Subset) and (
+                broken := variable.violations(complete[variable.name])
+            ):
+                raise InputError(f"The design breaks {' and '.join(broken)}. Give a feasible one.")
+        return self._space.parameters(complete)
 
     def decode(self, trial: FrozenTrial) -> Evaluation:
         """Return the evaluation, with its design, that a finished trial holds."""

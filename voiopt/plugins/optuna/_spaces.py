@@ -1,7 +1,8 @@
 """Between design variables and Optuna's parameters.
 
 Optuna has no set-valued parameter. A subset NAME is the integer NAME_count and that many
-positions NAME_0, NAME_1, …; a position that is not free moves on to the next that is.
+positions NAME_0, NAME_1, …; a position that is not free moves on to the next that is. Required
+items have no parameters.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -15,7 +16,7 @@ from optuna.distributions import (
     IntDistribution,
 )
 
-from voiopt.core import Choice, Design, Indices, Integer, Real, Subset, Variable
+from voiopt.core import Choice, Design, Integer, Real, Subset, Variable
 
 
 class ProblemSpace:
@@ -26,8 +27,10 @@ class ProblemSpace:
         self.distributions: dict[str, BaseDistribution] = {}
         for each in variables:
             if isinstance(each, Subset):
-                self.distributions[f"{each.name}_count"] = IntDistribution(0, each.max_size)
-                for slot in range(each.max_size):
+                self.distributions[f"{each.name}_count"] = IntDistribution(
+                    0, most := each.max_size - len(each.base)
+                )
+                for slot in range(most):
                     position = IntDistribution(0, len(each.items) - 1)
                     self.distributions[f"{each.name}_{slot}"] = position
             elif isinstance(each, Real):
@@ -51,7 +54,7 @@ class ProblemSpace:
         values: dict[str, Any] = {}
         for each in self.variables:
             if isinstance(each, Subset):
-                positions = each.indices(design[each.name])
+                positions = [at for at in each.indices(design[each.name]) if at not in each.base]
                 values[f"{each.name}_count"] = len(positions)
                 values |= {f"{each.name}_{slot}": at for slot, at in enumerate(positions)}
             else:
@@ -60,7 +63,7 @@ class ProblemSpace:
 
 
 def _subset(variable: Subset, parameter: Callable[[str], Any]) -> list[str]:
-    chosen: Indices = ()
+    chosen = variable.base
     for slot in range(parameter(f"{variable.name}_count")):
         position = parameter(f"{variable.name}_{slot}")
         if len(free := np.flatnonzero(variable.addable(chosen))):

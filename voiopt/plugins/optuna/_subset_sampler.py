@@ -54,7 +54,7 @@ class SubsetSampler(DesignSampler):
         if self._problem is None:
             return []
         variable = self._scorer.variable
-        return [{variable.name: variable.ids(each)} for each in [*forward_greedy(self._scorer), ()]]
+        return list(map(variable.design, [*forward_greedy(self._scorer), variable.base]))
 
     def _propose(
         self,
@@ -76,7 +76,7 @@ class SubsetSampler(DesignSampler):
             if self._with_exchange:
                 variable = self._scorer.variable
                 (best,) = self._exchange.improve([variable.indices(child[variable.name])])
-                child = {variable.name: variable.ids(best)}
+                child = variable.design(best)
             if design_key(child) not in known:
                 break
         return child
@@ -103,5 +103,5 @@ def _cross(
             child[each.name] = second[each.name]
             if isinstance(each, Subset):
                 parents = each.indices(first[each.name]), each.indices(second[each.name])
-                child[each.name] = each.ids(blend(*parents, rng))
+                child[each.name] = each.ids(blend(each, *parents, rng))
     return child

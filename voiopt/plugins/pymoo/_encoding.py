@@ -50,11 +50,14 @@ class Encoding:
         for variable, span in self.subsets:
             for genes in repaired[:, span]:
                 on = np.flatnonzero(genes > 0.5)
-                if len(on) > variable.max_size:
+                if len(on) > variable.max_size or variable.has_rules:
                     # The strongest genes stay. Ties are shuffled, the same way each time.
                     shuffled = np.random.default_rng(zlib.crc32(on.tobytes())).permutation(on)
                     ranked = shuffled[np.argsort(-genes[shuffled], kind="stable")]
-                    genes[ranked[variable.max_size :]] = 0.0
+                    kept = np.zeros(len(genes), dtype=bool)
+                    kept[list(variable.fill(ranked.tolist()))] = True
+                    changed = kept != (genes > 0.5)
+                    genes[changed] = kept[changed]
         return repaired
 
 

@@ -57,11 +57,11 @@ class SubsetCrossover(Crossover):
                 0.5 * ones,
                 random_state=random_state,
             )
-        for _variable, span in problem._encoding.subsets:
+        for variable, span in problem._encoding.subsets:
             for mating in range(X.shape[1]):
                 parents = [members(X[side, mating, span]) for side in (0, 1)]
                 for side in (0, 1):
-                    child = blend(parents[side], parents[1 - side], random_state)
+                    child = blend(variable, parents[side], parents[1 - side], random_state)
                     switch_on(children[side, mating, span], child)
         return children
 

@@ -1,10 +1,12 @@
 """Correlation between locations."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from voiopt.core import Floats
+from voiopt.core import Floats, Ints
 
 CORRELATIONS: dict[str, Callable[[Floats], Floats]] = {
     "exponential": lambda r: np.exp(-r),
@@ -33,7 +35,18 @@ def embed(
     return np.column_stack(columns)
 
 
-def correlate(name: str, first: Floats, second: Floats) -> Floats:
-    """Return the correlation of embedded points, shape (len(first), len(second))."""
-    squared = sum(np.subtract.outer(a, b) ** 2 for a, b in zip(first.T, second.T, strict=True))
-    return CORRELATIONS[name](np.sqrt(squared))
+@dataclass(frozen=True)
+class Correlation:
+    """Between locations: a function of embedded `points`, a `matrix`, or else always 1."""
+
+    function: str = ""
+    points: Floats | None = None
+    matrix: Floats | None = None
+
+    def __call__(self, first: Ints, second: Ints | slice) -> Floats:
+        """Return the correlation of two lists of locations, in a shape that broadcasts to both."""
+        if self.matrix is not None:
+            return self.matrix[first][:, second]
+        if self.points is None:
+            return np.ones((len(first), 1))
+        return CORRELATIONS[self.function](cdist(self.points[first], self.points[second]))

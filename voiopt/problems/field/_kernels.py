@@ -213,6 +213,19 @@ def score_subset(packed: Packed, members: Ints) -> float:
 
 
 @_compiled
+def score_removals(packed: Packed, members: Ints) -> Floats:
+    """Return the score without each member in turn."""
+    cross, among, tables, starts, weights = packed
+    white = _whiten(cross, among, members)
+    explained, sole, scores = _column_squares(white), _sole_parts(white), np.zeros(len(members))
+    for slot in range(len(members)):
+        for i in range(len(weights)):
+            share = explained[i] - sole[slot, i] ** 2
+            scores[slot] += weights[i] * _look_up(tables, starts[i], share)
+    return scores
+
+
+@_compiled
 def score_neighbours(
     packed: Packed, members: Ints, swap: bool, shortlist: bool, allowed: Bools, scores: Floats
 ) -> None:

@@ -8,6 +8,7 @@ from voiopt.core import Figure, Floats, value_text
 from voiopt.problems.field._model import FieldModel
 from voiopt.report import COLOURS, axis, chart, label
 
+SYMBOLS = np.array(["circle", "diamond", "square", "cross", "x"])
 _BLUES = [[0, "#edf3f8"], [0.5, "#7db3d8"], [1, "#084a7a"]]
 
 
@@ -46,7 +47,11 @@ def location_map(
     if with_sensors:
         outline = {"width": 1.5, "color": "white"}
         marker = {"color": COLOURS[4], "size": max(size * 0.8, 6), "line": outline}
-        traces.append(points | {"hovertext": list(map(label, model.ids)), "marker": marker})
+        candidates = model.candidates
+        marks = {key: points[key][candidates.places] for key in "xyz" if key in points}
+        marker["symbol"] = SYMBOLS[candidates.types % len(SYMBOLS)]
+        marks |= {"hovertext": list(map(label, candidates.ids)), "marker": marker}
+        traces.append(points | marks)
     return chart(traces, axes[0], axes[1], title, **layout)
 
 

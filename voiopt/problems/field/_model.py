@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from voiopt.core import Floats, Ints
-from voiopt.problems.field._correlation import correlate
+from voiopt.problems.field._sensors import Candidates
 from voiopt.problems.field._value import Stakes
 
 # A reading whose variance the others explain to within this share adds only rounding error.
@@ -24,35 +24,41 @@ class FieldModel:
     Attributes:
         ids: The locations' ids.
         coordinates: Each axis's coordinates as the user gave them, shape (N,).
-        points: The locations in correlation lengths, shape (N, dimensions).
-        correlation: The name of the correlation function.
         mean, sd, limit: The field's prior, and the value past which it fails, shape (N,).
-        noise: The standard deviation of a reading's error.
-        costs: The cost of each candidate, shape (M,).
     """
 
     ids: list[str]
     coordinates: dict[str, Floats]
-    points: Floats
-    correlation: str
     mean: Floats
     sd: Floats
     limit: Floats
     stakes: Stakes
-    noise: float
-    costs: Floats
+    candidates: Candidates
+
+    @property
+    def costs(self) -> Floats:
+        return self.candidates.costs
 
     @cached_property
-    def _signal(self) -> Floats:
-        """The correlation of each reading with the quantity that it reads."""
-        spread = np.hypot(self.sd, self.noise)
-        return np.divide(self.sd, spread, out=np.zeros(len(spread)), where=spread > 0)
+    def spread(self) -> Floats:
+        """The standard deviation of each candidate's reading, shape (M,)."""
+        parts = [self.candidates.noise, *(part for part, _ in self.candidates.sources)]
+        return np.linalg.norm(parts, axis=0)
+
+    @cached_property
+    def _signals(self) -> list[Floats]:
+        """The correlation of each reading with each quantity at its own location."""
+        spread = np.where(self.spread > 0, self.spread, 1.0)
+        return [part / spread for part, _ in self.candidates.sources]
 
     def covariances(self, sensors: Ints) -> tuple[Floats, Floats]:
         """Return the covariance of k readings with the field, (k, N), and each other, (k, k)."""
-        signal = self._signal[sensors]
-        cross = correlate(self.correlation, self.points[sensors], self.points) * signal[:, None]
-        among = cross[:, sensors] * signal
+        places, (field, *others) = self.candidates.places[sensors], self.candidates.sources
+        signal, *rest = (each[sensors] for each in self._signals)
+        cross = field[1](places, slice(None)) * signal[:, None]
+        among = cross[:, places] * signal
+        for (_, correlation), part in zip(others, rest, strict=True):
+            among += correlation(places, places) * np.outer(part, part)
         np.fill_diagonal(among, 1.0)
         return cross, among
 

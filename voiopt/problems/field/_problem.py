@@ -13,7 +13,6 @@ from voiopt.core import (
     Problem,
     ReportContent,
     ResultData,
-    Subset,
     SubsetScorer,
     require_whole,
 )
@@ -21,6 +20,7 @@ from voiopt.files import validate
 from voiopt.problems.field._monte_carlo import simulate_voi
 from voiopt.problems.field._reading import read_model
 from voiopt.problems.field._schema import FieldSettings
+from voiopt.problems.field._sensors import resolve, sensor_variable
 
 
 class FieldProblem(Problem):
@@ -31,14 +31,16 @@ class FieldProblem(Problem):
 
     def __init__(self, settings: FieldSettings, folder: Path) -> None:
         self._inputs = settings
-        self._model, notes = read_model(settings, folder)
-        self._sensors = Subset("sensors", self._model.ids, settings.search.max_sensors)
+        model, notes = read_model(settings, folder)
+        self._model = model
+        self._sensors = sensor_variable(settings, model.candidates, model.ids, model.coordinates)
         super().__init__([self._sensors], **settings.problem_arguments())
         for name, layout in settings.layouts.items():
             if name == "greedy":
                 raise InputError("layouts.greedy has the name of greedy search. Rename it.")
+            chosen = resolve(layout, f"layouts.{name}", model.candidates, model.ids, one=True)
             try:
-                self.named_designs[name] = self.complete({"sensors": layout})
+                self.named_designs[name] = self.complete({"sensors": chosen})
             except InputError as error:
                 raise InputError(f"layouts.{name}: {error}") from None
         for note in notes:

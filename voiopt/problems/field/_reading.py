@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from voiopt.core import Floats, InputError, shown
-from voiopt.files import Table, read_table
-from voiopt.problems.field._correlation import embed
+from voiopt.files import Table, column_key, read_table
+from voiopt.problems.field._correlation import Correlation, embed
+from voiopt.problems.field._covariance import read_covariance
 from voiopt.problems.field._model import FieldModel
-from voiopt.problems.field._schema import AXES, FieldSettings, Prior
+from voiopt.problems.field._schema import AXES, FieldSettings, Prior, Quantity
+from voiopt.problems.field._sensors import read_candidates
 from voiopt.problems.field._value import Stakes
 
 MAX_LOCATIONS = 5_000
@@ -22,7 +24,7 @@ _PER_LOCATION = {
     "failure_cost": ("decision", 0.0),
     "repair_cost": ("decision", 0.0),
 }
-_COLUMNS = ("id", *AXES, *_PER_LOCATION)
+_COLUMNS = ("id", *AXES, *_PER_LOCATION, "cost", "access_cost")
 
 
 def read_model(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[str]]:
@@ -36,30 +38,53 @@ def read_model(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[
             f"{table.source} has {len(table):,} locations, and the limit is {MAX_LOCATIONS:,}. "
             "Use a coarser grid, or split the structure."
         )
-    table.note_near_misses(_COLUMNS)
+    named = [
+        value
+        for each in settings.sensors
+        for value in (each.noise, each.cost, *each.reads.values())
+    ]
+    table.note_near_misses(_COLUMNS, [column_key(name) for name in named if isinstance(name, str)])
     axes = [axis for axis in AXES if axis == "x" or axis in table]
     coordinates = {axis: table.numbers(axis) for axis in axes}
+    check_wrap(settings.field.wrap, coordinates)
     for columns in (axes, ["mean", "sd", "limit"], ["failure_cost", "repair_cost"]):
         _require_one_unit(table, columns)
-    mean, sd, limit, failure_cost, repair_cost = (
-        _per_location(name, settings, table) for name in _PER_LOCATION
+    ids, prior = table.ids("id"), settings.field
+    mean, limit, failure_cost, repair_cost = (
+        _per_location(name, settings, table) for name in _PER_LOCATION if name != "sd"
     )
+    if prior.covariance is None:
+        sd = _per_location("sd", settings, table)
+        if prior.length is None:
+            raise InputError("field.length is missing. Add it, or field.covariance.")
+        correlation = _correlation("field", prior, coordinates, prior.wrap)
+    elif prior.length is not None or prior.sd is not None or "sd" in table:
+        raise InputError("field.covariance replaces field.length and sd. Leave those out.")
+    else:
+        try:
+            sd, correlation = read_covariance(prior.covariance, folder, ids)
+        except InputError as error:
+            raise InputError(f"field.covariance: {error}") from None
+    quantities = {prior.name: (mean, sd, correlation)}
+    for at, other in enumerate(settings.quantities, start=1):
+        if other.name in quantities:
+            raise InputError(f"quantities[{at}].name is {shown(other.name)}. Name each once.")
+        moments = np.full(len(ids), other.mean), np.full(len(ids), other.sd)
+        quantities[other.name] = (
+            *moments,
+            _correlation(f"quantities[{at}]", other, coordinates, prior.wrap),
+        )
+    candidates = read_candidates(settings, table, quantities)
+    if len(candidates.ids) > MAX_LOCATIONS:
+        raise InputError(
+            f"There are {len(candidates.ids):,} candidate sensors, and the limit is "
+            f"{MAX_LOCATIONS:,}. Offer fewer, with sensors.locations."
+        )
     margin = mean - limit if settings.decision.fails == "below" else limit - mean
     # A value that is known to be exactly at the limit is not past it.
     index = np.divide(margin, sd, out=np.where(margin < 0, -np.inf, np.inf), where=sd > 0)
-    (sensor,) = settings.sensors
-    model = FieldModel(
-        ids=table.ids("id"),
-        coordinates=coordinates,
-        points=_points(settings.field, coordinates),
-        correlation=settings.field.correlation,
-        mean=mean,
-        sd=sd,
-        limit=limit,
-        stakes=Stakes(index, failure_cost, repair_cost),
-        noise=sensor.noise,
-        costs=np.full(len(table), sensor.cost),
-    )
+    stakes = Stakes(index, failure_cost, repair_cost)
+    model = FieldModel(ids, coordinates, mean, sd, limit, stakes, candidates)
     return model, table.notes
 
 
@@ -92,15 +117,24 @@ def _per_location(name: str, settings: FieldSettings, table: Table) -> Floats:
     return np.broadcast_to(given, len(table)).copy()
 
 
-def _points(prior: Prior, coordinates: dict[str, Floats]) -> Floats:
-    lengths = prior.length
+def _correlation(
+    key: str, given: Prior | Quantity, coordinates: dict[str, Floats], wrap: dict[str, float]
+) -> Correlation:
+    lengths = given.length
+    if lengths is None:
+        return Correlation()
     if not isinstance(lengths, dict):
         lengths = dict.fromkeys(coordinates, lengths)
     if set(lengths) != set(coordinates):
         raise InputError(
-            f"field.length is {shown(lengths)}. Give one for each of {', '.join(coordinates)}."
+            f"{key}.length is {shown(lengths)}. Give one for each of {', '.join(coordinates)}."
         )
-    for axis, circumference in prior.wrap.items():
+    return Correlation(given.correlation, embed(coordinates, lengths, wrap))
+
+
+def check_wrap(wrap: dict[str, float], coordinates: dict[str, Floats]) -> None:
+    """Raise `InputError` unless each wrapped axis exists and fits its circumference."""
+    for axis, circumference in wrap.items():
         if axis not in coordinates:
             raise InputError(
                 f"field.wrap.{axis} is {circumference:g}, but the table has no column {axis!r}. "
@@ -111,4 +145,3 @@ def _points(prior: Prior, coordinates: dict[str, Floats]) -> Floats:
                 f"field.wrap.{axis} is {circumference:g}, but {axis} spans {span:g}. "
                 "Give the whole circumference, in the unit of the coordinates."
             )
-    return embed(coordinates, lengths, prior.wrap)

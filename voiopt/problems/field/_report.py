@@ -1,9 +1,20 @@
 """A field's share of the report."""
 
-from voiopt.core import Floats, LinkedFigure, ReportContent, ResultData, Section, amount, count_of
-from voiopt.problems.field._maps import location_map
+import numpy as np
+
+from voiopt.core import (
+    Floats,
+    LinkedFigure,
+    ReportContent,
+    ResultData,
+    Section,
+    amount,
+    count_of,
+    value_text,
+)
+from voiopt.problems.field._maps import SYMBOLS, location_map
 from voiopt.problems.field._model import FieldModel
-from voiopt.problems.field._schema import FieldSettings
+from voiopt.problems.field._schema import FieldSettings, Prior, Quantity
 
 
 def field_report(
@@ -15,6 +26,8 @@ def field_report(
         model, failure, "Sensors, over the failure probability", with_sensors=True
     )
     unit = f" ({settings.currency})" if settings.currency else ""
+    best_alone = np.zeros(len(failure))
+    np.maximum.at(best_alone, model.candidates.places, alone)
     blind = int(model.stakes.repairs_blind.sum())
     maps = Section(
         "Before any reading",
@@ -23,11 +36,11 @@ def field_report(
         "the action, there or nearby.",
         [
             location_map(model, failure, "Prior failure probability"),
-            location_map(model, alone, f"VoI of one sensor at each location{unit}"),
+            location_map(model, best_alone, f"VoI of one sensor at each location{unit}"),
         ],
     )
     return ReportContent(
-        linked=LinkedFigure(layout, "sensors", model.ids),
+        linked=LinkedFigure(layout, "sensors", model.candidates.ids),
         sections=[maps],
         assumptions=_assumptions(settings, model),
         trust=[
@@ -45,26 +58,47 @@ def _span(values: Floats, currency: str = "") -> str:
 
 def _assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
     prior, currency, stakes = settings.field, settings.currency, model.stakes
-    length = (
-        ", ".join(f"{length:g} along {axis}" for axis, length in prior.length.items())
-        if isinstance(prior.length, dict)
-        else f"{prior.length:g}"
-    )
     wraps = "".join(
         f" The axis {axis} closes round a circumference of {circumference:g}."
         for axis, circumference in prior.wrap.items()
     )
     return [
         f"The quantity is a Gaussian field over {count_of(len(model.ids), 'location')}, with mean "
-        f"{_span(model.mean)}, standard deviation {_span(model.sd)} and {prior.correlation} "
-        f"correlation of length {length}.{wraps}",
+        f"{_span(model.mean)}, standard deviation {_span(model.sd)} and "
+        f"{_correlation(prior)}.{wraps}",
         f"A location fails if the quantity is {settings.decision.fails} {_span(model.limit)}, "
         f"which costs {_span(stakes.failure_cost, currency)}. A repair prevents that for "
         f"{_span(stakes.repair_cost, currency)}.",
         "Each location gets the action of least expected loss, and the losses add up.",
         *(
-            f"Each {sensor.name} costs {amount(sensor.cost, currency)} and reads with an "
-            f"independent Gaussian error of standard deviation {sensor.noise:g}."
-            for sensor in settings.sensors
+            f"{other.name} has standard deviation {other.sd:g} and {_correlation(other)}."
+            for other in settings.quantities
+        ),
+        *(_sensor(settings, model, at) for at in range(len(settings.sensors))),
+        *(
+            f"The search keeps to {key} = {value_text(value, 12)}."
+            for key, value in settings.search
+            if value or value == settings.search.budget == 0
         ),
     ]
+
+
+def _correlation(given: Prior | Quantity) -> str:
+    if given.length is None:
+        return "the user's covariance" if isinstance(given, Prior) else "one value everywhere"
+    if isinstance(given.length, dict):
+        lengths = ", ".join(f"{length:g} along {axis}" for axis, length in given.length.items())
+        return f"{given.correlation} correlation of length {lengths}"
+    return f"{given.correlation} correlation of length {given.length:g}"
+
+
+def _sensor(settings: FieldSettings, model: FieldModel, number: int) -> str:
+    sensor, own = settings.sensors[number], model.candidates.types == number
+    reads = " + ".join(f"{value_text(gain)} × {name}" for name, gain in sensor.reads.items())
+    shared = f", and one of {sensor.calibration:g} that all of its type share"
+    return (
+        f"Each {sensor.name} ({SYMBOLS[number % len(SYMBOLS)]} on the map) costs "
+        f"{_span(model.costs[own], settings.currency)}, and reads {reads or 'the quantity'} with a "
+        f"Gaussian error of standard deviation {_span(model.candidates.noise[own])}"
+        f"{shared if sensor.calibration else ''}."
+    )

@@ -9,6 +9,7 @@ from pydantic import Field
 from voiopt.core import plain
 from voiopt.files import (
     Checked,
+    Finite,
     NonNegative,
     ProblemSettings,
     Settings,
@@ -52,13 +53,46 @@ PerAxis = Annotated[dict[str, float], Checked(_per_axis, plain)]
 Length = Annotated[float | dict[str, float], Checked(_length, plain)]
 
 
+def _number_or_column(value: Any) -> float | str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool) or not isinstance(value, Real) or not np.isfinite(float(value)):
+        raise ValueError("Give a finite number, or the name of a column.")
+    return float(value)
+
+
+def _amount_or_column(value: Any) -> float | str:
+    if not isinstance(checked := _number_or_column(value), str) and checked < 0:
+        raise ValueError("Give at least 0.")
+    return checked
+
+
+def _record_matrix(value: Any) -> Any:
+    return value if isinstance(value, str | dict) else "a matrix given in Python"
+
+
+NumberOrColumn = Annotated[float | str, Checked(_number_or_column, plain)]
+AmountOrColumn = Annotated[float | str, Checked(_amount_or_column, plain)]
+CorrelationName = Literal["exponential", "gaussian", "matern32", "matern52"]
+
+
 class Prior(Settings):
+    name: Text = "field"
     locations: TableInput
     mean: PerLocation = None
     sd: PerLocation = None
-    correlation: Literal["exponential", "gaussian", "matern32", "matern52"] = "exponential"
-    length: Length
+    correlation: CorrelationName = "exponential"
+    length: Length | None = None
+    covariance: Annotated[Any, Checked(lambda value: value, _record_matrix)] = None
     wrap: PerAxis = Field(default_factory=dict)
+
+
+class Quantity(Settings):
+    name: Text
+    mean: Finite = 0.0
+    sd: NonNegative
+    correlation: CorrelationName = "exponential"
+    length: Length | None = None
 
 
 class Decision(Settings):
@@ -70,17 +104,25 @@ class Decision(Settings):
 
 class Sensor(Settings):
     name: Text = "sensor"
-    noise: NonNegative
-    cost: NonNegative
+    noise: AmountOrColumn
+    cost: AmountOrColumn | None = None
+    calibration: NonNegative = 0.0
+    reads: dict[str, NumberOrColumn] = Field(default_factory=dict)
+    locations: Annotated[list[Text], Field(min_length=1)] | None = None
 
 
 class Search(Settings):
     max_sensors: Annotated[Whole, Field(ge=1)] = 32
+    budget: NonNegative | None = None
+    min_spacing: NonNegative = 0.0
+    required: list[Text] = Field(default_factory=list)
+    forbidden: list[Text] = Field(default_factory=list)
 
 
 class FieldSettings(ProblemSettings):
     field: Prior
+    quantities: list[Quantity] = Field(default_factory=list)
     decision: Decision
-    sensors: Annotated[list[Sensor], Field(min_length=1, max_length=1)]
+    sensors: Annotated[list[Sensor], Field(min_length=1)]
     search: Search = Search()
     layouts: dict[str, list[Text]] = Field(default_factory=dict)

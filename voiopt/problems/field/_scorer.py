@@ -1,16 +1,21 @@
 """The tuned path for searches: tabulated VoI, compiled kernels and threads."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
+from scipy.linalg import lapack
 
-from voiopt.core import Bools, Floats, Indices, Subset, SubsetScorer, run_in_threads
-from voiopt.problems.field import _kernels
+from voiopt.core import Bools, Floats, Indices, LinearBound, Subset, SubsetScorer, run_in_threads
+from voiopt.problems.field import _bound, _kernels
+from voiopt.problems.field._criteria import criteria
 from voiopt.problems.field._model import FieldModel
 from voiopt.problems.field._value import Stakes
 
 # Keeps noise-free, coincident readings from making the covariance singular.
 _JITTER = 1e-10
+# Five times the error allowed to the kernels' tangents, as a share of the EVPI.
+_ERROR = 5e-5
 _SECONDS_PER_LOCATION = 6e-9
 _WORTH_A_THREAD = 1e-3
 
@@ -18,12 +23,14 @@ _WORTH_A_THREAD = 1e-3
 class FieldScorer(SubsetScorer):
     """Scores sensor subsets on a field, to about 1e-5 of the EVPI."""
 
+    monotone = True
+
     def __init__(self, variable: Subset, model: FieldModel, workers: int) -> None:
         cross, among = model.covariances(np.arange(len(model.costs)))
         among[np.diag_indices_from(among)] += _JITTER
         cross = np.ascontiguousarray(cross[:, model.stakes.matters])
         self._packed = (cross, np.ascontiguousarray(among), *_tabulate(model.stakes))
-        self._workers = workers
+        self._model, self._workers = model, workers
         super().__init__(variable, model.costs, _SECONDS_PER_LOCATION * max(cross.shape[1], 1))
 
     def values(self, subsets: Sequence[Indices]) -> Floats:
@@ -38,6 +45,33 @@ class FieldScorer(SubsetScorer):
         self, subsets: Sequence[Indices], allowed: Sequence[Bools], shortlist: bool = False
     ) -> list[Floats]:
         return self._scan(subsets, allowed, swap=True, shortlist=shortlist)
+
+    def removals(self, subset: Indices) -> Floats:
+        return _kernels.score_removals(self._packed, np.array(subset, dtype=np.intp))
+
+    @cached_property
+    def _well_conditioned(self) -> bool:
+        """Whether no reading is all but implied by the others, so that jitter hides nothing."""
+        among = self._packed[1]
+        return not lapack.dpotrf(among - _bound.LEAST_EIGENVALUE * np.eye(len(among)))[1]
+
+    @property
+    def error(self) -> float:
+        return _ERROR * float(self._model.stakes.evpi.sum()) if self._well_conditioned else np.inf
+
+    def bound(
+        self, size: int, reached: float, budget: float | None, thorough: bool
+    ) -> LinearBound | None:
+        variable, cross = self.variable, self._packed[0]
+        has_choice = size > len(variable.base) and variable.addable(variable.base).any()
+        if not (has_choice and cross.size and max(cross.shape) <= _bound.MAX_CANDIDATES):
+            return None
+        if not self._well_conditioned:
+            return None
+        return _bound.Relaxation(self._model, variable, size, budget).solve(reached, thorough)
+
+    def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
+        return criteria(self._model) if len(self.costs) <= _bound.MAX_CANDIDATES else {}
 
     def _scan(
         self, subsets: Sequence[Indices], allowed: Sequence[Bools], swap: bool, shortlist: bool

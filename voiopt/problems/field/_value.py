@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
-from voiopt.core import Bools, Floats
+from voiopt.core import Bools, Floats, Ints
 
 # Beyond this many standard deviations the normal tail underflows.
 _FAR = 38.0
@@ -50,7 +50,10 @@ class Stakes:
 
     @cached_property
     def _open(self) -> "Stakes":
-        where = self.matters
+        return self.at(np.flatnonzero(self.matters))
+
+    def at(self, where: Ints) -> "Stakes":
+        """Return the stakes at these locations."""
         return Stakes(self.index[where], self.failure_cost[where], self.repair_cost[where])
 
     def voi(self, share: Floats) -> Floats:

@@ -12,8 +12,9 @@ async function drawLinked(figure, items) {
   const last = figure.data.length - 1;
   const everyItem = structuredClone(figure.data[last]);
   const positions = new Map(items.map((item, position) => [item, position]));
-  const keys = ["x", "y", "z", "hovertext"].filter((key) => key in everyItem);
-  for (const key of keys) figure.data[last][key] = [];
+  everyItem["marker.symbol"] = everyItem.marker.symbol;
+  const keys = ["x", "y", "z", "hovertext", "marker.symbol"].filter((key) => Array.isArray(everyItem[key]));
+  figure.data[last].x = [];
   await draw(byId("linked"), figure);
   return (members) => {
     const kept = (key) => [members.map((item) => everyItem[key][positions.get(item)])];

@@ -1,0 +1,47 @@
+"""A problem with some of its variables fixed."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from voiopt.core._evaluation import Design, Evaluation
+from voiopt.core._problem import Problem
+from voiopt.core._scorer import EvaluatingScorer, SubsetScorer
+
+
+class _Restricted(Problem):
+    kind = "restricted"
+
+    def __init__(self, source: Problem, fixed: Design) -> None:
+        super().__init__(
+            [variable for variable in source.variables if variable.name not in fixed],
+            name=source.name,
+            currency=source.currency,
+            limits=source.limits,
+            settings=source.settings | {"fixed": fixed},
+        )
+        self._source, self._fixed = source, fixed
+        self.notes = source.notes
+        self.batch_size, self.search_evaluations = source.batch_size, source.search_evaluations
+
+    def compute(self, design: Design) -> Evaluation:
+        return self.compute_many([design])[0]
+
+    def compute_many(self, designs: list[Design]) -> list[Evaluation]:
+        found = self._source.evaluate_many(design | self._fixed for design in designs)
+        return [replace(each, design=design) for each, design in zip(found, designs, strict=True)]
+
+    def stand_in(self) -> Problem | None:
+        rough = self._source.stand_in()
+        return rough and _Restricted(rough, self._fixed)
+
+    def scorer(self, workers: int = 1) -> SubsetScorer:
+        if self.subset and (rough := self.stand_in()):
+            return EvaluatingScorer(self.subset, rough.evaluate_many, rough.limits, math.inf)
+        return super().scorer(workers)
+
+
+def restrict(problem: Problem, **fixed: Any) -> Problem:
+    """Return `problem` with these variables fixed, so that a search varies only the others."""
+    complete = problem.complete(fixed)
+    return _Restricted(problem, {name: complete[name] for name in fixed})
