@@ -24,6 +24,6 @@ def test_a_stated_error_is_the_noise():
 
 def test_proposing_touches_no_state_of_torch():
     state, threads = torch.get_rng_state(), torch.get_num_threads()
-    assert abs(propose(LINE, observations(0.5), [], seed=0, step=10).design["x"] - 0.3) < 0.05
+    assert abs(propose(LINE, observations(0.5), [], seed=0, step=10)[0].design["x"] - 0.3) < 0.05
     assert torch.equal(state, torch.get_rng_state())
     assert threads == torch.get_num_threads()

@@ -9,7 +9,7 @@ from voiopt.testing import check_problem
 
 @pytest.mark.parametrize("name", voiopt.examples())
 def test_every_example_conforms(name):
-    check_problem(example(name))
+    check_problem(example(name), designs=2)
 
 
 @pytest.mark.parametrize(

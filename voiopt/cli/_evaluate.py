@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Exit
 
 from voiopt.cli._options import AsJson, ProblemName, parse_assignments
 from voiopt.cli._terminal import friendly_errors, print_json, print_table
@@ -31,6 +31,8 @@ def evaluate(
         print_json(evaluation.to_dict())
     else:
         print_table(_table(evaluation, loaded.name, loaded.currency))
+    if evaluation.failed:
+        raise Exit(1)
 
 
 def _table(evaluation: Evaluation, name: str, currency: str) -> TextTable:

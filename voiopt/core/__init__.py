@@ -4,7 +4,7 @@ from voiopt.core._arrays import Bools, Floats, Ints
 from voiopt.core._content import Figure, LinkedFigure, ReportContent, Section, TextTable
 from voiopt.core._distributions import Distribution, as_distribution
 from voiopt.core._errors import InputError, VoioptWarning, nearest, require_whole, shown
-from voiopt.core._evaluation import Design, Evaluation, design_key, pareto_front, plain
+from voiopt.core._evaluation import FAILED, Design, Evaluation, design_key, pareto_front, plain
 from voiopt.core._problem import Problem
 from voiopt.core._restricted import restrict
 from voiopt.core._result import ResultData
@@ -15,6 +15,7 @@ from voiopt.core._threads import available_cores, run_in_threads
 from voiopt.core._variables import Choice, Integer, Real
 
 __all__ = [
+    "FAILED",
     "Bools",
     "Choice",
     "Design",

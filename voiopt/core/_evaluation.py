@@ -9,6 +9,9 @@ import numpy as np
 
 Design = dict[str, Any]
 
+FAILED = "failed"
+"""The constraint that marks an evaluation that gave no value. `details["error"]` says why."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation:
@@ -45,6 +48,11 @@ class Evaluation:
     def feasible(self) -> bool:
         """Whether the design is within every limit."""
         return all(excess <= 0 for excess in self.constraints.values())
+
+    @property
+    def failed(self) -> bool:
+        """Whether the model gave no value. The design is then infeasible, and `voi` is 0."""
+        return self.constraints.get(FAILED, 0) > 0
 
     def to_dict(self) -> dict[str, Any]:
         """Return the attributes, with `net` and `feasible`, as data for JSON."""

@@ -31,11 +31,15 @@ class Problem(ABC):
         settings: The inputs, as data for JSON. Results record them.
         batch_size: How many designs `compute_many` takes at once.
         search_evaluations: How many designs the default search can afford to evaluate.
+        default_method: What `auto` runs when there are too many designs to enumerate.
+        independent_errors: Whether designs share no draws, so that a winner may just be lucky.
         notes: Warnings about this problem. Reports repeat them.
     """
 
     kind: ClassVar[str] = "python"
     batch_size = 1
+    default_method = "nsga2"
+    independent_errors = False
     search_evaluations = 1_500
 
     def __init__(
@@ -124,6 +128,10 @@ class Problem(ABC):
         """Return designs that are proven to hold the whole front, or [] if none are known."""
         return []
 
+    def redrawn(self, draw: int) -> "Problem | None":
+        """Return the same problem on fresh random numbers, a different set for each `draw` ≥ 1."""
+        return None
+
     def stand_in(self) -> "Problem | None":
         """Return a rough but cheap version to screen designs on, if evaluation is dear.
 
@@ -133,8 +141,8 @@ class Problem(ABC):
 
     @property
     def has_fast_scorer(self) -> bool:
-        """Whether `scorer` is the kind's own, rather than one that evaluates each subset."""
-        return type(self).scorer is not Problem.scorer
+        """Whether `scorer` does better than to evaluate each subset."""
+        return type(self).scorer is not Problem.scorer or self.stand_in() is not None
 
     def scorer(self, workers: int = 1) -> SubsetScorer:
         """Return what subset searches score with. A kind overrides it with a faster one."""
@@ -142,6 +150,8 @@ class Problem(ABC):
             raise InputError(
                 f"The design of {self.name} is not one subset. Choose another search method."
             )
+        if rough := self.stand_in():
+            return EvaluatingScorer(self.subset, rough.evaluate_many, rough.limits, math.inf)
         return EvaluatingScorer(self.subset, self.evaluate_many, self.limits)
 
     def recommend(self, result: ResultData) -> str:

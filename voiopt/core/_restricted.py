@@ -1,12 +1,10 @@
 """A problem with some of its variables fixed."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
 from voiopt.core._evaluation import Design, Evaluation
 from voiopt.core._problem import Problem
-from voiopt.core._scorer import EvaluatingScorer, SubsetScorer
 
 
 class _Restricted(Problem):
@@ -22,7 +20,8 @@ class _Restricted(Problem):
         )
         self._source, self._fixed = source, fixed
         self.notes = source.notes
-        self.batch_size, self.search_evaluations = source.batch_size, source.search_evaluations
+        for key in ("batch_size", "search_evaluations", "default_method", "independent_errors"):
+            setattr(self, key, getattr(source, key))
 
     def compute(self, design: Design) -> Evaluation:
         return self.compute_many([design])[0]
@@ -35,10 +34,9 @@ class _Restricted(Problem):
         rough = self._source.stand_in()
         return rough and _Restricted(rough, self._fixed)
 
-    def scorer(self, workers: int = 1) -> SubsetScorer:
-        if self.subset and (rough := self.stand_in()):
-            return EvaluatingScorer(self.subset, rough.evaluate_many, rough.limits, math.inf)
-        return super().scorer(workers)
+    def redrawn(self, draw: int) -> Problem | None:
+        fresh = self._source.redrawn(draw)
+        return fresh and _Restricted(fresh, self._fixed)
 
 
 def restrict(problem: Problem, **fixed: Any) -> Problem:

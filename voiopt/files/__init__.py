@@ -1,6 +1,6 @@
 """Tables, problem files and results, in and out."""
 
-from voiopt.files._decoding import read_json
+from voiopt.files._decoding import read_json, read_text
 from voiopt.files._results import (
     REPORT_FILE,
     check_output,
@@ -22,9 +22,10 @@ from voiopt.files._schema import (
     WholeRange,
     check_range,
     function_name,
+    reseeded,
     validate,
 )
-from voiopt.files._sources import TableInput, check_table_input, read_table
+from voiopt.files._sources import TableInput, check_table_input, read_table, record_table_input
 from voiopt.files._table import Table, column_key
 from voiopt.files._toml import read_toml
 from voiopt.files._writing import csv_text, write_new, write_together
@@ -53,7 +54,10 @@ __all__ = [
     "read_json",
     "read_result",
     "read_table",
+    "read_text",
     "read_toml",
+    "record_table_input",
+    "reseeded",
     "validate",
     "write_new",
     "write_outputs",

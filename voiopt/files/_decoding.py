@@ -56,10 +56,15 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str
         raise InputError(f"{path} is not text in {encoding}. Save it as UTF-8.") from None
 
 
+def read_text(path: Path) -> str:
+    """Return the text of a file."""
+    return decode(read_bytes(path), path)[0]
+
+
 def read_json(path: Path) -> Any:
     """Return the data in a JSON file."""
     try:
-        return json.loads(decode(read_bytes(path), path)[0])
+        return json.loads(read_text(path))
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path} is not valid JSON: {error}. Give a file that voiopt wrote."

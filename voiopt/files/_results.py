@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from voiopt.core import InputError, ResultData
-from voiopt.files._decoding import decode, read_bytes, read_json
+from voiopt.files._decoding import read_json, read_text
 from voiopt.files._writing import csv_text, write_together
 
 RESULT_FILE = "result.json"
@@ -73,4 +73,4 @@ def read_result(path: Path) -> tuple[Any, str | None]:
     report = file.with_name(REPORT_FILE)
     if file.name != RESULT_FILE or not report.is_file():
         return data, None
-    return data, decode(read_bytes(report), report)[0]
+    return data, read_text(report)

@@ -99,6 +99,13 @@ class ProblemSettings(Settings):
         return {"name": self.name, "currency": self.currency, "settings": settings}
 
 
+def reseeded(settings: Model, draw: int) -> Model:
+    """Return settings whose `sampling.seed` is one that no user's seed is likely to be."""
+    sampling = getattr(settings, "sampling")  # noqa: B009
+    fresh = sampling.model_copy(update={"seed": sampling.seed + draw * 2**40})
+    return settings.model_copy(update={"sampling": fresh})
+
+
 def validate(model: type[Model], settings: Mapping[str, Any]) -> Model:
     """Return `settings` as a `model`, or raise one `InputError` that lists every mistake."""
     try:

@@ -31,13 +31,14 @@ def check_table_input(value: Any) -> Any:
     raise InputError("Give the path of a table or, in Python, a data frame or a dict of columns.")
 
 
-def _record_source(source: Any) -> Any:
+def record_table_input(source: Any) -> Any:
+    """Describe a table's source as data for JSON."""
     if isinstance(source, TableFile):
         return source.model_dump(exclude_none=True)
     return "a table given in Python"
 
 
-TableInput = Annotated[Any, Checked(check_table_input, _record_source)]
+TableInput = Annotated[Any, Checked(check_table_input, record_table_input)]
 
 
 def read_table(source: TableInput, folder: Path, expected: Sequence[str]) -> Table:
@@ -95,10 +96,15 @@ def _from_columns(columns: Any) -> Table:
         frame = frame.reset_index()
     if frame.empty:
         raise InputError("The table has no rows. Add at least one.")
-    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy(copy=True)
+    for at, kind in enumerate(frame.dtypes):
+        if kind.kind not in "iuf":
+            cells[:, at] = [
+                cell.strip() if isinstance(cell, str) else cell for cell in cells[:, at]
+            ]
     return Table(
         source="the table",
         headers=[str(header) for header in frame.columns],
-        rows=[[cell.strip() if isinstance(cell, str) else cell for cell in row] for row in cells],
+        rows=cells.tolist(),
         row_numbers=range(1, len(cells) + 1),
     )

@@ -13,6 +13,7 @@ import numpy as np
 from voiopt.core import Floats, InputError, nearest, shown
 from voiopt.files._numbers import proven_mark, readings
 
+_PLAIN = re.compile(r"[0-9.eE+-]*")
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 
 
@@ -89,6 +90,8 @@ class Table:
     def numbers(self, name: str, least: float = -math.inf) -> Floats:
         """Return a column as finite numbers of at least `least`, shape (rows,)."""
         cells = self._cells(name)
+        if (values := self._plain_numbers(cells)) is not None and values.min() >= least:
+            return values
         mark = self.decimal or proven_mark(cell for cell in cells if isinstance(cell, str))
         values = np.array([self._number(row, name, cell, mark) for row, cell in enumerate(cells)])
         if (values < least).any():
@@ -123,6 +126,21 @@ class Table:
     @cached_property
     def _table_mark(self) -> str | None:
         return proven_mark(cell for row in self.rows for cell in row if isinstance(cell, str))
+
+    def _plain_numbers(self, cells: list[Any]) -> Floats | None:
+        """Read a column at once if it holds only numbers that no other reading could fit."""
+        kinds = set(map(type, cells))
+        if kinds == {str}:
+            usual = self.decimal != "," and self.delimiter == ","
+            if not usual or not _PLAIN.fullmatch("".join(cells)):
+                return None
+        elif not kinds <= {int, float}:
+            return None
+        try:
+            values = np.array(cells, dtype=float)
+        except ValueError:
+            return None
+        return values if np.isfinite(values).all() else None
 
     def _number(self, row: int, name: str, cell: Any, mark: str | None) -> float:
         if not isinstance(cell, str):

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from voiopt.core import InputError, shown
-from voiopt.files._decoding import decode, read_bytes
+from voiopt.files._decoding import read_text
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     """Return the keys of a TOML file, as any editor saves it."""
-    text, _ = decode(read_bytes(path), path)
+    text = read_text(path)
     lines = re.split(r"\r\n|\r|\n", text.rstrip("\x1a"))
     try:
         return tomllib.loads("\n".join(lines))

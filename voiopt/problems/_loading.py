@@ -15,6 +15,8 @@ _BUILT_IN = {
     "crack": "voiopt.problems.crack:CrackProblem",
     "service-life": "voiopt.problems.service_life:ServiceLifeProblem",
     "hull": "voiopt.problems.hull:HullProblem",
+    "samples": "voiopt.problems.samples:SamplesProblem",
+    "custom": "voiopt.problems.custom:CustomProblem",
 }
 
 

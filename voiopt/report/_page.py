@@ -33,7 +33,7 @@ def render_report(result: ResultData, content: ReportContent) -> str:
     if comparison := comparison_table(result):
         text = "The fewest sensors found whose VoI is at least that of each layout."
         sections.insert(0, Section("Named layouts", text, table=comparison))
-    if result.history:
+    if "trials" in result.history:
         sections.append(progress_section(result))
     amounts = {
         "Value of information": best.voi,

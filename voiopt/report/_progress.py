@@ -10,7 +10,10 @@ from voiopt.report._charts import axis, band, chart, line
 
 def progress_section(result: ResultData) -> Section:
     """Draw the trials in order, and the model along each real variable."""
-    trials, currency = result.history["trials"], result.problem["currency"]
+    trials, currency = (
+        [t for t in result.history["trials"] if t["net"] is not None],
+        result.problem["currency"],
+    )
     nets = np.array([trial["net"] for trial in trials])
     feasible = np.array([trial["feasible"] for trial in trials])
     # A few very poor trials would flatten the rest.

@@ -1,31 +1,70 @@
-"""Bayesian optimisation as a search method."""
+"""Search with a Gaussian process in place of the problem, and the check of a noisy winner."""
 
-from voiopt.core import Real
+from dataclasses import replace
+
+from voiopt.core import Real, design_key
 from voiopt.studies._run import Run
 from voiopt.surrogates._observation import Observation
 
-_EVALUATIONS_PER_VARIABLE = 10
+_EVALUATIONS_PER_VARIABLE, _FRONT_EVALUATIONS = 10, 60
+# Fixed, so that the search is the same with any number of workers.
+_FRONT_BATCH = 4
+_MOST_CONFIRMATIONS = 5
 
 
-def run_bayes(run: Run) -> None:
-    """Maximise VoI minus cost, and keep the trials and the model's band for the report."""
+def run_bayes(run: Run, front: bool) -> None:
+    """Search for the whole front, or for the highest VoI minus cost, and keep the trials."""
     from voiopt.surrogates._proposal import model_slices, propose
 
-    variables = run.source.variables
-    budget = run.evaluations or 5 + _EVALUATIONS_PER_VARIABLE * len(variables)
-    seen: list[Observation] = []
+    source, variables = run.source, run.source.variables
+    usual = _FRONT_EVALUATIONS if front else 5 + _EVALUATIONS_PER_VARIABLE * len(variables)
+    budget = run.evaluations or (source.search_evaluations if source.independent_errors else usual)
+    seen = [Observation.of(each, front) for each in run.problem.known.values()]
     trials = run.history["trials"] = []
-    for step in range(budget):
-        if seen and run.out_of_time():
-            break
-        run.progress("Bayesian optimisation", step / budget)
-        proposal = propose(variables, seen, [each.design for each in seen], run.seed, step)
-        found = run.problem.evaluate(proposal.design)
-        seen.append(Observation.of(found))
-        trials.append(
-            {"design": found.design, "net": found.net, "feasible": found.feasible}
-            | {"band": proposal.band}
+    while len(trials) < budget and not (trials and run.out_of_time()):
+        run.progress(
+            "Surrogate-assisted search" if front else "Bayesian optimisation", len(trials) / budget
         )
+        proposals = propose(
+            variables,
+            seen,
+            [each.design for each in seen],
+            run.seed,
+            len(trials),
+            count=min(_FRONT_BATCH if front else 1, budget - len(trials)),
+            stand_in=source.stand_in(),
+        )
+        evaluations = run.problem.evaluate_many(each.design for each in proposals)
+        for proposal, found in zip(proposals, evaluations, strict=True):
+            seen.append(Observation.of(found, front))
+            band = proposal.band and [value - front * found.cost for value in proposal.band]
+            net = None if found.failed else found.net
+            trials.append(
+                {"design": found.design, "net": net, "feasible": found.feasible, "band": band}
+            )
     if any(isinstance(variable, Real) for variable in variables):
-        best = max(seen, key=lambda each: (each.feasible, each.value))
-        run.history["slices"] = model_slices(variables, seen, best.design)
+        nets = [Observation.of(each) for each in run.problem.known.values()]
+        best = max(nets, key=lambda each: (each.feasible, each.value))
+        run.history["slices"] = model_slices(variables, nets, best.design)
+
+
+def confirm_winner(run: Run) -> None:
+    """Evaluate a noisy winner again on fresh draws, until the winner is one that has been."""
+    confirmed: set[tuple[object, ...]] = set()
+    while (front := run.front()) and not run.out_of_time():
+        best = max(front, key=lambda each: each.net)
+        key = design_key(best.design)
+        if key in confirmed or not best.voi_se:
+            return
+        if len(confirmed) == _MOST_CONFIRMATIONS:
+            run.notes.append(
+                "Several designs are tied within their errors, and the VoI of the recommended one "
+                "may be high by luck."
+            )
+            return
+        if (fresh := run.source.redrawn(len(confirmed) + 1)) is None:
+            return
+        run.progress("Checking the winner on fresh draws", len(confirmed) / _MOST_CONFIRMATIONS)
+        confirmed.add(key)
+        if not (again := fresh.evaluate(best.design)).failed:
+            run.problem.known[key] = replace(again, details=again.details | {"first_voi": best.voi})

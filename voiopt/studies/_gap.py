@@ -2,18 +2,30 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from voiopt.core import Evaluation, InputError, Problem, Subset, amount, plain, restrict, value_text
+from voiopt.core import (
+    Evaluation,
+    Floats,
+    Indices,
+    InputError,
+    Problem,
+    Subset,
+    amount,
+    plain,
+    restrict,
+    value_text,
+)
 from voiopt.files import write_outputs
 from voiopt.report import gap_summary, render_gap
 from voiopt.search import Submodularity, diagnose
 from voiopt.studies._baselines import BASELINES, run_baseline
-from voiopt.studies._methods import METHODS, choose_method
+from voiopt.studies._methods import METHODS
 from voiopt.studies._optimize import start_run, versions
 from voiopt.studies._proof import Proof
 from voiopt.studies._run import Progress, Run
@@ -70,7 +82,7 @@ def gap(
     """
     run = start_run(_subset_only(problem), seed, workers, seconds, progress)
     run.by_size = run.scorer.by_size = True
-    METHODS[choose_method(run.source) if not run.source.has_fast_scorer else "nsga2"](run)
+    METHODS["nsga2"](run)
     affordable = len(run.scorer.costs) ** 2 * run.scorer.score_seconds < _REVERSE_BUDGET
     for name in BASELINES:
         if not run.out_of_time() and (affordable or name != "reverse"):
@@ -80,16 +92,14 @@ def gap(
                 continue  # The method does not suit this problem, and gets no column.
     proof = Proof(run)
     proof.complete()
-    found = diagnose(
-        run.scorer,
-        lambda subsets: np.array(
-            [
-                each.voi
-                for each in run.problem.evaluate_many(map(run.scorer.variable.design, subsets))
-            ]
-        ),
-        np.random.default_rng(run.seed),
-    )
+
+    def evaluated(subsets: Sequence[Indices]) -> Floats:
+        found = run.problem.evaluate_many(map(run.scorer.variable.design, subsets))
+        return np.array([each.voi for each in found])
+
+    # Where a stand-in scores, evaluating thousands of subsets is out of reach.
+    values = run.scorer.values if run.source.stand_in() else evaluated
+    found = diagnose(run.scorer, values, np.random.default_rng(run.seed))
 
     def by_size(evaluations: list[Evaluation]) -> list[float]:
         steps = [

@@ -27,7 +27,11 @@ def choose_method(problem: Problem) -> str:
     """Return the method that `auto` stands for."""
     if problem.known_optima():
         return "exact"
-    return "enumerate" if count_designs(problem) <= problem.search_evaluations else "nsga2"
+    return (
+        "enumerate"
+        if count_designs(problem) <= problem.search_evaluations
+        else problem.default_method
+    )
 
 
 def count_designs(problem: Problem) -> float:
@@ -117,7 +121,7 @@ def _screen(run: Run, stand_in: Problem) -> None:
     rough = Run(stand_in, run.seed, run.workers, run.seconds, None, run.progress, notes=run.notes)
     rough.started, rough.by_size = run.started, run.by_size
     rough.problem.evaluate_many(run.source.named_designs.values())
-    _nsga2(rough)
+    METHODS[choose_method(stand_in)](rough)
     front, budget = rough.front(), run.evaluations or run.source.search_evaluations
     chosen = [front[0], *sorted(front, key=lambda each: -each.net)[: budget // 8 + 1]]
     # The levels of VoI crowd towards the top, where the front bends.
@@ -157,7 +161,8 @@ METHODS: dict[str, Callable[[Run], None]] = {
     "greedy": run_greedy,
     **{name: partial(run_baseline, name) for name in BASELINES},
     "branch-and-bound": branch_and_bound,
-    "bo": run_bayes,
+    "bo": partial(run_bayes, front=False),
+    "surrogate": partial(run_bayes, front=True),
     "enumerate": _enumerate,
     "exact": _exact,
 }

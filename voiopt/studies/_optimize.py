@@ -20,6 +20,7 @@ from voiopt.core import (
 )
 from voiopt.report import recommendation, render_report
 from voiopt.studies._baselines import BASELINES, run_greedy
+from voiopt.studies._bayes import confirm_winner
 from voiopt.studies._methods import METHODS, choose_method
 from voiopt.studies._proof import bound_note
 from voiopt.studies._result import Result
@@ -58,6 +59,8 @@ def optimize(
     METHODS[method](run)
     if method in ("greedy", *BASELINES):
         return _finish(run, method, _own_front(run, method))
+    if method in ("bo", "surrogate") or problem.independent_errors:
+        confirm_winner(run)
     return _finish(run, method, run.front())
 
 
@@ -147,6 +150,16 @@ def _own_front(run: Run, method: str) -> list[Evaluation]:
 
 def _finish(run: Run, method: str, front: list[Evaluation]) -> Result:
     problem = run.source
+    if failures := [each for each in run.problem.known.values() if each.failed]:
+        run.history["failures"] = [
+            {"design": e.design, "error": e.details["error"]} for e in failures
+        ]
+        run.notes.append(
+            f"{len(failures)} of {len(run.problem.known)} evaluations failed, and are listed under "
+            f"history in result.json. The first gave {failures[0].details['error']}"
+        )
+        if not front:
+            raise InputError(f"{problem.name}: {run.notes[-1]}. Mend the function.")
     if not front:
         raise InputError(
             f"No design of {problem.name} that was tried is within its limits "

@@ -65,12 +65,14 @@ class Proof:
     def search_exactly(self, size: int, budget: float) -> bool:
         """Try to prove the optimum at `size` within a nominal budget, and say if it worked."""
         run, scorer = self.run, self.run.scorer
+        if math.isinf(scorer.error) and not scorer.monotone:
+            return False
         usable = [bound for bound in self.bounds if bound.size >= size]
         bound = min(usable, key=lambda each: self._value_at(each, size), default=None)
         allowance = scorer.spent + budget
         exact = ExactSearch(scorer, size, self.best(size).voi, bound)
         contenders = exact.contenders(lambda: scorer.spent > allowance or run.out_of_time())
-        if contenders is None or (math.isinf(scorer.error) and not scorer.monotone):
+        if contenders is None:
             return False
         run.problem.evaluate_many(map(scorer.variable.design, contenders))
         self.optimal.add(size)

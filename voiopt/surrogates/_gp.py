@@ -109,8 +109,11 @@ class GaussianProcess(gpytorch.models.ExactGP, GPyTorchModel):
         return posterior.mean.numpy(), posterior.stddev.numpy()
 
 
-def design_kernel(dimensions: int) -> gpytorch.kernels.Kernel:
-    """Return a Matérn 5/2 kernel whose prior lengths grow with the dimension (Hvarfner et al.)."""
+def design_kernel(dimensions: int, trend: bool = False) -> gpytorch.kernels.Kernel:
+    """Return a Matérn 5/2 kernel whose prior lengths grow with the dimension (Hvarfner et al.).
+
+    `trend` adds a linear kernel, for a quantity such as cost that nearly adds up.
+    """
     typical = 0.4 * math.sqrt(dimensions)
     shape = gpytorch.kernels.MaternKernel(
         ard_num_dims=dimensions,
@@ -118,4 +121,5 @@ def design_kernel(dimensions: int) -> gpytorch.kernels.Kernel:
         lengthscale_constraint=GreaterThan(0.01),
     )
     shape.lengthscale = typical
-    return gpytorch.kernels.ScaleKernel(shape, outputscale_prior=LogNormalPrior(2.0, 1.5))
+    kernel = gpytorch.kernels.ScaleKernel(shape, outputscale_prior=LogNormalPrior(2.0, 1.5))
+    return kernel + gpytorch.kernels.LinearKernel() if trend else kernel

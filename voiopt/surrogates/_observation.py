@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from voiopt.core import Design, Evaluation
+from voiopt.core import FAILED, Design, Evaluation
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,10 @@ class Observation:
         """Observe VoI and cost if the goal is the `front`, and otherwise their difference."""
         value, cost = (found.voi, found.cost) if front else (found.net, None)
         return cls(found.design, value, found.voi_se, cost, found.constraints)
+
+    @property
+    def failed(self) -> bool:
+        return self.constraints.get(FAILED, 0) > 0
 
     @property
     def feasible(self) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import qmc
 
-from voiopt.core import Choice, Design, Real, Variable, design_key
+from voiopt.core import Choice, Design, Problem, Real, Subset, Variable, design_key
 from voiopt.search import mutate, random_design
 from voiopt.surrogates._design_model import DesignModel
 from voiopt.surrogates._gp import exact_algebra
@@ -28,7 +28,7 @@ class Proposal:
 def startup_count(variables: Sequence[Variable]) -> int:
     """Return how many designs to spread evenly before fitting a model."""
     free = [each for each in variables if not isinstance(each, Choice) or len(each.options) > 1]
-    return 2 * len(free) + 2
+    return 2 * len(free) + 2 + 4 * sum(isinstance(each, Subset) for each in free)
 
 
 def propose(
@@ -37,25 +37,34 @@ def propose(
     taken: Sequence[Design],
     seed: int,
     step: int,
+    *,
+    count: int = 1,
     startup: int | None = None,
-) -> Proposal:
-    """Return the next design. It depends only on the arguments, so a search can resume.
+    stand_in: Problem | None = None,
+) -> list[Proposal]:
+    """Return the next `count` designs. They depend only on the arguments, so a search can resume.
 
     Args:
         seen: The evaluations so far.
         taken: Designs not to propose again: evaluated, running or failed.
-        step: The number of this proposal in the search.
+        step: The number of the first of these proposals in the search.
+        stand_in: A rough version of the problem, for the model to start from.
     """
     rng = np.random.default_rng([seed, step])
-    if len(seen) < max(startup_count(variables) if startup is None else startup, 1):
+    enough = max(startup_count(variables) if startup is None else startup, 1)
+    if sum(not each.failed for each in seen) < enough:
         sobol = qmc.Sobol(len(variables), rng=np.random.default_rng(seed))
-        units = sobol.random_base2((step + 1).bit_length())[step]
-        return Proposal(random_design(variables, rng, units))
+        units = sobol.random_base2((step + count).bit_length())[step : step + count]
+        return [Proposal(random_design(variables, rng, each)) for each in units]
+    proposals, known = [], set(map(design_key, taken))
     with exact_algebra():
-        model = DesignModel(variables, seen)
-        parents = [seen[at].design for at in model.leaders(_PARENTS)]
-        design = _most_promising(model, variables, parents, set(map(design_key, taken)), rng)
-        return Proposal(design, model.band([design])[:, 0].tolist())
+        model = DesignModel(variables, seen, stand_in)
+        for _ in range(count):
+            design = _most_promising(model, variables, model.leaders(_PARENTS), known, rng)
+            proposals.append(Proposal(design, model.band([design])[:, 0].tolist()))
+            known.add(design_key(design))
+            model.believe(design)
+    return proposals
 
 
 def _most_promising(
@@ -66,7 +75,7 @@ def _most_promising(
     rng: np.random.Generator,
 ) -> Design:
     """Maximise the acquisition by evolution, which serves sets, integers and reals alike."""
-    pool = [random_design(variables, rng) for _ in range(_CANDIDATES)]
+    pool = [random_design(variables, rng) for _ in range(_CANDIDATES // 2)]
     for step in _STEPS:
         drawn = rng.integers(len(parents), size=_CANDIDATES)
         pool += [mutate(variables, parents[at], step, rng) for at in drawn]
@@ -82,11 +91,11 @@ def model_slices(
 ) -> list[dict[str, object]]:
     """Return the model's band along each real variable, with the others held at `through`."""
     reals = [variable for variable in variables if isinstance(variable, Real)]
-    if not reals or len(seen) < 2:
+    if not reals or sum(not each.failed for each in seen) < 2:
         return []
     slices: list[dict[str, object]] = []
     with exact_algebra():
-        model = DesignModel(variables, seen)
+        model = DesignModel(variables, seen, None)
         for variable in reals:
             values = [variable.from_unit(unit) for unit in np.linspace(0, 1, 121)]
             band = model.band([through | {variable.name: value} for value in values])

@@ -1,5 +1,7 @@
 """Bayesian optimisation as an Optuna sampler."""
 
+from typing import Any
+
 from voiopt.core import Design, Problem
 from voiopt.plugins.optuna._sampler import DesignSampler
 from voiopt.plugins.optuna._spaces import ProblemSpace, StudySpace
@@ -9,13 +11,15 @@ from voiopt.surrogates._observation import Observation
 class BayesSampler(DesignSampler):
     """Evaluates where a Gaussian process expects the most improvement.
 
+    With two objectives, that is in the hypervolume, and the second is taken to be free of noise.
+
     It honours log scales and `trial.set_constraint`, and takes each evaluation's `voi_se` as its
     noise. In a study whose objective is not from `as_optuna`, it learns the noise.
 
     Args:
         problem: The study's problem. Without it, subsets are not seen as sets.
         seed: The same seed gives the same trials.
-        n_startup_trials: Trials to spread evenly first; by default two for each variable, and two.
+        n_startup_trials: Trials to spread evenly first; by default about two for each variable.
     """
 
     def __init__(
@@ -26,7 +30,7 @@ class BayesSampler(DesignSampler):
         n_startup_trials: int | None = None,
     ) -> None:
         super().__init__(problem, seed)
-        self._startup = n_startup_trials
+        self._startup, self._stand_in = n_startup_trials, problem and problem.stand_in()
 
     def _propose(
         self,
@@ -37,4 +41,5 @@ class BayesSampler(DesignSampler):
     ) -> Design:
         from voiopt.surrogates._proposal import propose
 
-        return propose(space.variables, seen, taken, self._seed, step, self._startup).design
+        options: dict[str, Any] = {"startup": self._startup, "stand_in": self._stand_in}
+        return propose(space.variables, seen, taken, self._seed, step, **options)[0].design

@@ -7,6 +7,7 @@ from voiopt.plugins.pymoo._operators import (
     SubsetRepair,
     SubsetSampling,
 )
+from voiopt.plugins.pymoo._surrogate import SurrogateAssisted
 
 __all__ = [
     "PymooProblem",
@@ -14,5 +15,6 @@ __all__ = [
     "SubsetMutation",
     "SubsetRepair",
     "SubsetSampling",
+    "SurrogateAssisted",
     "as_pymoo",
 ]

@@ -20,7 +20,7 @@ from voiopt.core import (
     Subset,
     require_whole,
 )
-from voiopt.files import read_table, validate
+from voiopt.files import read_table, reseeded, validate
 from voiopt.problems.hull._analysis import Analysis, Value, infer
 from voiopt.problems.hull._curves import prior_curves
 from voiopt.problems.hull._gauges import read_gauges
@@ -41,6 +41,7 @@ class HullProblem(Problem):
 
     def __init__(self, settings: HullSettings, folder: Path) -> None:
         self._inputs, gauges, decision = settings, settings.gauges, settings.decision
+        self._folder = folder.absolute()
         inspection_date(settings)
         self._pool = prior_curves(settings, _PRIOR_CURVES)
         low, high = np.quantile(self._pool, [1e-5, 1 - 1e-5])
@@ -130,8 +131,15 @@ class HullProblem(Problem):
             },
         )
 
-    def stand_in(self) -> Problem:
+    @cached_property
+    def _stand_in(self) -> Problem:
         return StandIn(self, self._inputs, self._model, self._pool, self._plan)
+
+    def stand_in(self) -> Problem:
+        return self._stand_in
+
+    def redrawn(self, draw: int) -> Problem:
+        return HullProblem(reseeded(self._inputs, draw), self._folder)
 
     def voi_by_threshold(
         self, designs: Sequence[Mapping[str, Any]], thresholds: Sequence[float]

@@ -16,7 +16,7 @@ from voiopt.core import (
     ResultData,
     Variable,
 )
-from voiopt.files import validate
+from voiopt.files import reseeded, validate
 from voiopt.problems.service_life._schema import MAX_PATH_YEARS, ServiceLifeSettings
 
 if TYPE_CHECKING:
@@ -136,6 +136,9 @@ class ServiceLifeProblem(Problem):
                 ],
             },
         )
+
+    def redrawn(self, draw: int) -> Problem:
+        return ServiceLifeProblem(reseeded(self._inputs, draw))
 
     def recommend(self, result: ResultData) -> str:
         from voiopt.problems.service_life._report import recommend

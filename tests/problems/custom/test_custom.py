@@ -1,0 +1,151 @@
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import optuna
+import pytest
+from benchmark_surrogate_search import hypervolume
+from helpers import cli
+from pymoo.optimize import minimize
+
+import voiopt
+from voiopt.plugins.optuna import BayesSampler
+from voiopt.plugins.pymoo import SurrogateAssisted
+
+WORTH = {"a": 5.0, "b": 0.3, "c": 3.0, "d": 0.1, "e": 1.5, "f": 0.2}
+VARIABLES = [voiopt.Subset("parts", list(WORTH)), voiopt.Real("tuning", 0, 1)]
+
+
+def exact(parts, tuning):
+    return sum(WORTH[part] for part in parts) * (1 - (tuning - 0.7) ** 2), 0.0, len(parts)
+
+
+def noisy(parts, tuning, rng):
+    voi, _, cost = exact(parts, tuning)
+    return voi + rng.normal(0, 0.05), 0.05, cost
+
+
+def custom(function, variables=VARIABLES):
+    return voiopt.build("custom", function=function, variables=variables)
+
+
+def by_method(problem):
+    return voiopt.optimize(problem, evaluations=32).front
+
+
+def by_pymoo(problem):
+    adapter = voiopt.as_pymoo(problem)
+    return list(
+        map(adapter.decode, minimize(adapter, SurrogateAssisted(), ("n_eval", 32), seed=0).X)
+    )
+
+
+def by_optuna(problem):
+    objective = voiopt.as_optuna(problem)
+    study = optuna.create_study(
+        directions=objective.directions, sampler=BayesSampler(problem, seed=0)
+    )
+    study.optimize(objective, n_trials=24)
+    return list(map(objective.decode, study.best_trials))
+
+
+@pytest.mark.parametrize("search", [by_method, by_pymoo, by_optuna])
+def test_surrogate_assisted_search_finds_a_known_front(search):
+    truth, ranked = custom(exact), sorted(WORTH, key=WORTH.get, reverse=True)
+    best = truth.evaluate_many({"parts": ranked[:size], "tuning": 0.7} for size in range(7))
+    found = truth.evaluate_many(each.design for each in search(custom(noisy)))
+    assert hypervolume(found, 6) > 0.97 * hypervolume(best, 6)
+
+
+def test_a_lucky_winner_is_evaluated_again_on_fresh_draws():
+    problem = custom(lambda x, rng: (rng.normal(), 1.0), [voiopt.Integer("x", 0, 199)])
+    best = voiopt.optimize(problem, method="enumerate").best
+    assert best.details["first_voi"] == problem.evaluate(best.design).voi > 2
+    assert best.voi != best.details["first_voi"]
+
+
+def test_failures_are_recorded_and_the_search_goes_on(open_report, tmp_path):
+    def fragile(x):
+        if x > 0.8:
+            raise RuntimeError("no <b>convergence</b>")
+        return np.nan if x < 0.2 else 1 - (x - 0.6) ** 2
+
+    result = voiopt.optimize(custom(fragile, [voiopt.Real("x", 0, 1)]), evaluations=16)
+    errors = {each["error"].partition(":")[0] for each in result.history["failures"]}
+    assert errors == {"RuntimeError", "ValueError"}
+    assert result.best.design["x"] == pytest.approx(0.6, abs=0.03)
+    result.save(tmp_path)
+    assert "evaluations failed" in open_report(tmp_path / "report.html").text_content("main")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("problem.toml", ":value", ":valeu", "Did you mean 'value'"),
+        ("problem.toml", '"repeats"', '"times"', "does not fit the variables"),
+        ("problem.toml", "low = 0.3", "lo = 0.3", "variables[1]: lo is an unknown key"),
+        ("problem.toml", '"real"', '"float"', "type is 'float'"),
+        ("model.py", "import numpy", "import nompy", "ModuleNotFoundError"),
+        ("model.py", "    if not girders:", "    1 / 0\n    if not girders:", "ZeroDivisionError"),
+    ],
+)
+def test_bad_files(workspace, file, old, new, message):
+    cli("init", "proof-test-custom", ".")
+    (workspace / file).write_text((workspace / file).read_text().replace(old, new))
+    run = cli("run", "problem.toml", "--evaluations", 4)
+    assert run.exit_code == 2
+    assert message in run.stderr
+
+
+OUTSIDE_PROJECT = """
+[build-system]
+requires = ["hatchling"]
+build-backend = "hatchling.build"
+
+[project]
+name = "coin"
+version = "1"
+
+[project.entry-points."voiopt.problems"]
+coin = "coin:Coin"
+"""
+
+OUTSIDE_KIND = """
+import voiopt
+
+class Coin(voiopt.Problem):
+    kind = "coin"
+
+    @classmethod
+    def from_settings(cls, settings, folder):
+        return cls([voiopt.Integer("flips", 0, 9)], name=settings["name"], settings=settings)
+
+    def compute(self, design):
+        voi = self.settings["stake"] * (1 - 0.5 ** design["flips"])
+        return voiopt.Evaluation(design=design, voi=voi, cost=design["flips"])
+"""
+
+
+def test_an_outside_package_adds_a_kind(workspace):
+    (workspace / "source/coin").mkdir(parents=True)
+    (workspace / "source/pyproject.toml").write_text(OUTSIDE_PROJECT)
+    (workspace / "source/coin/__init__.py").write_text(OUTSIDE_KIND)
+    (workspace / "bet.toml").write_text('kind = "coin"\nstake = 20')
+    install = [
+        "pip",
+        "install",
+        "--no-build-isolation",
+        "--no-index",
+        "--target",
+        "site",
+        "./source",
+    ]
+    subprocess.run([sys.executable, "-m", *install], check=True, capture_output=True)
+    printed = subprocess.check_output(
+        [sys.executable, "-m", "voiopt", "run", "bet.toml", "--json"],
+        env=os.environ | {"PYTHONPATH": str(workspace / "site")},
+    )
+    assert json.loads(printed)["best"]["design"] == {"flips": 4}
+    assert "Choose flips: 4" in (workspace / "out/report.html").read_text()

@@ -1,0 +1,70 @@
+import numpy as np
+import pandas as pd
+import pytest
+from benchmark_samples import CASES, case_problem, simulate
+from helpers import example
+
+import voiopt
+
+READING = {"sensors": ["reading"]}
+
+
+@pytest.fixture(scope="module")
+def table():
+    return pd.DataFrame(simulate(np.random.default_rng(0), 100_000))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_exact_values(table, case):
+    found, exact = case_problem(case, table).evaluate(READING), CASES[case][3]
+    assert abs(found.voi - exact) < 3 * found.voi_se < 0.1 * exact
+
+
+def test_evpi_and_partial_evpi(table):
+    found = case_problem("p1 read with noise", table).partial_evpi(["reading"])
+    assert abs(found.evpi - 0.4798107) < 3 * found.details["evpi_se"]
+    assert abs(found.voi - 0.0833155) < 3 * found.voi_se
+
+
+def test_ten_columns_of_noise_add_nothing_and_are_not_bought(table):
+    junk = {f"junk{n}": np.random.default_rng(n + 1).standard_normal(20_000) for n in range(10)}
+    sensors = [{"name": name, "cost": 1e-9} for name in junk]
+    problem = case_problem("margin, x read", table[:20_000].assign(**junk), sensors=sensors)
+    assert problem.evaluate({"sensors": list(junk)}).voi == 0
+    assert problem.evaluate({"sensors": ["reading", *junk]}).voi == problem.evaluate(READING).voi
+    assert voiopt.optimize(problem).front[-1].design == READING
+
+
+def test_three_actions_and_readings_that_count_only_together():
+    def simulator(rng, rows):
+        a, b = rng.standard_normal((2, rows))
+        return {"a": a, "b": b, "up": a * b, "down": -a * b, "safe": np.full(rows, -0.1)}
+
+    samples = {"table": simulator, "rows": 10_000, "losses": ["up", "down", "safe"]}
+    problem = voiopt.build("samples", samples=samples, sensors=[{"name": "a"}, {"name": "b"}])
+    alone, both = problem.evaluate_many([{"sensors": ["a"]}, {"sensors": ["a", "b"]}])
+    assert alone.voi <= 3 * alone.voi_se
+    assert 0.98 * both.evpi < both.voi <= both.evpi
+    (single, pair) = voiopt.gap(problem).rows
+    assert single["best"] < 0.02
+    assert (pair["best"], pair["bound"]) == (both.voi, both.evpi)
+
+
+def test_units_and_row_order_change_nothing(table):
+    few = table[:3000]
+    other = few.iloc[::-1].assign(**{"p2": few.p2 * 1e3 + 7, "p1 - p2": few["p1 - p2"] * 50})
+    first, second = (case_problem("p2 read", each).evaluate(READING) for each in (few, other))
+    assert second.voi == pytest.approx(50 * first.voi, rel=1e-3)
+
+
+def test_too_few_failures_are_flagged(table):
+    with pytest.warns(voiopt.VoioptWarning, match="of 1,000 rows call for another action"):
+        case_problem("margin, x read", table[:1000])
+
+
+def test_the_example_and_its_report(open_report, tmp_path):
+    result = voiopt.optimize(example("mooring-samples"))
+    assert "water temperature" not in result.front[-1].design["sensors"]
+    assert result.best.net > 0
+    result.save(tmp_path)
+    assert "partial EVPI" in open_report(tmp_path / "report.html").text_content("main")
