@@ -23,7 +23,9 @@ if _TYPE_CHECKING:
     )
     from voiopt.plugins.optuna import as_optuna
     from voiopt.plugins.pymoo import as_pymoo
-    from voiopt.problems import build, examples, load
+    from voiopt.problems import Findings, build, examples, load
+    from voiopt.problems.crack import rank_cracks
+    from voiopt.problems.field import Fit, fit, update
     from voiopt.studies import Gap, Result, gap, greedy, load_result, optimize
 
     __version__: str
@@ -31,6 +33,8 @@ if _TYPE_CHECKING:
 __all__ = [
     "Choice",
     "Evaluation",
+    "Findings",
+    "Fit",
     "Gap",
     "InputError",
     "Integer",
@@ -46,18 +50,23 @@ __all__ = [
     "as_pymoo",
     "build",
     "examples",
+    "fit",
     "gap",
     "greedy",
     "load",
     "load_result",
     "optimize",
+    "rank_cracks",
     "restrict",
+    "update",
 ]
 
 _HOMES = {
     "as_optuna": "plugins.optuna",
     "as_pymoo": "plugins.pymoo",
-    **dict.fromkeys(["build", "examples", "load"], "problems"),
+    **dict.fromkeys(["Findings", "build", "examples", "load"], "problems"),
+    **dict.fromkeys(["Fit", "fit", "update"], "problems.field"),
+    "rank_cracks": "problems.crack",
     **dict.fromkeys(["Gap", "Result", "gap", "greedy", "load_result", "optimize"], "studies"),
 }
 

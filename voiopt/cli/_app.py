@@ -9,11 +9,12 @@ from typer import Exit, Option, Typer
 from voiopt.cli._evaluate import evaluate
 from voiopt.cli._examples import examples, init
 from voiopt.cli._gap import gap
+from voiopt.cli._readings import cracks, fit, update
 from voiopt.cli._run import run
 from voiopt.cli._surrogate import surrogate
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (run, evaluate, gap, examples, init):
+for command in (run, evaluate, gap, fit, update, cracks, examples, init):
     app.command()(command)
 app.add_typer(surrogate, name="surrogate")
 

@@ -1,7 +1,9 @@
 """Arguments and options that several commands take."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -17,6 +19,33 @@ Seconds = Annotated[
     float | None, Option(metavar="S", help="Stop the search by then, with the best so far.")
 ]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. All, unless given.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A Dask scheduler, whose workers to use.")
+]
+
+
+@contextmanager
+def workers_or_client(workers: int | None, scheduler: str | None) -> Iterator[Any]:
+    """Yield what the API takes as `workers`: the number, or a client of the scheduler."""
+    if scheduler is None:
+        yield workers
+        return
+    if workers is not None:
+        raise InputError("--workers and --scheduler are both given. Give one.")
+    try:
+        from distributed import Client
+
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install voiopt with the extra [cluster]."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler is {shown(scheduler)}: {error}. Check the address."
+        ) from None
+    with client:
+        yield client
 
 
 def parse_assignments(assignments: list[str]) -> dict[str, str]:

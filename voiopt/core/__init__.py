@@ -13,6 +13,7 @@ from voiopt.core._subset import Indices, Subset, Variable
 from voiopt.core._text import amount, count_of, design_text, value_text
 from voiopt.core._threads import available_cores, run_in_threads
 from voiopt.core._variables import Choice, Integer, Real
+from voiopt.core._workers import Workers, count_workers
 
 __all__ = [
     "FAILED",
@@ -39,10 +40,12 @@ __all__ = [
     "TextTable",
     "Variable",
     "VoioptWarning",
+    "Workers",
     "amount",
     "as_distribution",
     "available_cores",
     "count_of",
+    "count_workers",
     "design_key",
     "design_text",
     "nearest",

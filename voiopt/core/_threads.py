@@ -9,11 +9,15 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+THREAD_LIMIT = "VOIOPT_THREADS"
+
 Job = TypeVar("Job")
 
 
 def available_cores() -> int:
-    """Return the number of cores that this process may use."""
+    """Return the number of cores that this process may use, which `THREAD_LIMIT` can set."""
+    if os.environ.get(THREAD_LIMIT, "").isdigit():
+        return max(int(os.environ[THREAD_LIMIT]), 1)
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -25,9 +25,17 @@ from voiopt.files._schema import (
     reseeded,
     validate,
 )
-from voiopt.files._sources import TableInput, check_table_input, read_table, record_table_input
-from voiopt.files._table import Table, column_key
+from voiopt.files._sources import (
+    TableFile,
+    TableInput,
+    check_table_input,
+    read_grids,
+    read_table,
+    record_table_input,
+)
+from voiopt.files._table import Table, as_text, column_key
 from voiopt.files._toml import read_toml
+from voiopt.files._units import conversion, numbers_in
 from voiopt.files._writing import csv_text, write_new, write_together
 
 __all__ = [
@@ -40,17 +48,22 @@ __all__ = [
     "Range",
     "Settings",
     "Table",
+    "TableFile",
     "TableInput",
     "Text",
     "Uncertain",
     "Whole",
     "WholeRange",
+    "as_text",
     "check_output",
     "check_range",
     "check_table_input",
     "column_key",
+    "conversion",
     "csv_text",
     "function_name",
+    "numbers_in",
+    "read_grids",
     "read_json",
     "read_result",
     "read_table",

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -28,15 +29,36 @@ class Grid:
     rows: list[tuple[int, list[Any]]]
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
+    sheet: str = ""
 
 
 def read_grid(
     path: Path, header_score: Callable[[list[Any]], int], sheet: str | None, encoding: str | None
 ) -> Grid:
     """Read the sheet, or split at the delimiter, that gives the best-scoring header row."""
+    grids = read_sheets(path, header_score, sheet, encoding)
+    scores = [
+        max((header_score(row) for _, row in each.rows[:HEADER_SEARCH_ROWS]), default=0)
+        for each in grids
+    ]
+    top = max(scores)
+    chosen, *rivals = (each for each, score in zip(grids, scores, strict=True) if score == top)
+    if rivals and top:
+        names = ", ".join(shown(each.sheet) for each in (chosen, *rivals))
+        raise InputError(
+            f"{path} has such a table on the sheets {names}. Name one, with --sheet or as "
+            f'{{ path = "{path.name}", sheet = "{chosen.sheet}" }}.'
+        )
+    return chosen
+
+
+def read_sheets(
+    path: Path, header_score: Callable[[list[Any]], int], sheet: str | None, encoding: str | None
+) -> list[Grid]:
+    """Read every sheet of a workbook, or the one named, or else the file as text."""
     content = read_bytes(path)
     if content.startswith(_WORKBOOK_MARKS):
-        return _read_workbook(content, path, header_score, sheet)
+        return _read_workbook(content, path, sheet)
     text, guess = decode(content, path, encoding)
     # Excel's "sep=;" line is not a row.
     text = re.sub(r'\A"?sep=."?(?=[\r\n])', "", text.rstrip("\x1a"))
@@ -45,7 +67,11 @@ def read_grid(
         rows: list[tuple[int, list[Any]]] = []
         with suppress(InputError):
             rows.extend(islice(_split(text[: 2**20], delimiter, path), HEADER_SEARCH_ROWS))
-        return max(((header_score(row), len(row)) for _, row in rows), default=(0, 0))
+        # Decimal commas split only some rows, while the true delimiter splits them all alike.
+        widths = Counter(len(row) for _, row in rows if len(row) > 1)
+        return max((header_score(row) for _, row in rows), default=0), max(
+            widths.values(), default=0
+        )
 
     delimiter = max(_DELIMITERS, key=fit)
     note = (
@@ -53,7 +79,7 @@ def read_grid(
         'save it as UTF-8 or give { path = "…", encoding = "…" }.'
     )
     rows = list(_split(text, delimiter, path))
-    return Grid(str(path), rows, delimiter, (note,) if guess else ())
+    return [Grid(str(path), rows, delimiter, (note,) if guess else ())]
 
 
 def _split(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list[Any]]]:
@@ -73,9 +99,7 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list[An
         raise InputError(f"{path}, row {line}: {error}. Save the table as CSV again.") from None
 
 
-def _read_workbook(
-    content: bytes, path: Path, header_score: Callable[[list[Any]], int], sheet: str | None
-) -> Grid:
+def _read_workbook(content: bytes, path: Path, sheet: str | None) -> list[Grid]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -89,18 +113,15 @@ def _read_workbook(
         }
     except CalamineError as error:
         raise InputError(f"{path} cannot be opened: {error}. Save it as xlsx or CSV.") from None
-    scores = {
-        name: max(map(header_score, rows[:HEADER_SEARCH_ROWS]), default=0)
-        for name, rows in sheets.items()
-    }
-    chosen, *rivals = (name for name in sheets if scores[name] == max(scores.values()))
-    if rivals and scores[chosen]:
-        raise InputError(
-            f"{path} has such a table on the sheets {', '.join(map(shown, [chosen, *rivals]))}. "
-            f'Name one, as {{ path = "{path.name}", sheet = "{chosen}" }}.'
+    return [
+        Grid(
+            f"{path}, sheet {shown(name)}",
+            list(enumerate(map(_trimmed, rows), start=1)),
+            sheet=name,
         )
-    rows = [
-        (number, [cell.strip() if isinstance(cell, str) else cell for cell in row])
-        for number, row in enumerate(sheets[chosen], start=1)
+        for name, rows in sheets.items()
     ]
-    return Grid(f"{path}, sheet {shown(chosen)}", rows)
+
+
+def _trimmed(row: list[Any]) -> list[Any]:
+    return [cell.strip() if isinstance(cell, str) else cell for cell in row]

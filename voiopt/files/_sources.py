@@ -2,13 +2,17 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from voiopt.core import InputError, shown
-from voiopt.files._grids import HEADER_SEARCH_ROWS, Grid, read_grid
+from voiopt.files._grids import HEADER_SEARCH_ROWS, Grid, read_grid, read_sheets
 from voiopt.files._schema import Checked, Settings, Text, validate
 from voiopt.files._table import Table, as_text, column_key
+from voiopt.files._units import is_unit
+
+_TOTALS = ("total", "totals", "grand_total", "sum", "average")
 
 
 class TableFile(Settings):
@@ -63,8 +67,58 @@ def read_table(source: TableInput, folder: Path, expected: Sequence[str]) -> Tab
     return _under_header(grid, filled[scores.index(max(scores)) :], source.decimal)
 
 
+def read_grids(
+    source: TableFile, folder: Path, expected: Sequence[str], forced: bool
+) -> list[Table]:
+    """Return each sheet that is a grid: labels along its top and side, and an empty corner.
+
+    The first column, "label", holds the side's. There are none if a header names any of `expected`,
+    unless `forced`, in which case the corner may hold anything.
+    """
+    keys, path = {column_key(name) for name in expected}, folder / source.path.replace("\\", "/")
+    tables = []
+    for grid in read_sheets(path, lambda row: 0, source.sheet, source.encoding):
+        filled = [(number, row) for number, row in grid.rows if sum(c != "" for c in row) > 1]
+        if not filled:
+            continue
+        first = min(next(at for at, cell in enumerate(row) if cell != "") for _, row in filled)
+        top = next(
+            (n for n, row in filled[:HEADER_SEARCH_ROWS] if forced or row[first] == ""), None
+        )
+        if not forced and any(
+            keys & set(map(column_key, row)) for _, row in filled[:HEADER_SEARCH_ROWS]
+        ):
+            return []
+        if top is not None:
+            rows = [
+                (n, row[first:]) for n, row in grid.rows if n >= top and any(c != "" for c in row)
+            ]
+            tables.append(_under_header(grid, rows, source.decimal))
+            tables[-1].headers[0] = "label"
+    return tables
+
+
+def _units_row(row: list[Any]) -> list[str]:
+    """Return the units in a row that holds nothing else, or []."""
+    cells = [as_text(cell) for cell in row]
+    units = [cell.strip("[]() ").strip("-") for cell in cells]
+    telling = [
+        is_unit(unit) or cell[0] in "[(" for cell, unit in zip(cells, units, strict=True) if unit
+    ]
+    return units if any(telling) and not any(c.isdigit() for unit in units for c in unit) else []
+
+
 def _under_header(grid: Grid, rows: list[tuple[int, list[Any]]], decimal: str | None) -> Table:
     (_, header), *body = rows
+    notes = list(grid.notes)
+    if body and (units := _units_row(body[0][1])):
+        header = [
+            f"{as_text(h)} [{u}]" if u and h != "" else h
+            for h, u in zip_longest(header, units[: len(header)], fillvalue="")
+        ]
+        body = body[1:]
+    if body and column_key(next(cell for cell in body[-1][1] if cell != "")).rstrip(":") in _TOTALS:
+        notes.append(f"{grid.source}: skipped row {body.pop()[0]}, which is a total.")
     if not body:
         raise InputError(f"{grid.source} has a header and no rows. Add the data below it.")
     width = len(header)
@@ -81,7 +135,7 @@ def _under_header(grid: Grid, rows: list[tuple[int, list[Any]]], decimal: str | 
         row_numbers=[number for number, _ in body],
         decimal=decimal,
         delimiter=grid.delimiter,
-        notes=list(grid.notes),
+        notes=notes,
     )
 
 

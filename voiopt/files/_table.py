@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
 from typing import Any
@@ -14,7 +14,11 @@ from voiopt.core import Floats, InputError, nearest, shown
 from voiopt.files._numbers import proven_mark, readings
 
 _PLAIN = re.compile(r"[0-9.eE+-]*")
-_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+# What our own CSV files put before text that looks like a formula.
+_GUARDED = ("'=", "'+", "'-", "'@")
+_UNIT = re.compile(
+    r"\s*(?:[(\[]([^()\[\]]*)[)\]]|(%)|(?:,\s*|\s|_)(mm|inch|inches|in|ft|psi|MPa|bar))\s*$"
+)
 
 
 def as_text(cell: object) -> str:
@@ -60,7 +64,7 @@ class Table:
     def unit(self, name: str) -> str:
         """Return the unit in a column's header, or "" if it has none."""
         found = _UNIT.search(self.headers[self._position(name)])
-        return found[1].strip() if found else ""
+        return found[found.lastindex or 1].strip() if found else ""
 
     def note_near_misses(self, known: Sequence[str], used: Sequence[str] = ()) -> None:
         """Note each header that is ignored but looks like a slip for one of `known`."""
@@ -74,11 +78,22 @@ class Table:
                     f"Rename it to {close[0]!r} if that is what it holds."
                 )
 
+    def only(self, rows: Sequence[int]) -> "Table":
+        """Return the table with just these rows, counted from 0."""
+        numbers = [self.row_numbers[row] for row in rows]
+        return replace(self, rows=[self.rows[row] for row in rows], row_numbers=numbers)
+
+    def texts(self, name: str) -> list[str]:
+        """Return a column as text, as typed."""
+        return [as_text(cell) for cell in self._cells(name)]
+
     def ids(self, name: str) -> list[str]:
         """Return a column as text, as typed. Every row must have its own value."""
         seen: dict[str, int] = {}
         for row, cell in enumerate(self._cells(name)):
             text = as_text(cell)
+            if text[:2] in _GUARDED:
+                text = text[1:]
             if not text:
                 raise self.error(row, name, "Give every row an id.")
             if text in seen:
@@ -107,10 +122,10 @@ class Table:
         )
 
     def _position(self, name: str) -> int:
+        if self.headers.count(name) == 1 and name != column_key(name):
+            return self.headers.index(name)
         key = column_key(name)
         matches = [at for at, header in enumerate(self.headers) if column_key(header) == key]
-        if len(matches) > 1 and key != name and self.headers.count(name) == 1:
-            return self.headers.index(name)
         if not matches:
             headers = filter(None, self.headers)
             raise InputError(f"{self.source} has no column {name!r}. {nearest(name, headers)}")

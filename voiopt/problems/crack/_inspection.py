@@ -15,6 +15,7 @@ Policy = Callable[[Grid], Floats]
 """Gives the depth reading above which to repair, for each of the grid's length readings."""
 
 _AIM = 3e-4
+_ROUGH_AIM = 3e-3
 _ACCEPTED = 1e-3
 _FINEST_LEVEL = 5
 # What refinement cannot show: interpolation in the table of burst pressures.
@@ -47,16 +48,20 @@ class Inspection:
             self._grids[level] = Grid(self._capacity, *self._axes, level)
         return self._grids[level]
 
-    def outcome(self, policy: Policy) -> Outcome:
-        """Extrapolate to cells of no size. The error is the last change in the extrapolation."""
+    def outcome(self, policy: Policy, rough: bool = False) -> Outcome:
+        """Extrapolate to cells of no size. The error is the last change in the extrapolation.
+
+        A `rough` outcome may stop a level sooner, and aims at `_ROUGH_AIM` of a repair's cost.
+        """
         costs = np.array([self._decision.repair_cost, self._decision.failure_cost])
         beyond_grid = self._decision.failure_cost * float(ndtr(-SCORES[-1]))
-        negligible = 1e-9 * self._decision.repair_cost
+        negligible = (_ROUGH_AIM if rough else 1e-9) * self._decision.repair_cost
         found: list[Floats] = []
         for level in range(_FINEST_LEVEL + 1):
             found.append(self.grid(level).outcomes(policy(self.grid(level))))
-            if level >= 2:
-                earlier, latest = _extrapolate(*found[-3:-1]), _extrapolate(*found[-2:])
+            if level >= 2 - rough:
+                earlier = _extrapolate(*found[-3:-1]) if level >= 2 else found[-1]
+                latest = _extrapolate(*found[-2:])
                 loss = float(costs @ latest)
                 error = abs(loss - float(costs @ earlier)) + _TABLE_ERROR * loss + beyond_grid
                 if error <= _AIM * loss + negligible:

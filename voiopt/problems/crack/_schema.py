@@ -94,9 +94,16 @@ class Search(Settings):
     ratio_limit: Range = (1.0, 1.5)
 
 
+class Listing(Settings):
+    depth_noise: Positive | None = None
+    length_noise: Positive | None = None
+    growth: NonNegative = 0.0
+
+
 class CrackSettings(ProblemSettings):
     pipe: Pipe
     crack: Crack
     tools: Annotated[list[Tool], Field(min_length=1)]
     decision: Decision
     search: Search = Search()
+    listing: Listing = Listing()

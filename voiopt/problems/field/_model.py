@@ -16,6 +16,22 @@ _REDUNDANT = 1e-14
 
 
 @dataclass(frozen=True)
+class Taken:
+    """T readings in hand.
+
+    Attributes:
+        whitener: Makes their surprises independent, shape (T, T).
+        loadings: How those shift the standardised field, shape (T, N).
+        left: The posterior sd over the prior's, shape (N,); infinite where none is left.
+    """
+
+    sensors: Ints
+    whitener: Floats
+    loadings: Floats
+    left: Floats
+
+
+@dataclass(frozen=True)
 class FieldModel:
     """N locations and M candidate sensors.
 
@@ -25,6 +41,8 @@ class FieldModel:
         ids: The locations' ids.
         coordinates: Each axis's coordinates as the user gave them, shape (N,).
         mean, sd, limit: The field's prior, and the value past which it fails, shape (N,).
+        units: The unit of "x" and of the "value", or "".
+        taken: Readings that the mean, the sd and all covariances already allow for.
     """
 
     ids: list[str]
@@ -34,6 +52,8 @@ class FieldModel:
     limit: Floats
     stakes: Stakes
     candidates: Candidates
+    units: dict[str, str]
+    taken: Taken | None = None
 
     @property
     def costs(self) -> Floats:
@@ -53,14 +73,23 @@ class FieldModel:
 
     def covariances(self, sensors: Ints) -> tuple[Floats, Floats]:
         """Return the covariance of k readings with the field, (k, N), and each other, (k, k)."""
-        places, (field, *others) = self.candidates.places[sensors], self.candidates.sources
-        signal, *rest = (each[sensors] for each in self._signals)
-        cross = field[1](places, slice(None)) * signal[:, None]
-        among = cross[:, places] * signal
-        for (_, correlation), part in zip(others, rest, strict=True):
-            among += correlation(places, places) * np.outer(part, part)
+        places, field = self.candidates.places[sensors], self.candidates.sources[0][1]
+        cross = field(places, slice(None)) * self._signals[0][sensors, None]
+        among = self._shared(sensors, sensors)
         np.fill_diagonal(among, 1.0)
-        return cross, among
+        if self.taken is None:
+            return cross, among
+        known = self.taken.whitener @ self._shared(self.taken.sensors, sensors)
+        return (cross - known.T @ self.taken.loadings) / self.taken.left, among - known.T @ known
+
+    def _shared(self, first: Ints, second: Ints) -> Floats:
+        """Return the prior covariance of two lists of readings, but for their own noise."""
+        places, total = self.candidates.places, np.zeros((len(first), len(second)))
+        for (_, correlation), signal in zip(self.candidates.sources, self._signals, strict=True):
+            total += correlation(places[first], places[second]) * np.outer(
+                signal[first], signal[second]
+            )
+        return total
 
     def loadings(self, sensors: Sequence[int]) -> Floats:
         """Return how independent standard normal surprises shift the field, shape (rank, N)."""

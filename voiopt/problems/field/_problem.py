@@ -17,10 +17,12 @@ from voiopt.core import (
     require_whole,
 )
 from voiopt.files import validate
+from voiopt.problems.field._conditioning import condition, match, surprise_note
 from voiopt.problems.field._monte_carlo import simulate_voi
 from voiopt.problems.field._reading import read_model
 from voiopt.problems.field._schema import FieldSettings
 from voiopt.problems.field._sensors import resolve, sensor_variable
+from voiopt.problems.field._survey import read_survey
 
 
 class FieldProblem(Problem):
@@ -32,6 +34,17 @@ class FieldProblem(Problem):
     def __init__(self, settings: FieldSettings, folder: Path) -> None:
         self._inputs = settings
         model, notes = read_model(settings, folder)
+        self._prior, self._readings = model, None
+        if settings.readings is not None:
+            try:
+                survey = read_survey(settings.readings, folder)
+                self._readings = match(survey, model)
+                model, surprises = condition(
+                    model, self._readings, settings.decision.fails == "below"
+                )
+            except InputError as error:
+                raise InputError(f"readings: {error}") from None
+            notes += [*survey.notes, *surprise_note(self._readings, surprises)]
         self._model = model
         self._sensors = sensor_variable(settings, model.candidates, model.ids, model.coordinates)
         super().__init__([self._sensors], **settings.problem_arguments())

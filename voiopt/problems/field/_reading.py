@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from voiopt.core import Floats, InputError, shown
-from voiopt.files import Table, column_key, read_table
+from voiopt.files import Table, column_key, conversion, numbers_in, read_table
 from voiopt.problems.field._correlation import Correlation, embed
 from voiopt.problems.field._covariance import read_covariance
 from voiopt.problems.field._model import FieldModel
 from voiopt.problems.field._schema import AXES, FieldSettings, Prior, Quantity
 from voiopt.problems.field._sensors import read_candidates
-from voiopt.problems.field._value import Stakes
+from voiopt.problems.field._value import Stakes, reliability_index
 
 MAX_LOCATIONS = 5_000
 
@@ -24,6 +24,7 @@ _PER_LOCATION = {
     "failure_cost": ("decision", 0.0),
     "repair_cost": ("decision", 0.0),
 }
+_IN_UNIT = ["mean", "sd", "limit"]
 _COLUMNS = ("id", *AXES, *_PER_LOCATION, "cost", "access_cost")
 
 
@@ -45,10 +46,13 @@ def read_model(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[
     ]
     table.note_near_misses(_COLUMNS, [column_key(name) for name in named if isinstance(name, str)])
     axes = [axis for axis in AXES if axis == "x" or axis in table]
-    coordinates = {axis: table.numbers(axis) for axis in axes}
+    units = {
+        "x": settings.field.coordinate_unit or _one_unit(table, axes, "field.coordinate_unit"),
+        "value": settings.field.unit or _one_unit(table, _IN_UNIT, "field.unit"),
+    }
+    _one_unit(table, ["failure_cost", "repair_cost"], "")
+    coordinates = {axis: numbers_in(table, axis, units["x"], "") for axis in axes}
     check_wrap(settings.field.wrap, coordinates)
-    for columns in (axes, ["mean", "sd", "limit"], ["failure_cost", "repair_cost"]):
-        _require_one_unit(table, columns)
     ids, prior = table.ids("id"), settings.field
     mean, limit, failure_cost, repair_cost = (
         _per_location(name, settings, table) for name in _PER_LOCATION if name != "sd"
@@ -80,19 +84,21 @@ def read_model(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[
             f"There are {len(candidates.ids):,} candidate sensors, and the limit is "
             f"{MAX_LOCATIONS:,}. Offer fewer, with sensors.locations."
         )
-    margin = mean - limit if settings.decision.fails == "below" else limit - mean
-    # A value that is known to be exactly at the limit is not past it.
-    index = np.divide(margin, sd, out=np.where(margin < 0, -np.inf, np.inf), where=sd > 0)
+    index = reliability_index(mean, sd, limit, settings.decision.fails == "below")
     stakes = Stakes(index, failure_cost, repair_cost)
-    model = FieldModel(ids, coordinates, mean, sd, limit, stakes, candidates)
+    model = FieldModel(ids, coordinates, mean, sd, limit, stakes, candidates, units)
     return model, table.notes
 
 
-def _require_one_unit(table: Table, columns: list[str]) -> None:
+def _one_unit(table: Table, columns: list[str], key: str) -> str:
+    """Return the unit that these columns share. An imperial one must be confirmed in `key`."""
     units = {name: table.unit(name) for name in columns if name in table and table.unit(name)}
     if len({unit.casefold() for unit in units.values()}) > 1:
         listed = ", ".join(f"{name} in {unit}" for name, unit in units.items())
         raise InputError(f"{table.source} gives {listed}. Convert them to one unit.")
+    for name, unit in units.items():
+        conversion(unit, "", f"{table.source}: {name}", key)
+    return next(iter(units.values()), "")
 
 
 def _per_location(name: str, settings: FieldSettings, table: Table) -> Floats:
@@ -111,7 +117,8 @@ def _per_location(name: str, settings: FieldSettings, table: Table) -> Floats:
                 f"{place} is {shown(given.flat[wrong[0]])}. Give a finite number{floor}."
             )
     if name in table:
-        return table.numbers(name, least)
+        stated = settings.field.unit if name in _IN_UNIT else ""
+        return numbers_in(table, name, stated, "field.unit", least)
     if given is None:
         raise InputError(f"{key} is missing. Add it, or a column {name!r} to {table.source}.")
     return np.broadcast_to(given, len(table)).copy()

@@ -30,8 +30,8 @@ def field_report(
     np.maximum.at(best_alone, model.candidates.places, alone)
     blind = int(model.stakes.repairs_blind.sum())
     maps = Section(
-        "Before any reading",
-        f"Without readings, repair is the better action at {blind:,} of "
+        "Before the new readings",
+        f"Without them, repair is the better action at {blind:,} of "
         f"{count_of(len(failure), 'location')}. A reading is worth most where it could change "
         "the action, there or nearby.",
         [
@@ -69,6 +69,11 @@ def _assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
         f"A location fails if the quantity is {settings.decision.fails} {_span(model.limit)}, "
         f"which costs {_span(stakes.failure_cost, currency)}. A repair prevents that for "
         f"{_span(stakes.repair_cost, currency)}.",
+        *(
+            [f"The mean and sd allow for {count_of(len(model.taken.sensors), 'reading')} in hand."]
+            if model.taken
+            else []
+        ),
         "Each location gets the action of least expected loss, and the losses add up.",
         *(
             f"{other.name} has standard deviation {other.sd:g} and {_correlation(other)}."

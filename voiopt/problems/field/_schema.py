@@ -84,6 +84,8 @@ class Prior(Settings):
     correlation: CorrelationName = "exponential"
     length: Length | None = None
     covariance: Annotated[Any, Checked(lambda value: value, _record_matrix)] = None
+    unit: str = ""
+    coordinate_unit: str = ""
     wrap: PerAxis = Field(default_factory=dict)
 
 
@@ -119,10 +121,24 @@ class Search(Settings):
     forbidden: list[Text] = Field(default_factory=list)
 
 
+class Readings(Settings):
+    table: TableInput
+    id: Text | None = None
+    x: Text | None = None
+    y: Text | None = None
+    z: Text | None = None
+    value: Text | None = None
+    survey: list[Text] = Field(default_factory=list)
+    sheet: Text | None = None
+    where: dict[str, str | float] = Field(default_factory=dict)
+    grid: bool = False
+
+
 class FieldSettings(ProblemSettings):
     field: Prior
     quantities: list[Quantity] = Field(default_factory=list)
     decision: Decision
     sensors: Annotated[list[Sensor], Field(min_length=1)]
+    readings: Readings | None = None
     search: Search = Search()
     layouts: dict[str, list[Text]] = Field(default_factory=dict)

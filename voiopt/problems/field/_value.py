@@ -13,6 +13,12 @@ _FAR = 38.0
 _NEGLIGIBLE = 1e-15
 
 
+def reliability_index(mean: Floats, sd: Floats, limit: Floats, fails_below: bool) -> Floats:
+    """Return the mean margin over the sd. A value known to be at the limit is not past it."""
+    margin = mean - limit if fails_below else limit - mean
+    return np.divide(margin, sd, out=np.where(margin < 0, -np.inf, np.inf), where=sd > 0)
+
+
 @dataclass(frozen=True)
 class Stakes:
     """The decision at each location: repair, or accept the risk. Arrays have shape (N,).

@@ -1,0 +1,69 @@
+import pandas as pd
+import pytest
+from benchmark_listing import full_voi
+from helpers import cli, example
+
+import voiopt
+
+LISTING = """Feature ID,Feature type,Depth [%],Length [mm],WT [mm]
+001,Girth weld,,,6.35
+=1+1,Crack,40,127,6.35
+NA,Bend,,,6.35
+004,Seam weld crack,10,25.4,6.35
+005,Crack,50,254,6.35
+"""
+IMPERIAL = """Run 2026;;;;
+
+FEATURE ID;Feature type;Depth;Length;WT
+;;[in];[in];[in]
+001;Girth weld;;;0,25
+=1+1;Crack;0,1;5;0,25
+NA;Bend;0;;0,25
+004;Seam weld crack;0,025;1;0,25
+005;Crack;0,125;10;0,25
+Total;;;16;
+"""
+
+
+def rank(path, text):
+    path.write_text(text, encoding="utf-16")
+    return voiopt.rank_cracks(example("pipeline-crack"), path)
+
+
+def test_features_are_ranked_and_agree_with_a_single_crack(tmp_path):
+    found = rank(tmp_path / "a.csv", LISTING)
+    assert found.details["skipped"] == {"Girth weld": 1, "Bend": 1}
+    assert [row["id"] for row in found.rows] == ["=1+1", "005", "004"]
+    for row in found.rows[:2]:
+        assert abs(row["voi"] - full_voi(row)) < row["voi_se"] < 0.01 * 2e5
+    assert found.details["voi"] == pytest.approx(sum(row["voi"] for row in found.rows))
+    assert [row["action_now"] for row in found.rows] == ["leave", "repair", "leave"]
+
+
+def test_an_imperial_european_sheet_gives_the_same(tmp_path):
+    clean, odd = rank(tmp_path / "a.csv", LISTING), rank(tmp_path / "b.csv", IMPERIAL)
+    pd.testing.assert_frame_equal(*(each.to_frame().drop(columns="row") for each in (clean, odd)))
+    assert "total" in odd.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("Depth [%]", "Depth", r"deeper than the wall.*\[%\]"),
+        ("Length [mm]", "Length [cubits]", "in 'cubits', not 'mm'"),
+        ("Crack,50", "Crack,", "row 6: depth is empty"),
+    ],
+)
+def test_what_cannot_be_read_is_named(tmp_path, old, new, message):
+    with pytest.raises(voiopt.InputError, match=message):
+        rank(tmp_path / "a.csv", LISTING.replace(old, new))
+
+
+def test_the_command_reads_a_spreadsheet(workspace, open_report):
+    rows = [line.split(",") for line in LISTING.splitlines()]
+    pd.DataFrame(rows[1:], columns=rows[0]).replace("=1+1", "@x").to_excel("run.ods", index=False)
+    assert "Skipped 2 rows" in cli("cracks", "pipeline-crack-rule", "run.ods").stderr
+    assert "\n'@x," in (workspace / "out/cracks.csv").read_text()
+    assert "Inspect again" in open_report(workspace / "out/cracks.html").inner_text(
+        "#recommendation"
+    )

@@ -1,0 +1,112 @@
+"""The features of an in-line inspection listing."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from voiopt.core import Floats, InputError, nearest, shown
+from voiopt.files import Table, check_table_input, numbers_in, read_table
+from voiopt.problems.crack._schema import CrackSettings
+
+MAX_FEATURES = 200_000
+
+_SYNONYMS = {
+    "id": ("id", "feature_id", "anomaly_id", "feature_no", "feature_number", "no"),
+    "type": ("type", "feature_type", "event", "identification", "feature", "description"),
+    "depth": ("depth", "peak_depth", "max_depth", "crack_depth"),
+    "length": ("length", "crack_length", "axial_length"),
+    "wall": ("wall", "wt", "wall_thickness", "nominal_wt", "t"),
+    "pressure": ("pressure", "mop", "maop"),
+    "failure_cost": ("failure_cost",),
+    "repair_cost": ("repair_cost",),
+}
+_DEFECT = re.compile(r"crack|scc|anomal|defect|flaw|corrosion|loss|notch|fusion", re.IGNORECASE)
+_FITTING = re.compile(
+    r"weld|bend|valve|\btee\b|\btap\b|flange|marker|\bagm\b|casing|sleeve|support|dent|launch|receiv",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """F defects, and how many rows of each other type were skipped.
+
+    Attributes:
+        features: Depth, length and wall in mm, pressure in MPa, and the two costs; shape (F, 6).
+    """
+
+    ids: list[str]
+    rows: list[int]
+    features: Floats
+    skipped: dict[str, int]
+    notes: list[str]
+
+
+def read_listing(source: Any, settings: CrackSettings, named: dict[str, str]) -> Listing:
+    """Read a listing. `named` maps our names for columns to its own, where they are unusual."""
+    for key in named.keys() - _SYNONYMS.keys():
+        raise InputError(f"{shown(key)} is not a column of a listing. {nearest(key, _SYNONYMS)}")
+    expected = [*named.values(), *(name for names in _SYNONYMS.values() for name in names)]
+    table = read_table(check_table_input(source), Path(), expected)
+    if len(table) > MAX_FEATURES:
+        raise InputError(
+            f"{table.source} has {len(table):,} rows. Split it into {MAX_FEATURES:,}s."
+        )
+    found = {key: next((n for n in names if n in table), "") for key, names in _SYNONYMS.items()}
+    columns = {key: name for key, name in (found | named).items() if name}
+    depth, length = columns.get("depth", "depth"), columns.get("length", "length")
+
+    types = table.texts(columns["type"]) if "type" in columns else [""] * len(table)
+    defects, skipped = [], Counter[str]()
+    for row, (kind, size) in enumerate(zip(types, table.texts(depth), strict=True)):
+        if _DEFECT.search(kind) or (size not in ("", "-") and not _FITTING.search(kind)):
+            defects.append(row)
+        else:
+            skipped[kind or "no depth"] += 1
+    if not defects:
+        raise InputError(f"{table.source} has no defect with a depth. Check the column {depth!r}.")
+    table, notes = table.only(defects), list(table.notes)
+
+    def column(key: str, unit: str, default: float) -> Floats:
+        if key not in columns:
+            return np.full(len(table), default)
+        values = numbers_in(table, columns[key], unit, "") if unit else table.numbers(columns[key])
+        if (values <= 0).any():
+            raise table.error(int(np.argmax(values <= 0)), columns[key], "Give a value above 0.")
+        if unit and not table.unit(columns[key]):
+            if key in ("wall", "pressure") and not 0.2 < np.median(values) / default < 5:
+                raise table.error(
+                    0,
+                    columns[key],
+                    f"That is far from the pipe's {default:g} {unit}. Put its unit in the header.",
+                )
+            notes.append(f"{table.source}: {columns[key]} has no unit, and is taken as {unit}.")
+        return values
+
+    pipe, decision = settings.pipe, settings.decision
+    columns |= {"depth": depth, "length": length}
+    wall = column("wall", "mm", pipe.wall)
+    depths = _shares(table, depth) * wall if "%" in table.unit(depth) else column("depth", "mm", 0)
+    if (through := depths > wall * (1 + 1e-9)).any():
+        remedy = "That is deeper than the wall. If it is a percentage, put [%] in the header."
+        raise table.error(int(through.argmax()), depth, remedy)
+    features = [depths, column("length", "mm", 0), wall, column("pressure", "MPa", pipe.pressure)]
+    features += [column(key, "", getattr(decision, key)) for key in ("failure_cost", "repair_cost")]
+    ids = table.texts(columns["id"]) if "id" in columns else [""] * len(table)
+    ids = [name or f"row {number}" for name, number in zip(ids, table.row_numbers, strict=True)]
+    return Listing(ids, list(table.row_numbers), np.column_stack(features), dict(skipped), notes)
+
+
+def _shares(table: Table, name: str) -> Floats:
+    percentages = table.numbers(name)
+    if (percentages <= 0).any():
+        raise table.error(int(np.argmax(percentages <= 0)), name, "Give a value above 0.")
+    if percentages.max() <= 1:
+        raise table.error(
+            0, name, "No depth is above 1%, so these may be fractions. Give 35 for 35%."
+        )
+    return percentages / 100

@@ -1,0 +1,273 @@
+"""A field problem from past readings."""
+
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from voiopt.core import Floats, InputError, Problem, Section, TextTable, nearest, shown
+from voiopt.files import check_output, conversion, csv_text, validate, write_together
+from voiopt.problems._findings import Findings
+from voiopt.problems.field._correlation import CORRELATIONS
+from voiopt.problems.field._estimation import TRENDS, Estimate, estimate, variograms
+from voiopt.problems.field._problem import FieldProblem
+from voiopt.problems.field._schema import Readings
+from voiopt.problems.field._survey import Survey, read_survey
+from voiopt.report import axis, chart, line
+
+_LEAST_READINGS, _ENOUGH_READINGS = 8, 40
+_COMMENTS = {
+    "locations": "add rows for places that were not read, with their mean",
+    "sd": "of the quantity about its mean",
+    "length": "over this distance, the quantity stays alike",
+    "fails": 'or "above"',
+    "failure_cost": "at each location",
+    "noise": "fitted: a reading's error, and any variation finer than the spacing",
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Fit(Findings):
+    """A fitted field. `details` holds its parameters, and `rows` its locations."""
+
+    _settings: dict[str, Any] = field(compare=False)
+    _guessed: frozenset[str]
+
+    @property
+    def problem(self) -> Problem:
+        """The problem that `save` writes."""
+        prior = self._settings["field"] | {"locations": self.to_frame()}
+        return FieldProblem.from_settings(self._settings | {"field": prior}, Path())
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the problem file of this path, with its locations and a report beside it."""
+        path = Path(folder)
+        names = fit_files(path)
+        texts = self._toml(names[1]), csv_text(self.rows), self._page()
+        write_together(path.parent, dict(zip(names, texts, strict=True)))
+
+    def _toml(self, locations: str) -> str:
+        def literal(value: Any) -> str:
+            if isinstance(value, dict):
+                return "{ " + ", ".join(f"{k} = {literal(v)}" for k, v in value.items()) + " }"
+            return json.dumps(value, ensure_ascii=False)
+
+        lines = [f"# {self.summary}", "format = 1", 'kind = "field"']
+        sections = {"[field]": {"locations": locations} | self._settings["field"]}
+        sections |= {
+            "[decision]": self._settings["decision"],
+            "[[sensors]]": self._settings["sensors"][0],
+        }
+        for header, keys in sections.items():
+            lines += ["", header]
+            for key, value in keys.items():
+                comment = (
+                    "CHANGE: this is a placeholder" if key in self._guessed else _COMMENTS.get(key)
+                )
+                setting = f"{key} = {literal(value)}"
+                lines.append(f"{setting:<32}  # {comment}" if comment else setting)
+        lines += ["", "[search]", "max_sensors = 32", ""]
+        lines += ["# To plan where to read next, name readings that still hold:", "# [readings]"]
+        return "\n".join([*lines, '# table = "readings.csv"', ""])
+
+
+def fit_files(path: Path) -> list[str]:
+    """Return the names that a fit is saved under, or raise `InputError` if one is taken."""
+    if path.suffix.lower() != ".toml":
+        raise InputError(f"The problem file is {shown(str(path))}. Give a name that ends in .toml.")
+    names = [path.name, f"{path.stem}-locations.csv", f"{path.stem}-fit.html"]
+    check_output(path.parent, [])
+    for name in names:
+        if (path.parent / name).exists():
+            raise InputError(f"{path.parent / name} exists. Remove it, or choose another name.")
+    return names
+
+
+def fit(
+    readings: Any,
+    *,
+    correlation: str = "auto",
+    trend: str = "auto",
+    limit: float | None = None,
+    fails: str | None = None,
+    failure_cost: float | None = None,
+    repair_cost: float | None = None,
+    sensor_cost: float | None = None,
+    **columns: Any,
+) -> Fit:
+    """Fit a Gaussian field to past readings, by maximum likelihood.
+
+    Args:
+        readings: A table's path or a data frame: a long table, or a grid on each sheet.
+        correlation: One of the field's four functions; the likeliest, unless given.
+        trend: The mean: "constant", "linear", or with repeated surveys one for each "location".
+        limit, fails, failure_cost, repair_cost, sensor_cost: For the problem. Any that is left out
+            gets a placeholder, and a note.
+        columns: `id`, `x`, `y`, `z`, `value`, `survey`, `sheet`, `where` and `grid`.
+    """
+    for key, given, known in (("correlation", correlation, CORRELATIONS), ("trend", trend, TRENDS)):
+        if given not in ("auto", *known):
+            raise InputError(f"{key} is {shown(given)}. {nearest(given, ['auto', *known])}")
+    survey = read_survey(validate(Readings, {"table": readings, **columns}), Path())
+    if "x" not in survey.coordinates:
+        raise InputError("The readings have no coordinate x. Name its column with --x.")
+    if len(survey.values) < _LEAST_READINGS or not np.ptp(survey.values):
+        raise InputError(
+            f"There are {len(survey.values)} readings, with a range of {np.ptp(survey.values):g}. "
+            f"Give at least {_LEAST_READINGS}, not all the same."
+        )
+    axes, unit = list(survey.coordinates), survey.units.get("x", "")
+    scaled = [
+        conversion(survey.units.get(a, ""), unit, a, "a unit on x") * survey.coordinates[a]
+        for a in axes
+    ]
+    points, first, places = np.unique(
+        np.column_stack(scaled), axis=0, return_index=True, return_inverse=True
+    )
+    if len(points) < 3:
+        raise InputError(f"The readings are at {len(points)} places. Give at least 3.")
+    groups = np.unique(survey.groups, return_inverse=True)[1]
+    found = estimate(points, places, groups, survey.values, correlation, trend)
+
+    ids = [survey.ids[at] for at in first] if survey.ids else []
+    if len(set(ids) - {""}) < len(points):
+        ids = ["_".join(f"{value:.10g}" for value in point) for point in points]
+    rows = [
+        {"id": name, **dict(zip(axes, point, strict=True)), "mean": _rounded(mean, 7)}
+        for name, point, mean in zip(ids, points.tolist(), found.mean, strict=True)
+    ]
+    below = fails != "above"
+    decision: dict[str, Any] = {
+        "limit": limit,
+        "fails": fails,
+        "failure_cost": failure_cost,
+        "repair_cost": repair_cost,
+    }
+    guesses = {
+        "limit": _rounded(np.median(found.mean) + (-1.5 if below else 1.5) * found.sd),
+        "fails": "below",
+        "failure_cost": 10 * repair_cost if repair_cost else 10_000,
+        "repair_cost": failure_cost / 10 if failure_cost else 1_000,
+    }
+    guessed = [key for key, value in (decision | {"cost": sensor_cost}).items() if value is None]
+    decision = {key: guesses[key] if value is None else value for key, value in decision.items()}
+    sensor_cost = decision["repair_cost"] / 20 if sensor_cost is None else sensor_cost
+    lengths = dict(zip(axes, map(_rounded, found.lengths), strict=True))
+    prior = {"sd": _rounded(found.sd), "correlation": found.correlation, "length": lengths}
+    units = {"unit": survey.units.get("value"), "coordinate_unit": unit}
+    settings = {
+        "kind": "field",
+        "field": prior | {key: value for key, value in units.items() if value},
+        "decision": decision,
+        "sensors": [{"noise": _rounded(found.noise), "cost": sensor_cost}],
+    }
+    details = prior | {"noise": found.noise, "trend": found.trend, "surveys": int(groups.max()) + 1}
+    details |= _checks(found)
+    notes = [*survey.notes, *_doubts(survey, found, points, places, groups, details)]
+    if guessed:
+        notes.append(
+            f"Placeholders stand for {', '.join(guessed)}. Set them before you rely on a plan."
+        )
+    result = Fit(
+        summary=f"Fitted to {len(survey.values):,} readings at {len(points):,} locations: "
+        f"{found.correlation} correlation, sd {found.sd:.3g}, and noise {found.noise:.3g}.",
+        rows=rows,
+        details=details,
+        notes=notes,
+        _title="The fitted field",
+        _stem="fit",
+        _sections=_sections(found, points, places, groups, survey.values, axes, details),
+        _settings=settings,
+        _guessed=frozenset(guessed),
+    )
+    result.problem  # noqa: B018  (building it checks the user's limit and costs)
+    return result
+
+
+def _rounded(value: Any, digits: int = 4) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _checks(found: Estimate) -> dict[str, float]:
+    scores = found.errors / found.error_sd
+    return {
+        "cv_rms_error": float(np.sqrt(np.mean(found.errors**2))),
+        "cv_skill": float(1 - np.mean(found.errors**2) / np.mean(found.residuals**2)),
+        "cv_coverage": float(np.mean(np.abs(scores) < 1.96)),
+        "cv_worst_score": float(np.abs(scores).max()),
+    }
+
+
+def _doubts(
+    survey: Survey,
+    found: Estimate,
+    points: Floats,
+    places: Any,
+    groups: Any,
+    checks: dict[str, Any],
+) -> list[str]:
+    count, spans = len(found.errors), np.ptp(points, axis=0)
+    repeats = len(places) / len(set(zip(places, groups, strict=True)))
+    doubts = {
+        f"{count} readings are too few to pin down a field; {_ENOUGH_READINGS} or more are "
+        "better.": count < _ENOUGH_READINGS,
+        f"The fit is poor: neighbours explain only {max(checks['cv_skill'], 0):.0%} of a reading's "
+        "variance, so the correlation length is in doubt.": checks["cv_skill"] < 0.2,
+        f"The fit is poor: its 95% intervals cover {checks['cv_coverage']:.0%} of the readings "
+        "left out.": checks["cv_coverage"] < 0.95 - 3 * np.sqrt(0.05 / count) - 0.02,
+        f"A reading lies {checks['cv_worst_score']:.1f} standard deviations from what the others "
+        "predict. Look for outliers: a Gaussian field underrates such tails.": checks[
+            "cv_worst_score"
+        ]
+        > 4.5,
+        "A correlation length is beyond the surveyed extent, so it and the sd are poorly "
+        "known.": bool(((found.lengths > spans) & (spans > 0)).any()),
+        f"There are {repeats:.1f} readings at a location, which count as repeats. If they are from "
+        "several dates or structures, name those columns with --survey.": repeats > 1.5,
+        "The surveys count as independent draws of one field. If the structure changed between "
+        "them, the fit describes their mixture; choose among them with --where.": len(
+            set(survey.groups)
+        )
+        > 1,
+    }
+    return [doubt for doubt, holds in doubts.items() if holds]
+
+
+def fit_table(details: dict[str, Any]) -> TextTable:
+    """Tabulate the parameters and the cross-validation."""
+    rows = [["Mean", details["trend"]], ["Correlation", details["correlation"]]]
+    rows += [[f"Length along {name}", f"{length:g}"] for name, length in details["length"].items()]
+    rows += [["Standard deviation", f"{details['sd']:g}"], ["Noise", f"{details['noise']:.4g}"]]
+    rows += [["RMS error, each reading left out", f"{details['cv_rms_error']:.4g}"]]
+    rows += [["Variance explained by the others", f"{details['cv_skill']:.0%}"]]
+    return TextTable(
+        ["Fit", ""], [*rows, ["Within the 95% intervals", f"{details['cv_coverage']:.0%}"]]
+    )
+
+
+def _sections(
+    found: Estimate,
+    points: Floats,
+    places: Any,
+    groups: Any,
+    values: Floats,
+    axes: list[str],
+    details: dict[str, Any],
+) -> list[Section]:
+    read, ends = values[found.rows], [values.min(), values.max()]
+    left_out = [
+        line("readings", read - found.errors, read, mode="markers", marker={"size": 4}),
+        line("equal", ends, ends, 6, "dot"),
+    ]
+    curves = []
+    for at, (lags, empirical, fitted) in variograms(found, points, places, groups).items():
+        curves.append(line(f"along {axes[at]}", lags, empirical, at, mode="markers"))
+        curves.append(line(f"fitted, {axes[at]}", lags, fitted, at))
+    figures = [
+        chart(left_out, axis("Predicted from the others"), axis("Read"), "Cross-validation"),
+        chart(curves, axis("Distance"), axis("Semivariance", rangemode="tozero"), "Variogram"),
+    ]
+    return [Section("How well it fits", figures=figures, table=fit_table(details))]
