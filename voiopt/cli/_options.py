@@ -18,7 +18,9 @@ Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same res
 Seconds = Annotated[
     float | None, Option(metavar="S", help="Stop the search by then, with the best so far.")
 ]
-Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. All, unless given.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Cores to use; for an expensive problem, processes.")
+]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="A Dask scheduler, whose workers to use.")
 ]

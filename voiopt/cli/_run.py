@@ -5,7 +5,16 @@ from typing import Annotated
 
 from typer import Option
 
-from voiopt.cli._options import AsJson, Out, ProblemName, Seconds, Seed, Workers
+from voiopt.cli._options import (
+    AsJson,
+    Out,
+    ProblemName,
+    Scheduler,
+    Seconds,
+    Seed,
+    Workers,
+    workers_or_client,
+)
 from voiopt.cli._terminal import (
     friendly_errors,
     print_json,
@@ -31,6 +40,7 @@ def run(
         int | None, Option(metavar="N", help="Search until this many designs are evaluated.")
     ] = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     count: Annotated[
         int | None, Option(metavar="N", help="At this many sensors.", rich_help_panel=_GREEDY)
     ] = None,
@@ -44,7 +54,11 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Find the front of VoI against cost; write result.json, front.csv and report.html."""
-    with friendly_errors(), progress_display() as progress:
+    with (
+        friendly_errors(),
+        workers_or_client(workers, scheduler) as pool,
+        progress_display() as progress,
+    ):
         from voiopt.files import check_output
         from voiopt.problems import load
         from voiopt.studies import greedy, optimize
@@ -58,7 +72,8 @@ def run(
                 seed=seed,
                 seconds=seconds,
                 evaluations=evaluations,
-                workers=workers,
+                workers=pool,
+                store=out,
                 progress=progress,
             )
         elif method in ("auto", "greedy") and seconds is None and evaluations is None:

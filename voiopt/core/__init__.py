@@ -4,7 +4,15 @@ from voiopt.core._arrays import Bools, Floats, Ints
 from voiopt.core._content import Figure, LinkedFigure, ReportContent, Section, TextTable
 from voiopt.core._distributions import Distribution, as_distribution
 from voiopt.core._errors import InputError, VoioptWarning, nearest, require_whole, shown
-from voiopt.core._evaluation import FAILED, Design, Evaluation, design_key, pareto_front, plain
+from voiopt.core._evaluation import (
+    FAILED,
+    Design,
+    Evaluation,
+    design_key,
+    digest,
+    pareto_front,
+    plain,
+)
 from voiopt.core._problem import Problem
 from voiopt.core._restricted import restrict
 from voiopt.core._result import ResultData
@@ -48,6 +56,7 @@ __all__ = [
     "count_workers",
     "design_key",
     "design_text",
+    "digest",
     "nearest",
     "pareto_front",
     "plain",

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Self
 
 from voiopt.core._content import ReportContent
 from voiopt.core._errors import InputError, VoioptWarning, nearest, shown
-from voiopt.core._evaluation import Design, Evaluation
+from voiopt.core._evaluation import Design, Evaluation, digest
 from voiopt.core._result import ResultData
 from voiopt.core._scorer import EvaluatingScorer, SubsetScorer
 from voiopt.core._subset import Subset, Variable
@@ -33,6 +33,7 @@ class Problem(ABC):
         search_evaluations: How many designs the default search can afford to evaluate.
         default_method: What `auto` runs when there are too many designs to enumerate.
         independent_errors: Whether designs share no draws, so that a winner may just be lucky.
+        expensive: Whether evaluations are worth logging, and sending to other processes.
         notes: Warnings about this problem. Reports repeat them.
     """
 
@@ -40,6 +41,7 @@ class Problem(ABC):
     batch_size = 1
     default_method = "nsga2"
     independent_errors = False
+    expensive = False
     search_evaluations = 1_500
 
     def __init__(
@@ -161,6 +163,10 @@ class Problem(ABC):
     def report(self, result: ResultData) -> ReportContent:
         """Return this kind's share of the report on `result`."""
         return ReportContent()
+
+    def fingerprint(self) -> str:
+        """Return a hash that changes with the problem. A kind adds what it reads from files."""
+        return digest(self.settings, self.kind, repr(self.variables))
 
     def record(self) -> dict[str, Any]:
         """Return what results say of the problem."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from voiopt.core._evaluation import Design, Evaluation
+from voiopt.core._evaluation import Design, Evaluation, digest
 from voiopt.core._problem import Problem
 
 
@@ -20,7 +20,13 @@ class _Restricted(Problem):
         )
         self._source, self._fixed = source, fixed
         self.notes = source.notes
-        for key in ("batch_size", "search_evaluations", "default_method", "independent_errors"):
+        for key in (
+            "batch_size",
+            "search_evaluations",
+            "default_method",
+            "independent_errors",
+            "expensive",
+        ):
             setattr(self, key, getattr(source, key))
 
     def compute(self, design: Design) -> Evaluation:
@@ -33,6 +39,9 @@ class _Restricted(Problem):
     def stand_in(self) -> Problem | None:
         rough = self._source.stand_in()
         return rough and _Restricted(rough, self._fixed)
+
+    def fingerprint(self) -> str:
+        return digest({}, self._source.fingerprint(), self._fixed)
 
     def redrawn(self, draw: int) -> Problem | None:
         fresh = self._source.redrawn(draw)

@@ -99,6 +99,10 @@ class SubsetScorer(ABC):
         """
         return None
 
+    def notes(self) -> list[str]:
+        """Return what a user should know of the scores so far."""
+        return []
+
     def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
         """Return, by name, other rules that rate each addition to a subset, shape (M,)."""
         return {}

@@ -1,6 +1,7 @@
 """Tables, problem files and results, in and out."""
 
 from voiopt.files._decoding import read_json, read_text
+from voiopt.files._log import EvaluationLog, cut_torn_line
 from voiopt.files._results import (
     REPORT_FILE,
     check_output,
@@ -41,6 +42,7 @@ from voiopt.files._writing import csv_text, write_new, write_together
 __all__ = [
     "REPORT_FILE",
     "Checked",
+    "EvaluationLog",
     "Finite",
     "NonNegative",
     "Positive",
@@ -61,6 +63,7 @@ __all__ = [
     "column_key",
     "conversion",
     "csv_text",
+    "cut_torn_line",
     "function_name",
     "numbers_in",
     "read_grids",

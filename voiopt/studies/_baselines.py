@@ -13,12 +13,16 @@ from voiopt.studies._run import Run
 def run_greedy(run: Run, steps: int | None = None, goal: float | None = None) -> None:
     """Run forward greedy, for at most `steps` or until a VoI of `goal`."""
     variable, designs = run.scorer.variable, []
-    for subset in islice(search.forward_greedy(run.scorer), steps):
-        run.progress("Greedy search", len(subset) / variable.max_size)
-        designs.append(variable.design(subset))
-        if run.out_of_time() or (goal and run.problem.evaluate(designs[-1]).voi >= goal):
-            break
-    run.baselines["greedy"] = run.problem.evaluate_many(designs)
+    try:
+        for subset in islice(search.forward_greedy(run.scorer), steps):
+            run.progress("Greedy search", len(subset) / variable.max_size)
+            designs.append(variable.design(subset))
+            if run.out_of_time() or (goal and run.problem.evaluate(designs[-1]).voi >= goal):
+                break
+    finally:
+        # After Ctrl-C too, the steps so far are the answer.
+        run.baselines["greedy"] = run.problem.evaluate_many(designs)
+    run.notes += run.scorer.notes()
 
 
 def _exchange(run: Run) -> Iterable[Indices]:

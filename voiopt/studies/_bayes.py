@@ -62,9 +62,9 @@ def confirm_winner(run: Run) -> None:
                 "may be high by luck."
             )
             return
-        if (fresh := run.source.redrawn(len(confirmed) + 1)) is None:
-            return
         run.progress("Checking the winner on fresh draws", len(confirmed) / _MOST_CONFIRMATIONS)
         confirmed.add(key)
-        if not (again := fresh.evaluate(best.design)).failed:
+        if (again := run.problem.evaluate_again(best.design, len(confirmed))) is None:
+            return
+        if not again.failed:
             run.problem.known[key] = replace(again, details=again.details | {"first_voi": best.voi})

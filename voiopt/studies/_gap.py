@@ -17,6 +17,7 @@ from voiopt.core import (
     Problem,
     Subset,
     amount,
+    count_workers,
     plain,
     restrict,
     value_text,
@@ -80,7 +81,8 @@ def gap(
 
     Variables other than the subset keep their defaults. The arguments are those of `optimize`.
     """
-    run = start_run(_subset_only(problem), seed, workers, seconds, progress)
+    run = start_run(_subset_only(problem), seed, None, seconds, progress)
+    run.workers = count_workers(workers)
     run.by_size = run.scorer.by_size = True
     METHODS["nsga2"](run)
     affordable = len(run.scorer.costs) ** 2 * run.scorer.score_seconds < _REVERSE_BUDGET

@@ -13,9 +13,11 @@ from voiopt.search import Exchange, cost_benefit_greedy
 from voiopt.studies._baselines import BASELINES, run_baseline, run_greedy
 from voiopt.studies._bayes import run_bayes
 from voiopt.studies._proof import branch_and_bound
+from voiopt.studies._record import RecordedProblem
 from voiopt.studies._run import Run
 
 MAX_ENUMERATED = 200_000
+_ENUMERATED_AT_ONCE = 64
 
 # The default search's budget, in the scorer's nominal seconds or as a multiple of greedy's work.
 _NOMINAL_SECONDS = 3.0
@@ -72,7 +74,7 @@ def _enumerate(run: Run) -> None:
         run_greedy(run)
     names = [variable.name for variable in run.source.variables]
     every = product(*map(_every_value, run.source.variables))
-    while (batch := list(islice(every, run.source.batch_size))) and not run.out_of_time():
+    while (batch := list(islice(every, _ENUMERATED_AT_ONCE))) and not run.out_of_time():
         run.progress("Evaluating every design", len(run.problem.known) / total)
         run.problem.evaluate_many(dict(zip(names, values, strict=True)) for values in batch)
 
@@ -118,7 +120,16 @@ def _nsga2(run: Run) -> None:
 
 def _screen(run: Run, stand_in: Problem) -> None:
     """Search the stand-in, then evaluate its best designs and a spread of its front."""
-    rough = Run(stand_in, run.seed, run.workers, run.seconds, None, run.progress, notes=run.notes)
+    rough = Run(
+        stand_in,
+        RecordedProblem(stand_in),
+        run.seed,
+        run.workers,
+        run.seconds,
+        None,
+        run.progress,
+        notes=run.notes,
+    )
     rough.started, rough.by_size = run.started, run.by_size
     rough.problem.evaluate_many(run.source.named_designs.values())
     METHODS[choose_method(stand_in)](rough)
@@ -127,11 +138,8 @@ def _screen(run: Run, stand_in: Problem) -> None:
     # The levels of VoI crowd towards the top, where the front bends.
     for level in front[-1].voi * (1 - np.linspace(0, 0.9, max(budget - len(chosen), 0)) ** 2):
         chosen.append(front[int(np.argmin([abs(each.voi - level) for each in front]))])
-    for done, found in enumerate(chosen[:budget]):
-        run.progress("Evaluating the best designs", done / len(chosen))
-        run.problem.evaluate(found.design)
-        if done and run.out_of_time():
-            return
+    run.progress("Evaluating the best designs", 0.5)
+    run.problem.evaluate_many(each.design for each in chosen[:budget])
 
 
 def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:

@@ -1,10 +1,13 @@
 """`optimize` and `greedy`."""
 
 import math
+import os
 from dataclasses import replace
 from functools import cache, partial
 from importlib.metadata import version
 from numbers import Real
+from pathlib import Path
+from typing import Any
 
 from voiopt.core import (
     Evaluation,
@@ -12,17 +15,19 @@ from voiopt.core import (
     Problem,
     ResultData,
     amount,
-    available_cores,
+    count_workers,
     nearest,
     pareto_front,
     require_whole,
     shown,
 )
+from voiopt.files import EvaluationLog
 from voiopt.report import recommendation, render_report
 from voiopt.studies._baselines import BASELINES, run_greedy
 from voiopt.studies._bayes import confirm_winner
 from voiopt.studies._methods import METHODS, choose_method
 from voiopt.studies._proof import bound_note
+from voiopt.studies._record import OutOfTime, RecordedProblem
 from voiopt.studies._result import Result
 from voiopt.studies._run import Progress, Run
 
@@ -36,7 +41,8 @@ def optimize(
     seed: int = 0,
     seconds: float | None = None,
     evaluations: int | None = None,
-    workers: int | None = None,
+    workers: Any = None,
+    store: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Search for the designs with the most VoI at each cost.
@@ -48,19 +54,32 @@ def optimize(
         seed: The same seed gives the same result, unless `seconds` cuts the search short.
         seconds: A limit on the time of the search.
         evaluations: Search until this many designs are evaluated, in place of the default budget.
-        workers: How many cores to use; all, unless given. The result does not depend on it.
+        workers: A number of cores, or a Dask client. An expensive problem is then evaluated in
+            that many processes. The result does not depend on it.
+        store: A folder in which an expensive problem's evaluations are logged. The same call then
+            resumes from them.
         progress: Called with the name of a stage and the share of it that is done.
     """
-    run = start_run(problem, seed, workers, seconds, progress)
     if method != "auto" and method not in METHODS:
         raise InputError(f"method is {shown(method)}. {nearest(method, ['auto', *METHODS])}")
-    run.evaluations = None if evaluations is None else require_whole("evaluations", evaluations, 1)
-    method = choose_method(problem) if method == "auto" else method
-    METHODS[method](run)
-    if method in ("greedy", *BASELINES):
+    budget = None if evaluations is None else require_whole("evaluations", evaluations, 1)
+    run = start_run(problem, seed, workers, seconds, progress, store)
+    run.evaluations, method = budget, choose_method(problem) if method == "auto" else method
+    if problem.expensive:
+        run.problem.stop = lambda: bool(run.front()) and run.out_of_time()
+    try:
+        with run.problem.workers:
+            METHODS[method](run)
+            if method in ("bo", "surrogate") or problem.independent_errors:
+                confirm_winner(run)
+    except OutOfTime:
+        pass
+    except KeyboardInterrupt:
+        if not run.front():
+            raise
+        run.notes.append("The search was stopped by Ctrl-C. The front is the best found by then.")
+    if method in ("greedy", *BASELINES) and method in run.baselines:
         return _finish(run, method, _own_front(run, method))
-    if method in ("bo", "surrogate") or problem.independent_errors:
-        confirm_winner(run)
     return _finish(run, method, run.front())
 
 
@@ -70,7 +89,7 @@ def greedy(
     count: int | None = None,
     target: str | float | None = None,
     peak: bool = False,
-    workers: int | None = None,
+    workers: Any = None,
 ) -> Result:
     """Add the best sensor again and again, until the first of the given rules holds.
 
@@ -84,7 +103,8 @@ def greedy(
             is tried first.
         workers: How many cores to use; all, unless given.
     """
-    run = start_run(problem, 0, workers)
+    run = start_run(problem, 0, None)
+    run.workers = count_workers(workers)
     most = run.scorer.variable.max_size
     if count is not None and require_whole("count", count, 1) > most:
         raise InputError(
@@ -108,17 +128,34 @@ def greedy(
 def start_run(
     problem: Problem,
     seed: int,
-    workers: int | None,
+    workers: Any,
     seconds: float | None = None,
     progress: Progress | None = None,
+    store: str | os.PathLike[str] | None = None,
 ) -> Run:
     """Check the shared options, and evaluate the least design and the named ones."""
     if not isinstance(problem, Problem):
         raise InputError(f"The problem is {shown(problem)}. Give what voiopt.load returns.")
     if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
         raise InputError(f"seconds is {shown(seconds)}. Give a time above 0.")
-    cores = available_cores() if workers is None else require_whole("workers", workers, 1)
-    run = Run(problem, require_whole("seed", seed, 0), cores, seconds, notes=list(problem.notes))
+    notes, log = list(problem.notes), None
+    if store is not None and problem.expensive:
+        log = EvaluationLog(Path(store), problem.fingerprint())
+        if log.others and not log.stored:
+            notes.append(
+                f"{store} holds evaluations of another version of the problem. They are not used."
+            )
+    # Processes start only when asked for, since a user's function may not be safe to run twice at
+    # once.
+    record = RecordedProblem(problem, (workers or 1) if problem.expensive else 1, log)
+    run = Run(
+        problem,
+        record,
+        require_whole("seed", seed, 0),
+        count_workers(workers),
+        seconds,
+        notes=notes,
+    )
     run.progress = progress or run.progress
     if problem.subset:
         run.problem.evaluate(problem.subset.design(problem.subset.base))

@@ -1,35 +1,15 @@
 """The state of one search: its budget, its progress, and every evaluation so far."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from voiopt.core import Design, Evaluation, Indices, Problem, SubsetScorer, design_key, pareto_front
+from voiopt.core import Evaluation, Indices, Problem, SubsetScorer, pareto_front
+from voiopt.studies._record import RecordedProblem
 
 Progress = Callable[[str, float], None]
-
-
-class RecordedProblem(Problem):
-    """Stands in for a problem, and evaluates each design only once."""
-
-    def __init__(self, source: Problem) -> None:
-        super().__init__(source.variables, name=source.name, limits=source.limits)
-        self._source = source
-        self.known: dict[tuple[object, ...], Evaluation] = {}
-
-    def compute(self, design: Design) -> Evaluation:
-        return self._source.compute(design)
-
-    def evaluate_many(self, designs: Iterable[Mapping[str, Any]]) -> list[Evaluation]:
-        complete = [self.complete(design) for design in designs]
-        keys = [design_key(design) for design in complete]
-        new = {key: each for key, each in zip(keys, complete, strict=True) if key not in self.known}
-        for batch in self._source.batches(list(new.values())):
-            found = self._source.evaluate_many(batch)
-            self.known.update(zip(map(design_key, batch), found, strict=True))
-        return [self.known[key] for key in keys]
 
 
 @dataclass
@@ -43,6 +23,7 @@ class Run:
     """
 
     source: Problem
+    problem: RecordedProblem
     seed: int
     workers: int
     seconds: float | None = None
@@ -53,10 +34,6 @@ class Run:
     history: dict[str, Any] = field(default_factory=dict)
     by_size: bool = False
     started: float = field(default_factory=time.monotonic)
-
-    @cached_property
-    def problem(self) -> RecordedProblem:
-        return RecordedProblem(self.source)
 
     @cached_property
     def scorer(self) -> SubsetScorer:

@@ -3,13 +3,14 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voiopt.core import Floats, InputError, VoioptWarning, require_whole, shown
+from voiopt.core import Floats, InputError, VoioptWarning, Workers, require_whole, shown
 from voiopt.files import check_range, check_table_input, column_key, read_table
 from voiopt.surrogates._mode import Mode
 from voiopt.surrogates._surrogate import Surrogate, standardisation
@@ -85,6 +86,7 @@ def train(
     accuracy: float = 0.01,
     max_runs: int = 100,
     seed: int = 0,
+    workers: Any = 1,
 ) -> Surrogate:
     """Run `model` on a space-filling design, then where the surrogate is least sure.
 
@@ -96,16 +98,31 @@ def train(
         ranges: Each input's name and (low, high).
         outputs: The outputs' names.
         accuracy: The largest error allowed, as a share of each output's range.
+        workers: A number of processes, or a Dask client, to run each batch on.
     """
     bounds = _checked_ranges(ranges)
     _check_size(require_whole("max_runs", max_runs, 1), len(bounds), len(outputs), "max_runs")
     if not 0 < accuracy < 1:
         raise InputError(f"accuracy is {shown(accuracy)}. Give a share of the range, such as 0.01.")
 
-    def run(points: Floats) -> Floats:
-        inputs = [dict(zip(bounds, row, strict=True)) for row in points.tolist()]
-        return np.array([_checked_run(model, each, len(outputs)) for each in inputs])
+    with Workers(partial(_checked_run, model, len(outputs)), workers) as pool:
 
+        def run(points: Floats) -> Floats:
+            return np.array(
+                pool.map([dict(zip(bounds, row, strict=True)) for row in points.tolist()])
+            )
+
+        return _learn(run, bounds, list(outputs), accuracy, max_runs, seed)
+
+
+def _learn(
+    run: Callable[[Floats], Floats],
+    bounds: dict[str, tuple[float, float]],
+    outputs: list[str],
+    accuracy: float,
+    max_runs: int,
+    seed: int,
+) -> Surrogate:
     x = space_filling(bounds, min(6 * len(bounds) + 2, max(max_runs // 2, len(bounds) + 3)), seed)
     y = run(x)
     # Stretching the candidates past the bounds puts some on the faces, where errors are largest.
@@ -114,7 +131,7 @@ def train(
     candidates = np.clip(spread + 0.5 * (spread - (low + high) / 2), low, high)
     worst = math.inf
     while True:
-        surrogate = _fit(bounds, list(outputs), x, y)
+        surrogate = _fit(bounds, outputs, x, y)
         if worst <= accuracy or len(x) >= max_runs:
             break
         batch = _least_sure(surrogate, candidates, min(max(6, len(x) // 3), max_runs - len(x)))
@@ -186,7 +203,7 @@ def _check_size(runs: int, inputs: int, outputs: int, source: str) -> None:
         )
 
 
-def _checked_run(model: Callable[..., ArrayLike], inputs: dict[str, float], size: int) -> Floats:
+def _checked_run(model: Callable[..., ArrayLike], size: int, inputs: dict[str, float]) -> Floats:
     values = np.ravel(np.asarray(model(**inputs), dtype=float))
     if len(values) != size or not np.isfinite(values).all():
         raise InputError(

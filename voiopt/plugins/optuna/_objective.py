@@ -3,10 +3,20 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
+from optuna import Study
 from optuna.distributions import CategoricalDistribution, FloatDistribution
 from optuna.trial import BaseTrial, FrozenTrial, Trial
 
-from voiopt.core import Evaluation, InputError, Problem, Subset, design_key
+from voiopt.core import (
+    Design,
+    Evaluation,
+    InputError,
+    Problem,
+    Subset,
+    Workers,
+    design_key,
+    require_whole,
+)
 from voiopt.plugins._goals import Objective, check_objective
 from voiopt.plugins.optuna._spaces import ProblemSpace
 
@@ -37,7 +47,26 @@ class OptunaObjective:
                     f"The study's directions are {found_directions}. "
                     f"Create it with directions=objective.directions, which are {self.directions}."
                 )
-        design = self.source.complete(self._space.design(lambda name: self._suggest(trial, name)))
+        return self._record(trial, self._design(trial))
+
+    def optimize(self, study: Study, n_trials: int, workers: Any = 1, batch: int = 4) -> None:
+        """Run trials, `batch` at a time, on a number of processes or a Dask client.
+
+        Only this process touches the storage. The trials depend on `batch`, and not on `workers`.
+        """
+        size = require_whole("batch", batch, 1)
+        with Workers(self.source.evaluate, workers) as pool:
+            for first in range(0, n_trials, size):
+                trials = [study.ask() for _ in range(min(size, n_trials - first))]
+                designs = [self._design(trial) for trial in trials]
+                for at, found in pool.as_finished(designs):
+                    self._known[design_key(designs[at])] = found
+                    study.tell(trials[at], self(trials[at]))
+
+    def _design(self, trial: BaseTrial) -> Design:
+        return self.source.complete(self._space.design(lambda name: self._suggest(trial, name)))
+
+    def _record(self, trial: BaseTrial, design: Design) -> float | tuple[float, float]:
         if (key := design_key(design)) not in self._known:
             self._known[key] = self.source.evaluate(design)
         found = self._known[key]

@@ -1,12 +1,13 @@
 """Any voiopt problem as a pymoo problem."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem as BaseProblem
 
-from voiopt.core import Design, Evaluation, Floats, InputError, Problem, design_key
+from voiopt.core import Design, Evaluation, Floats, InputError, Problem, Workers, design_key
 from voiopt.plugins._goals import Objective, check_objective
 from voiopt.plugins.pymoo._encoding import Encoding
 
@@ -18,9 +19,10 @@ class PymooProblem(BaseProblem):
         source: The voiopt problem.
     """
 
-    def __init__(self, source: Problem, objective: Objective = "front") -> None:
+    def __init__(self, source: Problem, objective: Objective = "front", workers: Any = 1) -> None:
         self.source = source
         self._encoding = Encoding(source.variables)
+        self._workers = Workers(source.evaluate_many, workers)
         self._known: dict[tuple[object, ...], Evaluation] = {}
         super().__init__(
             n_var=self._encoding.size,
@@ -64,7 +66,8 @@ class PymooProblem(BaseProblem):
         new: dict[tuple[object, ...], Design] = {
             key: design for key, design in zip(keys, designs, strict=True) if key not in self._known
         }
-        self._known.update(zip(new, self.source.evaluate_many(new.values()), strict=True))
+        found = self._workers.map(self.source.batches(list(new.values())))
+        self._known.update(zip(new, chain.from_iterable(found), strict=True))
         return [self._known[key] for key in keys]
 
     def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
@@ -80,12 +83,13 @@ class PymooProblem(BaseProblem):
             out["X"] = repaired
 
 
-def as_pymoo(problem: Problem, objective: Objective = "front") -> PymooProblem:
+def as_pymoo(problem: Problem, objective: Objective = "front", *, workers: Any = 1) -> PymooProblem:
     """Return `problem` as a pymoo problem, for any of pymoo's algorithms.
 
     With `objective="front"`, F is (-voi, cost); with `"net"`, it is (cost - voi,). G holds the
     problem's constraints. Genes lie in [0, 1]: one for each scalar variable, and one for each
     item of a subset, which is on above 0.5. A subset that is past its limits is cut back, in `X`
-    too. `decode` turns a row of `X` into an `Evaluation`.
+    too. `decode` turns a row of `X` into an `Evaluation`. `workers` is a number of processes, or
+    a Dask client, to share each population among.
     """
-    return PymooProblem(problem, objective)
+    return PymooProblem(problem, objective, workers)

@@ -1,5 +1,6 @@
 """Loads the user's function, and reads what it returns."""
 
+import json
 import math
 import sys
 import types
@@ -8,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from voiopt.core import InputError, nearest, shown
+from voiopt.core import InputError, nearest, plain, shown
 from voiopt.files import read_text
 
 _AMOUNTS = ("voi", "voi_se", "cost", "prior_loss", "posterior_loss", "evpi")
@@ -64,4 +65,5 @@ def read_returned(returned: Any) -> dict[str, Any]:
         or amounts.get("voi_se", 0) < 0
     ):
         raise ValueError(f"it returned {shown(returned)}; it needs a finite voi, and voi_se ≥ 0")
-    return amounts | {"details": {k: v for k, v in returned.items() if k not in _AMOUNTS}}
+    details = plain({key: value for key, value in returned.items() if key not in _AMOUNTS})
+    return amounts | {"details": json.loads(json.dumps(details, default=str))}

@@ -10,7 +10,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from voiopt.core import FAILED, Design, Evaluation, InputError, Problem, ReportContent, ResultData
+from voiopt.core import (
+    FAILED,
+    Design,
+    Evaluation,
+    InputError,
+    Problem,
+    ReportContent,
+    ResultData,
+    digest,
+)
 from voiopt.files import validate
 from voiopt.problems.custom._function import FileFunction, read_returned
 from voiopt.problems.custom._schema import CustomSettings
@@ -21,7 +30,7 @@ class CustomProblem(Problem):
 
     kind = "custom"
     default_method = "surrogate"
-    independent_errors = True
+    independent_errors = expensive = True
 
     def __init__(self, settings: CustomSettings, folder: Path) -> None:
         super().__init__(settings.variables, limits=[FAILED], **settings.problem_arguments())
@@ -64,6 +73,18 @@ class CustomProblem(Problem):
                 "exact. Return (voi, voi_se, cost)."
             )
         return Evaluation(design=design, constraints={FAILED: -1.0}, **values)
+
+    def fingerprint(self) -> str:
+        if isinstance(self._given, FileFunction):
+            return digest(self.settings, self._given.source)
+        code = getattr(self._given, "__code__", None)
+        held = [cell.cell_contents for cell in getattr(self._given, "__closure__", None) or ()]
+        constants = [
+            each
+            for each in (*getattr(code, "co_consts", ()), *held)
+            if isinstance(each, int | float | str)
+        ]
+        return digest(self.settings, code and code.co_code.hex(), constants)
 
     def redrawn(self, draw: int) -> Problem:
         fresh = copy.copy(self)

@@ -44,7 +44,7 @@ def _dot(first: Floats, second: Floats) -> float:
 
 
 @_compiled
-def _look_up(tables: Floats, start: np.uint64, share: float) -> float:
+def look_up(tables: Floats, start: np.uint64, share: float) -> float:
     """Interpolate a table. The VoI goes as a square root at either end; the grid undoes both."""
     share = min(max(share, 0.0), 1.0)
     position = (np.sqrt(share) - np.sqrt(1.0 - share) + 1.0) * (0.5 * CELLS * (1 - 1e-12))
@@ -64,13 +64,13 @@ def _tangents(packed: Packed, explained: Floats) -> tuple[Floats, Floats, Floats
     values, slopes, reaches = np.empty(places), np.empty(places), np.zeros(places)
     for i in range(places):
         share, start = explained[i], starts[i]
-        value = _look_up(tables, start, share)
-        slope = (_look_up(tables, start, share + _LEAST_REACH) - value) / _LEAST_REACH
+        value = look_up(tables, start, share)
+        slope = (look_up(tables, start, share + _LEAST_REACH) - value) / _LEAST_REACH
         reach = _LEAST_REACH
         while reach < 0.3:
             up, down = min(reach, 1 - share), min(reach, share)
-            above = _look_up(tables, start, share + up) - value - slope * up
-            below = _look_up(tables, start, share - down) - value + slope * down
+            above = look_up(tables, start, share + up) - value - slope * up
+            below = look_up(tables, start, share - down) - value + slope * down
             if max(abs(above), abs(below)) > _TANGENT_ERROR:
                 break
             reaches[i] = reach
@@ -179,7 +179,7 @@ def _score_moves(
                 listed += np.uint64(abs(changes[i]) > reaches[i])
             for entry in range(listed):
                 at = beyond[entry]
-                value = weights[at] * _look_up(tables, starts[at], explained[at] + changes[at])
+                value = weights[at] * look_up(tables, starts[at], explained[at] + changes[at])
                 total += value - values[at] - slopes[at] * changes[at]
             scores[row, j] = total
 
@@ -208,7 +208,7 @@ def score_subset(packed: Packed, members: Ints) -> float:
     explained = _column_squares(_whiten(cross, among, members))
     total = 0.0
     for i in range(len(weights)):
-        total += weights[i] * _look_up(tables, starts[i], explained[i])
+        total += weights[i] * look_up(tables, starts[i], explained[i])
     return total
 
 
@@ -221,7 +221,7 @@ def score_removals(packed: Packed, members: Ints) -> Floats:
     for slot in range(len(members)):
         for i in range(len(weights)):
             share = explained[i] - sole[slot, i] ** 2
-            scores[slot] += weights[i] * _look_up(tables, starts[i], share)
+            scores[slot] += weights[i] * look_up(tables, starts[i], share)
     return scores
 
 

@@ -4,25 +4,32 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import Figure, Floats, value_text
+from voiopt.core import Figure, Floats, Ints, value_text
 from voiopt.problems.field._model import FieldModel
 from voiopt.report import COLOURS, axis, chart, label
 
 SYMBOLS = np.array(["circle", "diamond", "square", "cross", "x"])
+_MOST_POINTS = 10_000
 _BLUES = [[0, "#edf3f8"], [0.5, "#7db3d8"], [1, "#084a7a"]]
 
 
 def location_map(
-    model: FieldModel, values: Floats, title: str, *, with_sensors: bool = False
+    model: FieldModel, values: Floats, title: str, sensors: Ints | None = None
 ) -> Figure:
-    """Map `values`, shape (N,). `with_sensors` adds a last trace that marks every candidate."""
+    """Map `values`, shape (N,). A last trace marks the candidates in `sensors`."""
     spread = {name: at for name, at in model.coordinates.items() if np.ptp(at) > 0}
     coordinates = spread or {"x": model.coordinates["x"]}
     places = dict(zip("xyz", coordinates.values(), strict=False))
+    every = places | ({"y": values} if len(places) == 1 else {})
+    shown = _peaks(list(places.values()), values)
+    if len(shown) < len(values):
+        title += ", highest in each cell"
+        places = {key: _snapped(at, len(places))[shown] for key, at in places.items()}
+        values = values[shown]
     axes = [axis(name) for name in coordinates]
     hover = [
         label(f"{name}: {value_text(value)}")
-        for name, value in zip(model.ids, values.tolist(), strict=True)
+        for name, value in zip((model.ids[at] for at in shown), values.tolist(), strict=True)
     ]
     bar = {"thickness": 12, "exponentformat": "SI" if values.max() > 1 else "power"}
     colours = {"colorscale": _BLUES, "colorbar": bar}
@@ -44,15 +51,31 @@ def location_map(
         outline = {"width": 0.5, "color": "#9aa7b4"}
         marker = {"color": values, "size": size, "line": outline} | colours
         traces = [points | {"hovertext": hover, "marker": marker}]
-    if with_sensors:
+    if sensors is not None:
         outline = {"width": 1.5, "color": "white"}
         marker = {"color": COLOURS[4], "size": max(size * 0.8, 6), "line": outline}
         candidates = model.candidates
-        marks = {key: points[key][candidates.places] for key in "xyz" if key in points}
-        marker["symbol"] = SYMBOLS[candidates.types % len(SYMBOLS)]
-        marks |= {"hovertext": list(map(label, candidates.ids)), "marker": marker}
+        marks: Figure = {key: every[key][candidates.places[sensors]] for key in "xyz" if key in points}
+        marker["symbol"] = SYMBOLS[candidates.types[sensors] % len(SYMBOLS)]
+        marks |= {"hovertext": [label(candidates.ids[at]) for at in sensors], "marker": marker}
         traces.append(points | marks)
     return chart(traces, axes[0], axes[1], title, **layout)
+
+
+def _snapped(along: Floats, dimensions: int) -> Floats:
+    """Return the middle of the cell that each coordinate falls in."""
+    cells = min(int(_MOST_POINTS ** (1 / dimensions)), len(np.unique(along)))
+    width = np.ptp(along) / cells * (1 + 1e-9) or 1.0
+    return along.min() + (np.floor((along - along.min()) / width) + 0.5) * width
+
+
+def _peaks(coordinates: list[Floats], values: Floats) -> Ints:
+    """Return every location or, if a browser would choke on that, the highest in each cell."""
+    if len(values) <= _MOST_POINTS:
+        return np.arange(len(values))
+    order = np.argsort(-values, kind="stable")
+    cells = np.column_stack([_snapped(along, len(coordinates)) for along in coordinates])
+    return order[np.unique(cells[order], axis=0, return_index=True)[1]]
 
 
 def _heatmap(x: Floats, y: Floats, values: Floats, hover: list[str]) -> Figure | None:

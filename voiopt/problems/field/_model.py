@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from voiopt.core import Floats, Ints
+from voiopt.core import Floats, InputError, Ints
 from voiopt.problems.field._sensors import Candidates
 from voiopt.problems.field._value import Stakes
+
+MAX_COVARIANCES = 60_000_000
 
 # A reading whose variance the others explain to within this share adds only rounding error.
 _REDUNDANT = 1e-14
@@ -66,7 +68,7 @@ class FieldModel:
         return np.linalg.norm(parts, axis=0)
 
     @cached_property
-    def _signals(self) -> list[Floats]:
+    def signals(self) -> list[Floats]:
         """The correlation of each reading with each quantity at its own location."""
         spread = np.where(self.spread > 0, self.spread, 1.0)
         return [part / spread for part, _ in self.candidates.sources]
@@ -74,18 +76,31 @@ class FieldModel:
     def covariances(self, sensors: Ints) -> tuple[Floats, Floats]:
         """Return the covariance of k readings with the field, (k, N), and each other, (k, k)."""
         places, field = self.candidates.places[sensors], self.candidates.sources[0][1]
-        cross = field(places, slice(None)) * self._signals[0][sensors, None]
+        cross = field(places, slice(None)) * self.signals[0][sensors, None]
         among = self._shared(sensors, sensors)
         np.fill_diagonal(among, 1.0)
         if self.taken is None:
             return cross, among
-        known = self.taken.whitener @ self._shared(self.taken.sensors, sensors)
+        known = self.known(sensors)
         return (cross - known.T @ self.taken.loadings) / self.taken.left, among - known.T @ known
+
+    def known(self, sensors: Ints) -> Floats:
+        """Return how the T readings in hand have shifted these readings, shape (T, k)."""
+        if self.taken is None:
+            return np.zeros((0, len(sensors)))
+        return self.taken.whitener @ self._shared(self.taken.sensors, sensors)
+
+    def between(self, first: Ints, second: Ints) -> Floats:
+        """Return the covariance of two lists of readings, but for their own noise."""
+        if self.taken is None:
+            return self._shared(first, second)
+        weights = self.known(first).T @ self.taken.whitener
+        return self._shared(first, second) - weights @ self._shared(self.taken.sensors, second)
 
     def _shared(self, first: Ints, second: Ints) -> Floats:
         """Return the prior covariance of two lists of readings, but for their own noise."""
         places, total = self.candidates.places, np.zeros((len(first), len(second)))
-        for (_, correlation), signal in zip(self.candidates.sources, self._signals, strict=True):
+        for (_, correlation), signal in zip(self.candidates.sources, self.signals, strict=True):
             total += correlation(places[first], places[second]) * np.outer(
                 signal[first], signal[second]
             )
@@ -98,6 +113,13 @@ class FieldModel:
     def voi(self, layouts: Sequence[Sequence[int]]) -> Floats:
         """Return the exact VoI of each layout of sensors, shape (len(layouts),)."""
         used = np.array(sorted(set().union(*layouts)), dtype=np.intp)
+        if len(used) * len(self.ids) > MAX_COVARIANCES:
+            if len(layouts) > 1:
+                return np.concatenate([self.voi([layout]) for layout in layouts])
+            raise InputError(
+                f"The layout has {len(used):,} sensors, and the limit for this field is "
+                f"{MAX_COVARIANCES // len(self.ids):,}. Use fewer."
+            )
         cross, among = self.covariances(used)
         share = np.empty((len(layouts), len(self.ids)))
         for row, layout in zip(share, layouts, strict=True):

@@ -14,22 +14,26 @@ from voiopt.core import (
     ReportContent,
     ResultData,
     SubsetScorer,
+    available_cores,
+    digest,
     require_whole,
 )
 from voiopt.files import validate
 from voiopt.problems.field._conditioning import condition, match, surprise_note
+from voiopt.problems.field._model import MAX_COVARIANCES
 from voiopt.problems.field._monte_carlo import simulate_voi
-from voiopt.problems.field._reading import read_model
+from voiopt.problems.field._reading import MAX_DENSE, read_model
 from voiopt.problems.field._schema import FieldSettings
 from voiopt.problems.field._sensors import resolve, sensor_variable
 from voiopt.problems.field._survey import read_survey
+
+_DENSE_BY_DEFAULT, _BATCH_CELLS = 3_000, 1_000_000
 
 
 class FieldProblem(Problem):
     """Which locations of a Gaussian field to put sensors on. The VoI is exact."""
 
     kind = "field"
-    batch_size = 64
 
     def __init__(self, settings: FieldSettings, folder: Path) -> None:
         self._inputs = settings
@@ -48,6 +52,7 @@ class FieldProblem(Problem):
         self._model = model
         self._sensors = sensor_variable(settings, model.candidates, model.ids, model.coordinates)
         super().__init__([self._sensors], **settings.problem_arguments())
+        self._choose_scoring()
         for name, layout in settings.layouts.items():
             if name == "greedy":
                 raise InputError("layouts.greedy has the name of greedy search. Rename it.")
@@ -58,6 +63,28 @@ class FieldProblem(Problem):
                 raise InputError(f"layouts.{name}: {error}") from None
         for note in notes:
             self.warn(note)
+
+    def _choose_scoring(self) -> None:
+        scoring, count = self._inputs.search.scoring, len(self._model.ids)
+        size, has_matrix = (
+            max(count, len(self._model.costs)),
+            self._inputs.field.covariance is not None,
+        )
+        self._local = scoring == "local" or (
+            scoring == "auto" and size > _DENSE_BY_DEFAULT and not has_matrix
+        )
+        if has_matrix if self._local else size > MAX_DENSE:
+            raise InputError(
+                f"search.scoring is {scoring!r}. Dense scoring takes {MAX_DENSE:,} locations or "
+                "candidates, and local scoring needs field.length. Change it, or offer fewer."
+            )
+        if self._sensors.max_size * size > MAX_COVARIANCES:
+            raise InputError(
+                f"search.max_sensors is {self._sensors.max_size:,}, and the limit for this field "
+                f"is {MAX_COVARIANCES // size:,}. Use fewer."
+            )
+        self.batch_size = int(np.clip(_BATCH_CELLS // count, 1, 64))
+        self.default_method = "greedy" if self._local else "nsga2"
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
@@ -105,12 +132,26 @@ class FieldProblem(Problem):
         )
 
     def scorer(self, workers: int = 1) -> SubsetScorer:
+        from voiopt.problems.field._local_scorer import LocalScorer
         from voiopt.problems.field._scorer import FieldScorer
 
-        return FieldScorer(self._sensors, self._model, workers)
+        return (LocalScorer if self._local else FieldScorer)(self._sensors, self._model, workers)
+
+    def fingerprint(self) -> str:
+        model, stakes = self._model, self._model.stakes
+        arrays = (model.mean, model.sd, stakes.index, stakes.failure_cost, stakes.repair_cost)
+        more = (
+            model.costs,
+            model.spread,
+            *model.coordinates.values(),
+            *model.covariances(np.zeros(1, np.intp)),
+        )
+        return digest(self.settings, model.candidates.ids, *arrays, *more)
 
     def report(self, result: ResultData) -> ReportContent:
         from voiopt.problems.field._report import field_report
 
-        alone = self.scorer().values([(sensor,) for sensor in range(len(self._model.costs))])
+        alone = self.scorer(available_cores()).additions(
+            [()], np.ones((1, len(self._model.costs)), bool)
+        )[0]
         return field_report(self._inputs, self._model, alone, result)

@@ -14,7 +14,7 @@ from voiopt.problems.field._schema import AXES, FieldSettings, Prior, Quantity
 from voiopt.problems.field._sensors import read_candidates
 from voiopt.problems.field._value import Stakes, reliability_index
 
-MAX_LOCATIONS = 5_000
+MAX_LOCATIONS, MAX_DENSE = 250_000, 5_000
 
 # The section and the least value of each quantity that may differ by location.
 _PER_LOCATION = {
@@ -64,6 +64,8 @@ def read_model(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[
         correlation = _correlation("field", prior, coordinates, prior.wrap)
     elif prior.length is not None or prior.sd is not None or "sd" in table:
         raise InputError("field.covariance replaces field.length and sd. Leave those out.")
+    elif len(ids) > MAX_DENSE:
+        raise InputError(f"field.covariance is for at most {MAX_DENSE:,} locations. Give a length.")
     else:
         try:
             sd, correlation = read_covariance(prior.covariance, folder, ids)

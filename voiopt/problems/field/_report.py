@@ -22,9 +22,12 @@ def field_report(
 ) -> ReportContent:
     """Return the maps and the caveats. `alone` is each sensor's VoI on its own, shape (M,)."""
     failure = model.stakes.failure_probability
-    layout = location_map(
-        model, failure, "Sensors, over the failure probability", with_sensors=True
+    shown = [*result.front, *(each for found in result.baselines.values() for each in found)]
+    used = {sensor for each in shown for sensor in each.design["sensors"]}
+    sensors = np.array(
+        [at for at, name in enumerate(model.candidates.ids) if name in used], np.intp
     )
+    layout = location_map(model, failure, "Sensors, over the failure probability", sensors)
     unit = f" ({settings.currency})" if settings.currency else ""
     best_alone = np.zeros(len(failure))
     np.maximum.at(best_alone, model.candidates.places, alone)
@@ -40,7 +43,7 @@ def field_report(
         ],
     )
     return ReportContent(
-        linked=LinkedFigure(layout, "sensors", model.candidates.ids),
+        linked=LinkedFigure(layout, "sensors", [model.candidates.ids[at] for at in sensors]),
         sections=[maps],
         assumptions=_assumptions(settings, model),
         trust=[
@@ -83,7 +86,7 @@ def _assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
         *(
             f"The search keeps to {key} = {value_text(value, 12)}."
             for key, value in settings.search
-            if value or value == settings.search.budget == 0
+            if key != "scoring" and (value or value == settings.search.budget == 0)
         ),
     ]
 

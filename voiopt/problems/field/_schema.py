@@ -115,6 +115,7 @@ class Sensor(Settings):
 
 class Search(Settings):
     max_sensors: Annotated[Whole, Field(ge=1)] = 32
+    scoring: Literal["auto", "dense", "local"] = "auto"
     budget: NonNegative | None = None
     min_spacing: NonNegative = 0.0
     required: list[Text] = Field(default_factory=list)

@@ -29,7 +29,7 @@ class FieldScorer(SubsetScorer):
         cross, among = model.covariances(np.arange(len(model.costs)))
         among[np.diag_indices_from(among)] += _JITTER
         cross = np.ascontiguousarray(cross[:, model.stakes.matters])
-        self._packed = (cross, np.ascontiguousarray(among), *_tabulate(model.stakes))
+        self._packed = (cross, np.ascontiguousarray(among), *tabulate(model.stakes))
         self._model, self._workers = model, workers
         super().__init__(variable, model.costs, _SECONDS_PER_LOCATION * max(cross.shape[1], 1))
 
@@ -99,7 +99,7 @@ def _share(mask: Bools, part: int, parts: int) -> Bools:
     return mask & (np.arange(mask.shape[1]) * parts // mask.shape[1] == part)
 
 
-def _tabulate(stakes: Stakes) -> tuple[Floats, np.ndarray, Floats]:
+def tabulate(stakes: Stakes) -> tuple[Floats, np.ndarray, Floats]:
     """Return the tables, where each open location's starts, and its EVPI. Twins share one."""
     where = stakes.matters
     ratios = stakes.repair_cost[where] / stakes.failure_cost[where]

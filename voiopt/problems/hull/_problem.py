@@ -18,6 +18,7 @@ from voiopt.core import (
     ReportContent,
     ResultData,
     Subset,
+    digest,
     require_whole,
 )
 from voiopt.files import read_table, reseeded, validate
@@ -38,6 +39,7 @@ class HullProblem(Problem):
 
     kind = "hull"
     search_evaluations = 32
+    expensive = True
 
     def __init__(self, settings: HullSettings, folder: Path) -> None:
         self._inputs, gauges, decision = settings, settings.gauges, settings.decision
@@ -137,6 +139,15 @@ class HullProblem(Problem):
 
     def stand_in(self) -> Problem:
         return self._stand_in
+
+    def fingerprint(self) -> str:
+        # Rounded, since the last digits vary with the number of threads.
+        arrays = (self._model.mean, self._model.scatter, self._pool[:, :64])
+        return digest(
+            self.settings,
+            repr(self.variables),
+            *([f"{x:.5g}" for x in each.flat] for each in arrays),
+        )
 
     def redrawn(self, draw: int) -> Problem:
         return HullProblem(reseeded(self._inputs, draw), self._folder)

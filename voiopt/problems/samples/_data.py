@@ -21,6 +21,7 @@ class Simulations:
 
     Attributes:
         losses: Shape (N, A).
+        quantities: What each sensor reads, before its noise; shape (N, J).
         prior_action: The action of least mean loss.
         regrets: Each other action's loss beyond the prior action's, shape (N, A - 1).
     """
@@ -45,7 +46,7 @@ class Simulations:
         values = np.column_stack([columns[name] for name in names])
         shuffle = np.random.default_rng([self._seed, 1]).permutation(len(values))
         values = values[np.lexsort(values.T[::-1])][shuffle]
-        losses, self._quantities = np.split(values, [len(given.actions)], axis=1)
+        losses, self.quantities = np.split(values, [len(given.actions)], axis=1)
         self.losses = losses if given.losses else -losses
         self.prior_action = int(self.losses.mean(axis=0).argmin())
         self.regrets = np.delete(
@@ -90,7 +91,7 @@ class Simulations:
         sensor = self._sensors[number]
         key = number, draw if sensor.noise else None
         if key not in self._scores:
-            values = self._quantities[:, number]
+            values = self.quantities[:, number]
             if draw is not None and sensor.noise:
                 rng = np.random.default_rng(
                     [self._seed, 2, zlib.crc32(sensor.name.encode()), draw // 2]

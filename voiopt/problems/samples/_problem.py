@@ -18,6 +18,7 @@ from voiopt.core import (
     Subset,
     TextTable,
     amount,
+    digest,
 )
 from voiopt.files import validate
 from voiopt.problems.samples._data import Simulations
@@ -34,6 +35,7 @@ class SamplesProblem(Problem):
 
     kind = "samples"
     search_evaluations = 12
+    expensive = True
 
     def __init__(self, settings: SamplesSettings, folder: Path) -> None:
         self._inputs, self._data = settings, Simulations(settings, folder)
@@ -105,6 +107,9 @@ class SamplesProblem(Problem):
 
     def stand_in(self) -> Problem:
         return self._stand_in
+
+    def fingerprint(self) -> str:
+        return digest(self.settings, repr(self.variables), self._data.losses, self._data.quantities)
 
     def report(self, result: ResultData) -> ReportContent:
         names, data, actions = self._sensors.items, self._data, self._inputs.samples.actions

@@ -1,0 +1,157 @@
+"""Resuming, stopping, full disks, processes and a real Dask cluster."""
+
+import errno
+import json
+import os
+import subprocess
+import sys
+import time
+from collections import Counter
+
+import numpy as np
+import optuna
+import pytest
+from distributed import Client, LocalCluster
+from helpers import ROOT, cli
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.optimize import minimize
+
+import voiopt
+from voiopt.files import EvaluationLog
+from voiopt.plugins.optuna import open_study
+
+PROBLEM = """
+kind = "custom"
+function = "model.py:value"
+variables = [{ name = "x", type = "real", low = 0, high = 1 }]
+"""
+MODEL = """
+import os, time
+
+def value(x, rng):
+    voi = x**0.5 + rng.normal(0, 0.01)
+    with open("calls.txt", "a") as calls:
+        calls.write(f"{voi}\\n")
+    time.sleep(float(os.environ.get("PAUSE", 0)))
+    return voi, 0.01, x
+"""
+RUN = ["run", "problem.toml", "--method", "nsga2", "--evaluations", "90"]
+
+
+@pytest.fixture
+def slow_problem(workspace):
+    (workspace / "problem.toml").write_text(PROBLEM)
+    (workspace / "model.py").write_text(MODEL)
+    return workspace
+
+
+def logged(folder):
+    lines = [line for log in folder.glob("*.jsonl") for line in log.read_text().split("\n")[:-1]]
+    return [json.loads(line)["evaluation"]["voi"] for line in lines]
+
+
+def test_a_killed_run_resumes_to_the_same_result_and_repeats_nothing(slow_problem):
+    whole = json.loads(cli(*RUN, "--out", "whole", "--json").stdout)
+    out, calls, rng = slow_problem / "out", slow_problem / "calls.txt", np.random.default_rng(0)
+    for moment in np.sort(rng.integers(5, 70, 2)):
+        finished = logged(out)
+        calls.write_text("")
+        command = [sys.executable, "-m", "voiopt", *RUN]
+        with subprocess.Popen(command, env=os.environ | {"PAUSE": "0.02"}) as process:
+            while len(logged(out)) < moment and process.poll() is None:
+                time.sleep(rng.uniform(0, 0.03))
+            process.kill()
+        assert not set(finished) & set(map(float, calls.read_text().split()))
+        with next(out.glob("*.jsonl")).open("a") as log:
+            log.write('{"format": 1, "dra')
+    assert not (out / "result.json").exists()
+    assert json.loads(cli(*RUN, "--json").stdout) == whole
+    assert Counter(logged(out)) == Counter(logged(slow_problem / "whole"))
+
+
+def test_a_changed_problem_is_not_mixed_in(slow_problem):
+    cli(*RUN)
+    (slow_problem / "model.py").write_text(MODEL.replace("x**0.5", "5 + x**0.5"))
+    changed = json.loads(cli(*RUN, "--json").stdout)
+    assert "another version of the problem" in changed["notes"][0]
+    assert min(each["voi"] for each in changed["front"]) > 4
+
+
+def test_the_stored_log_of_format_1_still_opens():
+    log = EvaluationLog(ROOT / "tests/samples/log-1", "0" * 16)
+    assert log.stored[0, (0.5,)].voi == 0.7
+
+
+def test_a_full_disk_is_a_clear_error_and_leaves_the_earlier_result(slow_problem, monkeypatch):
+    cli(*RUN)
+    earlier = {file.name: file.read_bytes() for file in (slow_problem / "out").iterdir()}
+
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    run = cli(*RUN)
+    assert (run.exit_code, "No space left on device" in run.stderr) == (2, True)
+    assert {file.name: file.read_bytes() for file in (slow_problem / "out").iterdir()} == earlier
+    assert "to resume" in cli(*RUN, "--seed", 1).stderr
+
+
+def integers(function, count=24):
+    return voiopt.build("custom", function=function, variables=[voiopt.Integer("x", 1, count)])
+
+
+def test_ctrl_c_gives_the_front_so_far():
+    def interrupted(x):
+        if x == 6:
+            raise KeyboardInterrupt
+        return x, 0, x / 2
+
+    result = voiopt.optimize(integers(interrupted))
+    assert [each.voi for each in result.front] == [1, 2, 3, 4, 5]
+    assert "Ctrl-C" in result.notes[0]
+
+
+def test_processes_give_the_serial_results():
+    problem = integers(lambda x, rng: {"voi": x + rng.normal(), "voi_se": 1, "pid": os.getpid()})
+    serial, shared = (voiopt.as_pymoo(problem, workers=workers) for workers in (1, 2))
+    for adapter in (serial, shared):
+        minimize(adapter, NSGA2(pop_size=8), ("n_gen", 2), seed=0)
+    assert [each.voi for each in shared.evaluations] == [each.voi for each in serial.evaluations]
+    assert any(each.details["pid"] != os.getpid() for each in shared.evaluations)
+
+
+def test_a_dask_cluster_gives_the_serial_results_and_survives_a_lost_worker(slow_problem):
+    marker, home = slow_problem / "died", os.getpid()
+
+    def fatal_once(x, rng):
+        if x == 9 and os.getpid() != home and not marker.exists():
+            marker.touch()
+            os._exit(1)
+        return x**0.5 + rng.normal(0, 0.01), 0.01, x / 10
+
+    problem, options = integers(fatal_once), {"host": "127.0.0.1", "dashboard_address": None}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        assert voiopt.optimize(problem, workers=client) == voiopt.optimize(problem)
+        assert marker.exists()
+        remote = cli(*RUN, "--scheduler", cluster.scheduler_address, "--json").stdout
+    assert json.loads(remote) == json.loads(cli(*RUN, "--out", "serial", "--json").stdout)
+
+
+@pytest.mark.parametrize("storage", ["study.journal", "sqlite:///study.db"])
+def test_a_stored_study_resumes_and_refuses_another_problem(workspace, storage):
+    objective = voiopt.as_optuna(integers(lambda x: (x, 0, x)))
+    study = open_study(objective, storage, sampler=optuna.samplers.RandomSampler(0))
+    objective.optimize(study, 5)
+    left_running = study.ask().suggest_int("x", 1, 24)
+    if storage.endswith("journal"):
+        with open(storage, "a") as journal:
+            journal.write('{"op_code": 5, "wor')
+    study = open_study(objective, storage)
+    study.optimize(objective, n_trials=1)
+    assert [trial.state.name for trial in study.trials] == [*["COMPLETE"] * 5, "FAIL", "COMPLETE"]
+    assert study.trials[-1].params == {"x": left_running}
+    with pytest.raises(voiopt.InputError, match="another problem"):
+        open_study(voiopt.as_optuna(integers(lambda x: (2 * x, 0, x))), storage)
