@@ -91,7 +91,6 @@ def fit(
         found.save(out)
     _show(
         found,
-        _fit.fit_table(found.details),
         as_json,
         f"Wrote {out}. The report is {out.with_name(names[2])}.",
     )
@@ -120,7 +119,7 @@ def update(
             load(problem), readings, where=parse_assignments(where or []), **columns
         )
         found.save(out)
-    _show(found, found._sections[0].table, as_json, f"The report is {out / 'update.html'}.")
+    _show(found, as_json, f"The report is {out / 'update.html'}.")
 
 
 def cracks(
@@ -149,16 +148,16 @@ def cracks(
             load(problem), source, tool=tool, workers=pool, **parse_assignments(column or [])
         )
         found.save(out)
-    _show(found, found._sections[0].table, as_json, f"The report is {out / 'cracks.html'}.")
+    _show(found, as_json, f"The report is {out / 'cracks.html'}.")
 
 
-def _show(found: "Findings", table: TextTable | None, as_json: bool, closing: str) -> None:
+def _show(found: "Findings", as_json: bool, closing: str) -> None:
     with friendly_errors():
         for note in found.notes:
             print(f"Note: {note}")
     if as_json:
         return print_json(found.to_dict())
     print_text(f"{found.summary}\n")
-    if table:
+    if table := found._sections[0].table:
         print_table(TextTable(table.headers, table.rows[:_ROWS_SHOWN]))
     return print_text(closing)

@@ -87,13 +87,14 @@ def plain(value: Any) -> Any:
 
 def digest(settings: Mapping[str, Any], *more: Any) -> str:
     """Return a hash of what a problem's values depend on: its settings, and any arrays or texts."""
+    # Single precision, so that another machine's rounding seldom changes it.
     relevant = {
         key: value
         for key, value in settings.items()
         if key not in ("name", "description", "search")
     }
     parts = [
-        each.tobytes()
+        each.astype("<f4").tobytes()
         if isinstance(each, np.ndarray)
         else json.dumps(plain(each), default=str).encode()
         for each in (relevant, *more)

@@ -99,6 +99,12 @@ class ProblemSettings(Settings):
         return {"name": self.name, "currency": self.currency, "settings": settings}
 
 
+class Seeded(Settings):
+    """The section `[sampling]` of a kind that draws random numbers."""
+
+    seed: Whole = 0
+
+
 def reseeded(settings: Model, draw: int) -> Model:
     """Return settings whose `sampling.seed` is one that no user's seed is likely to be."""
     sampling = getattr(settings, "sampling")  # noqa: B009

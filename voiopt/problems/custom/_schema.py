@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from voiopt.core import Choice, Integer, Real, Subset, Variable, nearest, plain, shown
-from voiopt.files import Checked, ProblemSettings, Settings, Whole, function_name
+from voiopt.files import Checked, ProblemSettings, Seeded, Settings, Whole, function_name
 
 _TYPES: dict[str, Any] = {"real": Real, "integer": Integer, "choice": Choice, "subset": Subset}
 
@@ -47,12 +47,8 @@ class Search(Settings):
     evaluations: Annotated[Whole, Field(ge=1)] = 60
 
 
-class Sampling(Settings):
-    seed: Whole = 0
-
-
 class CustomSettings(ProblemSettings):
     function: Annotated[Any, Checked(_function, function_name)]
     variables: Annotated[list[Annotated[Any, Checked(_variable, _record)]], Field(min_length=1)]
     search: Search = Search()
-    sampling: Sampling = Sampling()
+    sampling: Seeded = Seeded()

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import Floats, InputError, Problem, Section, TextTable, nearest, shown
+from voiopt.core import InputError, Problem, nearest, shown
 from voiopt.files import check_output, conversion, csv_text, validate, write_together
 from voiopt.problems._findings import Findings
 from voiopt.problems.field._correlation import CORRELATIONS
-from voiopt.problems.field._estimation import TRENDS, Estimate, estimate, variograms
+from voiopt.problems.field._estimation import TRENDS, estimate
+from voiopt.problems.field._fit_checks import cross_validation, doubts_about, fit_sections
 from voiopt.problems.field._problem import FieldProblem
 from voiopt.problems.field._schema import Readings
-from voiopt.problems.field._survey import Survey, read_survey
-from voiopt.report import axis, chart, line
+from voiopt.problems.field._survey import read_survey
 
-_LEAST_READINGS, _ENOUGH_READINGS = 8, 40
+_LEAST_READINGS = 8
 _COMMENTS = {
     "locations": "add rows for places that were not read, with their mean",
     "sd": "of the quantity about its mean",
@@ -165,8 +165,8 @@ def fit(
         "sensors": [{"noise": _rounded(found.noise), "cost": sensor_cost}],
     }
     details = prior | {"noise": found.noise, "trend": found.trend, "surveys": int(groups.max()) + 1}
-    details |= _checks(found)
-    notes = [*survey.notes, *_doubts(survey, found, points, places, groups, details)]
+    details |= cross_validation(found)
+    notes = [*survey.notes, *doubts_about(survey, found, points, places, groups, details)]
     if guessed:
         notes.append(
             f"Placeholders stand for {', '.join(guessed)}. Set them before you rely on a plan."
@@ -179,7 +179,7 @@ def fit(
         notes=notes,
         _title="The fitted field",
         _stem="fit",
-        _sections=_sections(found, points, places, groups, survey.values, axes, details),
+        _sections=fit_sections(found, points, places, groups, survey.values, axes, details),
         _settings=settings,
         _guessed=frozenset(guessed),
     )
@@ -189,85 +189,3 @@ def fit(
 
 def _rounded(value: Any, digits: int = 4) -> float:
     return float(f"{value:.{digits}g}")
-
-
-def _checks(found: Estimate) -> dict[str, float]:
-    scores = found.errors / found.error_sd
-    return {
-        "cv_rms_error": float(np.sqrt(np.mean(found.errors**2))),
-        "cv_skill": float(1 - np.mean(found.errors**2) / np.mean(found.residuals**2)),
-        "cv_coverage": float(np.mean(np.abs(scores) < 1.96)),
-        "cv_worst_score": float(np.abs(scores).max()),
-    }
-
-
-def _doubts(
-    survey: Survey,
-    found: Estimate,
-    points: Floats,
-    places: Any,
-    groups: Any,
-    checks: dict[str, Any],
-) -> list[str]:
-    count, spans = len(found.errors), np.ptp(points, axis=0)
-    repeats = len(places) / len(set(zip(places, groups, strict=True)))
-    doubts = {
-        f"{count} readings are too few to pin down a field; {_ENOUGH_READINGS} or more are "
-        "better.": count < _ENOUGH_READINGS,
-        f"The fit is poor: neighbours explain only {max(checks['cv_skill'], 0):.0%} of a reading's "
-        "variance, so the correlation length is in doubt.": checks["cv_skill"] < 0.2,
-        f"The fit is poor: its 95% intervals cover {checks['cv_coverage']:.0%} of the readings "
-        "left out.": checks["cv_coverage"] < 0.95 - 3 * np.sqrt(0.05 / count) - 0.02,
-        f"A reading lies {checks['cv_worst_score']:.1f} standard deviations from what the others "
-        "predict. Look for outliers: a Gaussian field underrates such tails.": checks[
-            "cv_worst_score"
-        ]
-        > 4.5,
-        "A correlation length is beyond the surveyed extent, so it and the sd are poorly "
-        "known.": bool(((found.lengths > spans) & (spans > 0)).any()),
-        f"There are {repeats:.1f} readings at a location, which count as repeats. If they are from "
-        "several dates or structures, name those columns with --survey.": repeats > 1.5,
-        "The surveys count as independent draws of one field. If the structure changed between "
-        "them, the fit describes their mixture; choose among them with --where.": len(
-            set(survey.groups)
-        )
-        > 1,
-    }
-    return [doubt for doubt, holds in doubts.items() if holds]
-
-
-def fit_table(details: dict[str, Any]) -> TextTable:
-    """Tabulate the parameters and the cross-validation."""
-    rows = [["Mean", details["trend"]], ["Correlation", details["correlation"]]]
-    rows += [[f"Length along {name}", f"{length:g}"] for name, length in details["length"].items()]
-    rows += [["Standard deviation", f"{details['sd']:g}"], ["Noise", f"{details['noise']:.4g}"]]
-    rows += [["RMS error, each reading left out", f"{details['cv_rms_error']:.4g}"]]
-    rows += [["Variance explained by the others", f"{details['cv_skill']:.0%}"]]
-    return TextTable(
-        ["Fit", ""], [*rows, ["Within the 95% intervals", f"{details['cv_coverage']:.0%}"]]
-    )
-
-
-def _sections(
-    found: Estimate,
-    points: Floats,
-    places: Any,
-    groups: Any,
-    values: Floats,
-    axes: list[str],
-    details: dict[str, Any],
-) -> list[Section]:
-    read, ends = values[found.rows], [values.min(), values.max()]
-    left_out = [
-        line("readings", read - found.errors, read, mode="markers", marker={"size": 4}),
-        line("equal", ends, ends, 6, "dot"),
-    ]
-    curves = []
-    for at, (lags, empirical, fitted) in variograms(found, points, places, groups).items():
-        curves.append(line(f"along {axes[at]}", lags, empirical, at, mode="markers"))
-        curves.append(line(f"fitted, {axes[at]}", lags, fitted, at))
-    figures = [
-        chart(left_out, axis("Predicted from the others"), axis("Read"), "Cross-validation"),
-        chart(curves, axis("Distance"), axis("Semivariance", rangemode="tozero"), "Variogram"),
-    ]
-    return [Section("How well it fits", figures=figures, table=fit_table(details))]

@@ -55,7 +55,9 @@ def location_map(
         outline = {"width": 1.5, "color": "white"}
         marker = {"color": COLOURS[4], "size": max(size * 0.8, 6), "line": outline}
         candidates = model.candidates
-        marks: Figure = {key: every[key][candidates.places[sensors]] for key in "xyz" if key in points}
+        marks: Figure = {
+            key: every[key][candidates.places[sensors]] for key in "xyz" if key in points
+        }
         marker["symbol"] = SYMBOLS[candidates.types[sensors] % len(SYMBOLS)]
         marks |= {"hovertext": [label(candidates.ids[at]) for at in sensors], "marker": marker}
         traces.append(points | marks)

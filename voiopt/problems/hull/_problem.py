@@ -141,13 +141,8 @@ class HullProblem(Problem):
         return self._stand_in
 
     def fingerprint(self) -> str:
-        # Rounded, since the last digits vary with the number of threads.
         arrays = (self._model.mean, self._model.scatter, self._pool[:, :64])
-        return digest(
-            self.settings,
-            repr(self.variables),
-            *([f"{x:.5g}" for x in each.flat] for each in arrays),
-        )
+        return digest(self.settings, repr(self.variables), *arrays)
 
     def redrawn(self, draw: int) -> Problem:
         return HullProblem(reseeded(self._inputs, draw), self._folder)

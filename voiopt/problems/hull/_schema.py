@@ -13,6 +13,7 @@ from voiopt.files import (
     Positive,
     ProblemSettings,
     Range,
+    Seeded,
     Settings,
     TableInput,
     Text,
@@ -137,9 +138,8 @@ class Search(Settings):
     max_readings: Annotated[Whole, Field(ge=50)] = 100
 
 
-class Sampling(Settings):
+class Sampling(Seeded):
     outcomes: Annotated[Whole, Field(ge=64, le=2**15)] = 1024
-    seed: Whole = 0
 
 
 class HullSettings(ProblemSettings):

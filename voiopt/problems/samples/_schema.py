@@ -8,6 +8,7 @@ from voiopt.files import (
     Checked,
     NonNegative,
     ProblemSettings,
+    Seeded,
     Settings,
     Text,
     Whole,
@@ -60,12 +61,8 @@ class Search(Settings):
     budget: NonNegative | None = None
 
 
-class Sampling(Settings):
-    seed: Whole = 0
-
-
 class SamplesSettings(ProblemSettings):
     samples: Samples
     sensors: Annotated[list[Sensor], Field(min_length=1, max_length=MAX_SENSORS)]
     search: Search = Search()
-    sampling: Sampling = Sampling()
+    sampling: Seeded = Seeded()

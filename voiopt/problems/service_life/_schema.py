@@ -12,6 +12,7 @@ from voiopt.files import (
     NonNegative,
     Positive,
     ProblemSettings,
+    Seeded,
     Settings,
     Uncertain,
     Whole,
@@ -70,9 +71,8 @@ class Search(Settings):
     start: WholeRange | None = None
 
 
-class Sampling(Settings):
+class Sampling(Seeded):
     paths: Annotated[Whole, Field(ge=2**10)] = 2**19
-    seed: Whole = 0
 
 
 class ServiceLifeSettings(ProblemSettings):

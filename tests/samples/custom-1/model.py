@@ -1,0 +1,2 @@
+def value(load, repeats, girders):
+    return load * repeats + len(girders)
