@@ -25,6 +25,8 @@ FORMS = {
     "empty columns": CLEAN.replace("\n", ",,\n").encode(),
     "padding": CLEAN.replace(",", " , ").encode(),
     "headers": CLEAN.replace("id,x,mean", 'ID,X (m),"Mean\n[mm]"').encode(),
+    "units row": CLEAN.replace("mean\n", "mean [mm]\n-,m,[mm]\n").encode(),
+    "total row": f"{CLEAN}Total,4.125,1597.25\n".encode(),
     "minus sign": CLEAN.replace("-3", "−3").encode(),
 }
 

@@ -105,7 +105,12 @@ def _units_row(row: list[Any]) -> list[str]:
     telling = [
         is_unit(unit) or cell[0] in "[(" for cell, unit in zip(cells, units, strict=True) if unit
     ]
-    return units if any(telling) and not any(c.isdigit() for unit in units for c in unit) else []
+    dashes = not any(units) and "-" in cells
+    return (
+        units
+        if (dashes or any(telling)) and not any(c.isdigit() for unit in units for c in unit)
+        else []
+    )
 
 
 def _under_header(grid: Grid, rows: list[tuple[int, list[Any]]], decimal: str | None) -> Table:
@@ -113,7 +118,9 @@ def _under_header(grid: Grid, rows: list[tuple[int, list[Any]]], decimal: str | 
     notes = list(grid.notes)
     if body and (units := _units_row(body[0][1])):
         header = [
-            f"{as_text(h)} [{u}]" if u and h != "" else h
+            f"{as_text(h)} [{u}]"
+            if u and h != "" and u not in as_text(h).replace("(", "[").partition("[")[2]
+            else h
             for h, u in zip_longest(header, units[: len(header)], fillvalue="")
         ]
         body = body[1:]

@@ -26,6 +26,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 def _remedy(line: str) -> str:
     if "\\" in line:
         return "Write a path with forward slashes."
+    if "\u00a0" in line:
+        return "Replace its non-breaking space by a plain one."
     if re.search("[“”‘’]", line):
         return "Use straight quotation marks."
     if re.search(r"=\s*-?\d+,\d", line):

@@ -103,6 +103,10 @@ def _same(cell: str, wanted: str) -> bool:
 def _value_column(table: Table, used: list[str]) -> str:
     spare = [h for h in table.headers if column_key(h) not in {"", *map(column_key, used)}]
     usual = [header for header in spare if column_key(header) in _VALUE_NAMES]
+    # Remarks are no readings.
+    spare = [
+        h for h in spare if any(re.fullmatch(r"[-+−\d.,eE ]*\d", c) for c in table.texts(h))
+    ] or spare
     if len(usual or spare) != 1:
         raise InputError(
             f"{table.source}: which column holds the readings? Name it with --value. "
@@ -158,6 +162,6 @@ def _from_grids(grids: list[Table]) -> Survey:
 def _position(label: str, where: str) -> float:
     if re.fullmatch("[A-Za-z]{1,2}", label):
         return float(sum((ord(c) - 64) * 26**at for at, c in enumerate(reversed(label.upper()))))
-    if re.fullmatch(r"[+-]?\d+([.,]\d+)?", label):
+    if re.fullmatch(r"[+-]?\d+([.,]\d+)?([eE][+-]?\d+)?", label):
         return float(label.replace(",", "."))
     raise InputError(f"{where}: the grid's label is {shown(label)}. Give a number or a letter.")
