@@ -129,7 +129,7 @@ def rank_cracks(
             [
                 str(row["id"]),
                 *(
-                    f"{row[key]:.3g}"
+                    f"{row[key]:.4g}"
                     for key in ("depth_mm", "length_mm", "failure_probability", "threshold")
                 ),
                 row["action_now"],

@@ -98,6 +98,9 @@ def estimate(
     _, trend, correlation, mean, sd, lengths, noise = best
 
     residuals, errors, spreads = values - mean[places], [], []
+    if trend == "location":
+        # As far off their means as a new survey would be.
+        residuals *= np.sqrt((visits + 1) / (visits - 1))[places]
     for survey in surveys:
         at = points[places[survey]] / lengths
         precision = np.linalg.inv(
