@@ -108,9 +108,12 @@ class Workers:
         if self._remote is None:
             # A task, unlike scattered data, is made again if the workers that held it are lost.
             self._remote = client.submit(cloudpickle.loads, self._packed(), pure=False)
-        futures = {
-            client.submit(_call_on_one_thread, self._remote, item, pure=False): at
-            for at, item in enumerate(items)
-        }
-        for future in distributed.as_completed(futures, loop=client.loop):
-            yield futures[future], future.result()
+        waiting, running = list(enumerate(items))[::-1], {}
+        while waiting or running:
+            # One task a slot: given them all, Dask piles them on the worker that has `work`.
+            slots = max(sum(client.nthreads().values()), 1)
+            while waiting and len(running) < slots:
+                at, item = waiting.pop()
+                running[client.submit(_call_on_one_thread, self._remote, item, pure=False)] = at
+            future = next(distributed.as_completed(list(running), loop=client.loop))
+            yield running.pop(future), future.result()
