@@ -29,7 +29,7 @@ if __name__ == "__main__":
     found, seconds = timed(
         lambda: voiopt.rank_cracks(voiopt.load("pipeline-crack"), listing(count))
     )
-    worthwhile = [row for row in found.rows if row["voi"] > 2_000]
+    worthwhile = [row for row in found.rows if row["voi"] > 2_000] or found.rows[:1]
     sample = worthwhile[:: max(len(worthwhile) // checked, 1)]
     worst = max(abs(row["voi"] - full_voi(row)) for row in sample)
     print_table(

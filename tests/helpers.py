@@ -60,10 +60,10 @@ def random_field(*args, **kwargs):
     return voiopt.build("field", **field_settings(*args, **kwargs))
 
 
-def brute_force(problem):
+def brute_force(problem, most=None):
     """Return every feasible evaluation of a small subset problem."""
     subset = problem.subset
-    sizes = range(subset.max_size + 1)
+    sizes = range((most or subset.max_size) + 1)
     designs = ({subset.name: ids} for size in sizes for ids in combinations(subset.items, size))
     return [found for found in problem.evaluate_many(designs) if found.feasible]
 

@@ -42,6 +42,7 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("study", STUDIES, ids=name)
 def test_a_study_runs(study, workspace, monkeypatch, capsys):
     for peer in PEERS.get(study.name, []):

@@ -35,8 +35,8 @@ def rich_field(seed):
 def test_exact_search_equals_brute_force_and_no_bound_is_below_it(first):
     tight = []
     for seed in range(first, first + 50):
-        problem, size = rich_field(seed), 2 + seed % 3
-        small = [each for each in brute_force(problem) if len(each.design["sensors"]) <= size]
+        problem, size = rich_field(seed), (2, 3, 3, 2, 4)[seed % 5]
+        small = brute_force(problem, size)
         best, scorer, variable = max(each.voi for each in small), problem.scorer(), problem.subset
         bound = scorer.bound(size, best, variable.budget, False)
         if bound is not None:

@@ -55,16 +55,26 @@ def confirm_winner(run: Run) -> None:
         best = max(front, key=lambda each: each.net)
         key = design_key(best.design)
         if key in confirmed or not best.voi_se:
-            return
+            break
         if len(confirmed) == _MOST_CONFIRMATIONS:
-            run.notes.append(
-                "Several designs are tied within their errors, and the VoI of the recommended one "
-                "may be high by luck."
-            )
-            return
+            _set_aside_rivals(run, confirmed)
+            break
         run.progress("Checking the winner on fresh draws", len(confirmed) / _MOST_CONFIRMATIONS)
         confirmed.add(key)
         if (again := run.problem.evaluate_again(best.design, len(confirmed))) is None:
-            return
+            break
         if not again.failed:
             run.problem.known[key] = replace(again, details=again.details | {"first_voi": best.voi})
+
+
+def _set_aside_rivals(run: Run, confirmed: set[tuple[object, ...]]) -> None:
+    """Drop the unconfirmed designs that still seem to beat every confirmed one."""
+    known = run.problem.known
+    level = max(known[key].net for key in confirmed)
+    rivals = [key for key, each in known.items() if each.feasible and each.net > level]
+    for key in rivals:
+        del known[key]
+    run.notes.append(
+        f"Many designs are tied within their errors. The best {len(confirmed)} were evaluated "
+        f"again, and {len(rivals)} that seemed better, perhaps by luck, are left off the front."
+    )
