@@ -64,6 +64,6 @@ if __name__ == "__main__":
             # A process for each, so that its peak of memory is its own.
             with loky.ProcessPoolExecutor(1) as fresh:
                 table.append(fresh.submit(place, columns, rows, 100, scoring).result())
-        cluster(16, 4.0)
+        cluster(12, 4.0)
     headers = ["Locations", "Scoring", "Time", "Memory", "VoI"]
     print_table("Building the problem and placing its sensors greedily", headers, table)

@@ -108,7 +108,8 @@ class Workers:
         if self._remote is None:
             # A task, unlike scattered data, is made again if the workers that held it are lost.
             self._remote = client.submit(cloudpickle.loads, self._packed(), pure=False)
-        waiting, running = list(enumerate(items))[::-1], {}
+        waiting = list(enumerate(items))[::-1]
+        running: dict[Any, int] = {}
         while waiting or running:
             # One task a slot: given them all, Dask piles them on the worker that has `work`.
             slots = max(sum(client.nthreads().values()), 1)
