@@ -4,7 +4,15 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import arguments, print_table, reference_front, stock_nsga2, timed, voi_by_size
+from common import (
+    arguments,
+    greedy_result,
+    print_table,
+    reference_front,
+    stock_nsga2,
+    timed,
+    voi_by_size,
+)
 from scipy.special import ndtr
 
 import voiopt
@@ -31,8 +39,8 @@ def paper_step(draws: int, rng: np.random.Generator) -> np.ndarray:
 
 def greedy_speed(draws: int) -> None:
     problem = voiopt.load("manifold-3")
-    voiopt.greedy(problem)
-    _, ours = timed(lambda: voiopt.greedy(problem, count=32), repeats=21)
+    greedy_result(problem)
+    _, ours = timed(lambda: voiopt.optimize(problem, count=32), repeats=21)
     estimates, step = timed(lambda: paper_step(draws, np.random.default_rng(0)))
     exact = [problem.evaluate({"sensors": [location]}).voi for location in range(160)]
     # Each step has one candidate fewer than the one before.

@@ -7,7 +7,15 @@ from pathlib import Path
 
 import numpy as np
 import optuna
-from common import arguments, print_table, reference_front, timed, variant, voi_by_size
+from common import (
+    arguments,
+    greedy_result,
+    print_table,
+    reference_front,
+    timed,
+    variant,
+    voi_by_size,
+)
 from optuna.samplers import BaseSampler, GPSampler, RandomSampler, TPESampler
 from scipy.optimize import minimize
 
@@ -83,7 +91,7 @@ def subsets(best_known: Path | None, trials: int, seeds: int) -> None:
         return voi_by_size(map(objective.decode, study.trials))
 
     runs = {
-        "Its greedy start": [timed(lambda: voi_by_size(voiopt.greedy(problem).front))],
+        "Its greedy start": [timed(lambda: voi_by_size(greedy_result(problem).front))],
         "SubsetSampler": [
             timed(lambda seed=seed: front(SubsetSampler(problem, seed=seed)))  # type: ignore[misc]
             for seed in range(seeds)

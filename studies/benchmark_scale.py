@@ -6,7 +6,7 @@ from typing import Any
 
 import loky
 import numpy as np
-from common import arguments, print_table, timed, variant
+from common import arguments, greedy_result, print_table, timed, variant
 from distributed import Client, LocalCluster
 
 import voiopt
@@ -24,9 +24,9 @@ def mesh(columns: int, rows: int, **search: Any) -> voiopt.Problem:
 
 
 def place(columns: int, rows: int, sensors: int, scoring: str) -> list[str]:
-    voiopt.greedy(mesh(6, 6, scoring=scoring), count=1)
+    voiopt.optimize(mesh(6, 6, scoring=scoring), count=1)
     search = {"max_sensors": sensors, "scoring": scoring}
-    result, seconds = timed(lambda: voiopt.greedy(mesh(columns, rows, **search)))
+    result, seconds = timed(lambda: greedy_result(mesh(columns, rows, **search)))
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     cells = [f"{columns * rows:,}", scoring, f"{seconds:.1f} s", f"{memory:.2f} GB"]
     return [*cells, f"{result.front[-1].voi:,.1f}"]

@@ -15,6 +15,7 @@ from common import (
     arguments,
     plot_curves,
     print_table,
+    sensors_of,
     stock_nsga2,
     timed,
     variant,
@@ -42,7 +43,7 @@ class Instance:
 
     @property
     def most(self) -> int:
-        return self.problem.subset.max_size
+        return sensors_of(self.problem).max_size
 
 
 def field_instance(problem: Any, table: pd.DataFrame, length: float) -> Instance:
@@ -150,10 +151,13 @@ def run_methods(instance: Instance, seeds: int) -> dict[str, list[tuple[np.ndarr
     def outside(
         tool: Callable[[Instance], Iterable[Iterable[int]]], _: int
     ) -> list[voiopt.Evaluation]:
-        return problem.evaluate_many(map(problem.subset.design, tool(instance)))
+        ids = sensors_of(problem).items
+        return problem.evaluate_many(
+            {"sensors": [ids[at] for at in each]} for each in tool(instance)
+        )
 
     is_field = instance.correlation is not None
-    voiopt.greedy(problem, count=1)
+    voiopt.optimize(problem, count=1)
     record("default", partial(ours, "auto"), seeds)
     for method in BASELINES + (FIELD_BASELINES if is_field else ()):
         record(method, partial(ours, method), seeds if method == "stochastic" else 1)

@@ -65,6 +65,17 @@ def variant(example: str, **sections: Any) -> Any:
         return voiopt.build(**settings)
 
 
+def greedy_result(problem: voiopt.Problem) -> voiopt.Result:
+    """Run greedy search to the most sensors that the problem allows."""
+    return voiopt.optimize(problem, method="greedy")
+
+
+def sensors_of(problem: voiopt.Problem) -> Any:
+    """Return the one variable of a subset problem."""
+    (variable,) = problem.variables
+    return variable
+
+
 def timed(work: Callable[[], Value], repeats: int = 1) -> tuple[Value, float]:
     """Return what `work` returns, and its median time in seconds."""
     seconds = []
@@ -101,7 +112,7 @@ def stock_nsga2(problem: voiopt.Problem, seconds: float, seed: int) -> list[voio
 
     adapter: Any = voiopt.as_pymoo(problem)
     rng = np.random.default_rng(seed)
-    most = problem.subset.max_size if problem.subset else 0
+    most = sensors_of(problem).max_size
     start = rng.random((100, adapter.n_var)) < rng.uniform(1, most, (100, 1)) / adapter.n_var
 
     algorithm = NSGA2(sampling=start, crossover=UniformCrossover(), mutation=BitflipMutation())

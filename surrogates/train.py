@@ -36,9 +36,9 @@ def main() -> None:
     solve = (time.perf_counter() - start) / CHECK_RUNS
     predict = timeit.timeit(lambda: surrogate.predict(inputs[0]), number=1000) / 1000
     print(surrogate)
-    print("Cross-validation:", surrogate.cross_validate().summary())
+    print("Cross-validation:", surrogate.cross_validate().to_dict())
     print(
-        "Unseen runs:", surrogate.validate(save_runs("check-runs.csv", inputs, outputs)).summary()
+        "Unseen runs:", surrogate.validate(save_runs("check-runs.csv", inputs, outputs)).to_dict()
     )
     print(f"A solve takes {solve:.2f} s, and a prediction {predict * 1e3:.2f} ms.")
 

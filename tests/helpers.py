@@ -7,12 +7,14 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+from common import greedy_result as greedy_result
 from common import variant as variant
 from hypothesis import settings
 from typer.testing import CliRunner
 
 import voiopt
 from voiopt.cli import app
+from voiopt.core import sole_subset
 
 ROOT = Path(__file__).parents[1]
 CORRELATIONS = ["exponential", "gaussian", "matern32", "matern52"]
@@ -62,7 +64,7 @@ def random_field(*args, **kwargs):
 
 def brute_force(problem, most=None):
     """Return every feasible evaluation of a small subset problem."""
-    subset = problem.subset
+    subset = sole_subset(problem)
     sizes = range((most or subset.max_size) + 1)
     designs = ({subset.name: ids} for size in sizes for ids in combinations(subset.items, size))
     return [found for found in problem.evaluate_many(designs) if found.feasible]

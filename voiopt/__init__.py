@@ -26,7 +26,7 @@ if _TYPE_CHECKING:
     from voiopt.problems import Findings, build, examples, load
     from voiopt.problems.crack import rank_cracks
     from voiopt.problems.field import Fit, fit, update
-    from voiopt.studies import Gap, Result, gap, greedy, load_result, optimize
+    from voiopt.studies import Gap, Result, gap, load_result, optimize
 
     __version__: str
 
@@ -52,7 +52,6 @@ __all__ = [
     "examples",
     "fit",
     "gap",
-    "greedy",
     "load",
     "load_result",
     "optimize",
@@ -67,7 +66,7 @@ _HOMES = {
     **dict.fromkeys(["Findings", "build", "examples", "load"], "problems"),
     **dict.fromkeys(["Fit", "fit", "update"], "problems.field"),
     "rank_cracks": "problems.crack",
-    **dict.fromkeys(["Gap", "Result", "gap", "greedy", "load_result", "optimize"], "studies"),
+    **dict.fromkeys(["Gap", "Result", "gap", "load_result", "optimize"], "studies"),
 }
 
 

@@ -2,23 +2,25 @@ import pytest
 from helpers import MixedProblem
 
 from voiopt import Choice, Evaluation, InputError, Integer, Real, Subset
-from voiopt.core import amount, pareto_front
+from voiopt.core import amount, from_unit, pareto_front, to_unit
 
 
 def test_log_scale_is_even_in_decades():
     rate = Real("rate", 1e-6, 1e-2, log=True)
-    assert [rate.from_unit(unit) for unit in (0, 0.25, 1)] == pytest.approx([1e-6, 1e-5, 1e-2])
-    assert rate.to_unit(1e-3) == pytest.approx(0.75)
+    assert [from_unit(rate, unit) for unit in (0, 0.25, 1)] == pytest.approx([1e-6, 1e-5, 1e-2])
+    assert to_unit(rate, 1e-3) == pytest.approx(0.75)
     assert rate.default == pytest.approx(1e-4)
 
 
 @pytest.mark.parametrize("variable", [Integer("n", -2, 4), Choice("tool", ["a", "b", "c"])])
 def test_discrete_values_share_the_unit_range_equally(variable):
     count = len(variable.values)
-    drawn = [variable.from_unit((step + 0.5) / (10 * count)) for step in range(10 * count)]
+    drawn = [from_unit(variable, (step + 0.5) / (10 * count)) for step in range(10 * count)]
     assert [drawn.count(value) for value in variable.values] == [10] * count
-    assert [variable.from_unit(variable.to_unit(v)) for v in variable.values] == [*variable.values]
-    assert variable.from_unit(1.0) == variable.values[-1]
+    assert [from_unit(variable, to_unit(variable, v)) for v in variable.values] == [
+        *variable.values
+    ]
+    assert from_unit(variable, 1.0) == variable.values[-1]
 
 
 def test_subset_takes_text_and_numbers_in_any_order():

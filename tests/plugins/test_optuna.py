@@ -4,7 +4,7 @@ from functools import partial
 import numpy as np
 import optuna
 import pytest
-from helpers import MixedProblem, best_by_size, example, variant
+from helpers import MixedProblem, best_by_size, example, greedy_result, variant
 from optuna.testing import pytest_samplers
 
 import voiopt
@@ -66,7 +66,7 @@ def test_the_subset_sampler_starts_from_greedy_and_beats_it():
         objective.decode(t)
         for t in run_study(objective, SubsetSampler(problem, seed=0), 120).trials
     ]
-    greedy = voiopt.greedy(problem).baselines["greedy"]
+    greedy = greedy_result(problem).baselines["greedy"]
     assert [each.design for each in found[:32]] == [each.design for each in greedy]
     ours, start = best_by_size(found), best_by_size(greedy)
     assert np.mean([ours[size] / start[size] for size in start]) > 1.006

@@ -1,7 +1,7 @@
 """The report in a real browser, offline."""
 
 import pytest
-from helpers import example, field_settings, random_field
+from helpers import example, field_settings, greedy_result, random_field
 
 import voiopt
 
@@ -9,7 +9,7 @@ SHOWN_SENSORS = "document.getElementById('linked').data.at(-1).hovertext"
 
 
 def test_choosing_a_point_shows_its_layout(open_report, tmp_path):
-    result = voiopt.greedy(example("manifold-3"))
+    result = greedy_result(example("manifold-3"))
     result.save(tmp_path)
     page = open_report(tmp_path / "report.html")
     assert page.inner_text("#recommendation") == result.recommendation
@@ -34,7 +34,7 @@ def test_choosing_a_point_shows_its_layout(open_report, tmp_path):
 
 @pytest.mark.parametrize("dimensions", [1, 3])
 def test_lines_and_solids_are_mapped(open_report, tmp_path, dimensions):
-    result = voiopt.greedy(random_field(dimensions=dimensions))
+    result = greedy_result(random_field(dimensions=dimensions))
     result.save(tmp_path)
     page = open_report(tmp_path / "report.html")
     assert page.evaluate(SHOWN_SENSORS) == result.best.design["sensors"]
@@ -44,7 +44,7 @@ def test_users_text_stays_text(open_report, tmp_path):
     markup = "</script><b>x</b><img src=x>"
     settings = field_settings(count=3) | {"name": markup, "currency": "<b>c</b>"}
     settings["field"]["locations"]["id"][0] = markup
-    voiopt.greedy(voiopt.build("field", **settings, layouts={markup: [markup]})).save(tmp_path)
+    greedy_result(voiopt.build("field", **settings, layouts={markup: [markup]})).save(tmp_path)
     page = open_report(tmp_path / "report.html")
     assert page.inner_text("h1") == markup
     assert markup in page.text_content("#front .legend")

@@ -4,11 +4,12 @@ from itertools import combinations
 import numpy as np
 import optuna
 import pytest
-from helpers import brute_force, cli, example, field_settings, random_field
+from helpers import brute_force, cli, example, field_settings, greedy_result, random_field
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
 import voiopt
+from voiopt.core import scorer_for, sole_subset
 from voiopt.search import ExactSearch, diagnose
 from voiopt.studies._baselines import BASELINES
 
@@ -37,7 +38,11 @@ def test_exact_search_equals_brute_force_and_no_bound_is_below_it(first):
     for seed in range(first, first + 50):
         problem, size = rich_field(seed), (2, 3, 3, 2, 4)[seed % 5]
         small = brute_force(problem, size)
-        best, scorer, variable = max(each.voi for each in small), problem.scorer(), problem.subset
+        best, scorer, variable = (
+            max(each.voi for each in small),
+            scorer_for(problem),
+            sole_subset(problem),
+        )
         bound = scorer.bound(size, best, variable.budget, False)
         if bound is not None:
             assert bound.value >= best * (1 - 1e-12)
@@ -55,7 +60,7 @@ def test_exact_search_equals_brute_force_and_no_bound_is_below_it(first):
 @pytest.mark.parametrize("method", ["nsga2", "greedy", "branch-and-bound", "enumerate", *BASELINES])
 def test_every_method_keeps_to_the_limits_or_refuses(method):
     for problem in map(rich_field, range(4)):
-        if method == "reverse" and problem.subset.conflicts:
+        if method == "reverse" and sole_subset(problem).conflicts:
             with pytest.raises(voiopt.InputError, match="exclude each other"):
                 voiopt.optimize(problem, method=method)
             continue
@@ -81,7 +86,7 @@ class Cover(voiopt.Problem):
     """Set cover, which is submodular, plus a bonus if a and b are both held."""
 
     def __init__(self, bonus=0.0):
-        super().__init__([voiopt.Subset("sensors", "abcd")])
+        super().__init__([voiopt.Subset("sensors", list("abcd"))])
         self.bonus = bonus
 
     def compute(self, design):
@@ -109,11 +114,11 @@ def test_lazy_greedy_is_greedy_when_returns_diminish():
 
 def test_sampled_diagnostics_are_labelled_and_find_the_best_pair():
     problem = example("reference-gauge")
-    found = diagnose(problem.scorer(), None, np.random.default_rng(0))
+    found = diagnose(scorer_for(problem), None, np.random.default_rng(0))
     voi = {
         ids: problem.evaluate({"sensors": ids})
         for n in (1, 2)
-        for ids in combinations(problem.subset.items, n)
+        for ids in combinations(sole_subset(problem).items, n)
     }
     best = max(
         e.voi - voi[ids[:1]].voi - voi[ids[1:]].voi
@@ -125,7 +130,7 @@ def test_sampled_diagnostics_are_labelled_and_find_the_best_pair():
 
 
 def test_the_bound_is_tight_on_a_manifold():
-    bound = example("manifold-3").scorer().bound(17, 103_667.0, None, True)
+    bound = scorer_for(example("manifold-3")).bound(17, 103_667.0, None, True)
     assert 103_667 < bound.value < 103_667 * 1.01
 
 
@@ -140,5 +145,5 @@ def test_the_gap_command_and_its_report(workspace, open_report):
 
 
 def test_the_ordinary_report_states_a_bound(tmp_path):
-    voiopt.greedy(random_field(count=60, max_sensors=8)).save(tmp_path)
+    greedy_result(random_field(count=60, max_sensors=8)).save(tmp_path)
     assert "is proven to be within" in (tmp_path / "report.html").read_text()

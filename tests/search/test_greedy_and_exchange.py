@@ -1,8 +1,9 @@
 import pandas as pd
 import pytest
-from helpers import ROOT, example, random_field
+from helpers import ROOT, example, greedy_result, random_field
 
 import voiopt
+from voiopt.core import scorer_for, sole_subset
 from voiopt.search import Exchange
 
 
@@ -13,8 +14,8 @@ def sizes(result):
 @pytest.mark.parametrize("seed", range(5))
 def test_each_greedy_step_is_the_best_addition(seed):
     problem, chosen = random_field(seed, count=12), []
-    for step in voiopt.greedy(problem).baselines["greedy"]:
-        free = [item for item in problem.subset.items if item not in chosen]
+    for step in greedy_result(problem).baselines["greedy"]:
+        free = [item for item in sole_subset(problem).items if item not in chosen]
         best = max(problem.evaluate({"sensors": [*chosen, item]}).voi for item in free)
         assert step.voi == pytest.approx(best, rel=1e-4)
         chosen = step.design["sensors"]
@@ -27,21 +28,21 @@ def test_each_greedy_step_is_the_best_addition(seed):
 )
 def test_greedy_stops_at_a_count_or_a_layouts_voi(case, count, voi, to_match):
     problem = example(f"manifold-{case}")
-    counted = voiopt.greedy(problem, count=count)
+    counted = voiopt.optimize(problem, count=count)
     assert sizes(counted)[-1] == count
     assert counted.front[-1].voi == pytest.approx(voi, abs=1)
-    assert sizes(voiopt.greedy(problem, target="standard"))[-1] == to_match
+    assert sizes(voiopt.optimize(problem, target="standard"))[-1] == to_match
 
 
 @pytest.mark.parametrize(("case", "peak"), [(1, 8), (4, 0)])
 def test_greedy_stops_where_the_net_value_peaks(case, peak):
-    result = voiopt.greedy(example(f"manifold-{case}"), peak=True)
+    result = voiopt.optimize(example(f"manifold-{case}"), peak=True)
     assert sizes(result) == list(range(1, peak + 1))
     assert result.best == result.front[-1]
 
 
 def test_a_target_out_of_reach_is_reported():
-    assert "did not reach" in voiopt.greedy(random_field(), target=1e9).notes[0]
+    assert "did not reach" in voiopt.optimize(random_field(), target=1e9).notes[0]
 
 
 def test_row_order_does_not_change_how_greedy_breaks_ties():
@@ -49,16 +50,16 @@ def test_row_order_does_not_change_how_greedy_breaks_ties():
     table = pd.read_csv(ROOT / "problems/manifold-4/points.csv").sample(frac=1, random_state=1)
     field = problem.settings["field"] | {"locations": table}
     shuffled = voiopt.build(**problem.settings | {"field": field})
-    first, second = (voiopt.greedy(each, count=12).front[-1] for each in (problem, shuffled))
+    first, second = (voiopt.optimize(each, count=12).front[-1] for each in (problem, shuffled))
     assert set(first.design["sensors"]) == set(second.design["sensors"])
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_no_swap_improves_what_exchange_returns(seed):
     problem = random_field(seed, count=12)
-    (found,) = Exchange(problem.scorer()).improve([(0, 1, 2, 3)])
-    ids = set(problem.subset.ids(found))
-    swaps = [ids ^ {out, new} for out in ids for new in set(problem.subset.items) - ids]
+    (found,) = Exchange(scorer_for(problem)).improve([(0, 1, 2, 3)])
+    ids = set(sole_subset(problem).ids(found))
+    swaps = [ids ^ {out, new} for out in ids for new in set(sole_subset(problem).items) - ids]
     best = max(problem.evaluate({"sensors": swap}).voi for swap in swaps)
     assert len(ids) == 4
     assert problem.evaluate({"sensors": ids}).voi >= best * (1 - 1e-4)

@@ -12,12 +12,11 @@ import numpy as np
 import optuna
 import pytest
 from distributed import Client, LocalCluster
-from helpers import ROOT, cli
+from helpers import cli
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
 import voiopt
-from voiopt.files import EvaluationLog
 from voiopt.plugins.optuna import open_study
 
 PROBLEM = """
@@ -73,13 +72,8 @@ def test_a_changed_problem_is_not_mixed_in(slow_problem):
     cli(*RUN)
     (slow_problem / "model.py").write_text(MODEL.replace("x**0.5", "5 + x**0.5"))
     changed = json.loads(cli(*RUN, "--json").stdout)
-    assert "another version of the problem" in changed["notes"][0]
+    assert "another version of it" in changed["notes"][0]
     assert min(each["voi"] for each in changed["front"]) > 4
-
-
-def test_the_stored_log_of_format_1_still_opens():
-    log = EvaluationLog(ROOT / "tests/samples/log-1", "0" * 16)
-    assert log.stored[0, (0.5,)].voi == 0.7
 
 
 def test_a_full_disk_is_a_clear_error_and_leaves_the_earlier_result(slow_problem, monkeypatch):

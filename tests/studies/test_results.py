@@ -2,14 +2,14 @@ import csv
 import json
 
 import pytest
-from helpers import ROOT, field_settings, random_field
+from helpers import ROOT, field_settings, greedy_result, random_field
 
 import voiopt
 
 
 @pytest.fixture(scope="module")
 def result():
-    return voiopt.greedy(random_field())
+    return greedy_result(random_field())
 
 
 def test_a_saved_result_loads_whole_and_saves_again(result, tmp_path):
@@ -49,7 +49,7 @@ def test_only_an_earlier_result_is_overwritten(result, tmp_path):
 def test_ids_are_no_live_formulas_in_csv(tmp_path):
     settings = field_settings(count=3)
     settings["field"]["locations"]["id"] = ["=1+1", "@x", "-2"]
-    voiopt.greedy(voiopt.build("field", **settings)).save(tmp_path)
+    greedy_result(voiopt.build("field", **settings)).save(tmp_path)
     rows = list(csv.DictReader((tmp_path / "front.csv").read_text().splitlines()))
     assert rows[-1]["sensors"] == "'=1+1, @x, -2"
     assert all(row["sensors"].startswith("'") for row in rows[1:])

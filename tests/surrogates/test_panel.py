@@ -65,7 +65,7 @@ def test_strains_converge_with_the_mesh_and_the_stored_runs_are_this_models():
 
 def test_the_bundled_surrogate_on_unseen_runs():
     surrogate = load_surrogate(ROOT / "problems/hull/panel.json")
-    found = surrogate.validate(ROOT / "surrogates/check-runs.csv").summary()
+    found = surrogate.validate(ROOT / "surrogates/check-runs.csv").to_dict()
     assert len(surrogate.run_inputs) <= 100
     assert found["worst_error"] < 1 < found["straight_line_worst_error"]
     assert found["worst_share"] < 0.01

@@ -27,7 +27,7 @@ def runs(count, seed=0, noise=0.0):
 def unseen(surrogate, noise=0.0):
     table = runs(400, seed=9, noise=noise)
     inside = np.all([table[name].between(*ends) for name, ends in surrogate.ranges.items()], axis=0)
-    return surrogate.validate(table[inside]).summary()
+    return surrogate.validate(table[inside]).to_dict()
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +57,7 @@ def test_a_table_of_2000_runs():
 def test_noisy_runs_get_intervals_of_the_right_width():
     surrogate = surrogates.train_from_table(runs(150, noise=1e-5), list(RANGES), ["membrane"])
     assert unseen(surrogate, 1e-5)["width_ratio"] == pytest.approx(1, abs=0.25)
-    assert surrogate.cross_validate().summary()["rms_error"] == pytest.approx(1e-5, rel=0.2)
+    assert surrogate.cross_validate().to_dict()["rms_error"] == pytest.approx(1e-5, rel=0.2)
 
 
 def test_units_and_row_order_change_nothing():

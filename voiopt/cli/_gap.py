@@ -2,10 +2,20 @@
 
 from pathlib import Path
 
-from voiopt.cli._options import AsJson, Out, ProblemName, Seconds, Seed, Workers
+from voiopt.cli._options import (
+    AsJson,
+    Out,
+    ProblemName,
+    Scheduler,
+    Seconds,
+    Seed,
+    Workers,
+    workers_or_client,
+)
 from voiopt.cli._terminal import (
     friendly_errors,
     print_json,
+    print_notes,
     print_table,
     print_text,
     progress_display,
@@ -18,26 +28,31 @@ def gap(
     seed: Seed = 0,
     seconds: Seconds = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare greedy with global search, with bounds; write gap.json, gap.csv and gap.html."""
-    with friendly_errors(), progress_display() as progress:
+    with (
+        friendly_errors(),
+        workers_or_client(workers, scheduler) as pool,
+        progress_display() as progress,
+    ):
         from voiopt import studies
         from voiopt.files import check_output
         from voiopt.problems import load
         from voiopt.report import gap_table
-        from voiopt.studies._gap import GAP_FILES
 
         loaded = load(problem)
-        check_output(out, GAP_FILES)
-        found = studies.gap(loaded, seed=seed, seconds=seconds, workers=workers, progress=progress)
+        check_output(out, studies.GAP_FILES)
+        found = studies.gap(
+            loaded, seed=seed, seconds=seconds, workers=pool, store=out, progress=progress
+        )
         found.save(out)
-        for note in found.notes:
-            print(f"Note: {note}")
-    data = found.to_dict()
+    print_notes(found.notes, loaded.notes)
     if as_json:
-        print_json(data)
-    else:
-        print_text(f"{data['summary']}\n")
-        print_table(gap_table(data))
-        print_text(f"{found.submodularity['worst']}\nThe report is {out / 'gap.html'}.")
+        return print_json(found.to_dict())
+    print_text(f"{found.summary}\n")
+    print_table(gap_table(found.rows))
+    if found.submodularity:
+        print_text(found.submodularity["worst"])
+    return print_text(f"The report is {out / 'gap.html'}.")

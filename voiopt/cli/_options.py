@@ -25,6 +25,25 @@ Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="A Dask scheduler, whose workers to use.")
 ]
 
+TABLE = "The table"
+Sheet = Annotated[
+    str | None, Option(metavar="NAME", help="The sheet to read.", rich_help_panel=TABLE)
+]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="Such as cp1250, if misread.", rich_help_panel=TABLE)
+]
+Decimal = Annotated[
+    str | None, Option(metavar=".|,", help="The decimal mark, if in doubt.", rich_help_panel=TABLE)
+]
+
+
+def table_file(
+    path: Path, sheet: str | None, encoding: str | None, decimal: str | None
+) -> dict[str, str]:
+    """Return a table as the API takes it."""
+    options = {"path": str(path), "sheet": sheet, "encoding": encoding, "decimal": decimal}
+    return {key: value for key, value in options.items() if value is not None}
+
 
 @contextmanager
 def workers_or_client(workers: int | None, scheduler: str | None) -> Iterator[Any]:

@@ -1,50 +1,49 @@
 """`voiopt fit`, `voiopt update` and `voiopt cracks`."""
 
+from collections.abc import Container
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from voiopt.cli._options import (
+    TABLE,
     AsJson,
+    Decimal,
+    Encoding,
     Out,
     ProblemName,
     Scheduler,
+    Sheet,
     Workers,
     parse_assignments,
     split_names,
+    table_file,
     workers_or_client,
 )
-from voiopt.cli._terminal import friendly_errors, print_json, print_table, print_text
+from voiopt.cli._terminal import friendly_errors, print_json, print_notes, print_table, print_text
 from voiopt.core import TextTable
 
 if TYPE_CHECKING:
     from voiopt.problems import Findings
 
 _ROWS_SHOWN = 12
-_TABLE, _DECISION = "The table", "The decision (left out, each gets a placeholder)"
+_DECISION = "The decision (left out, each gets a placeholder)"
 
 Readings = Annotated[
     Path, Argument(metavar="READINGS", help="A long table, or a grid on each sheet.")
 ]
 Column = Annotated[
-    str | None, Option(metavar="COLUMN", help="Its name, if unusual.", rich_help_panel=_TABLE)
-]
-Sheet = Annotated[
-    str | None, Option(metavar="NAME", help="The sheet to read.", rich_help_panel=_TABLE)
+    str | None, Option(metavar="COLUMN", help="Its name, if unusual.", rich_help_panel=TABLE)
 ]
 Where = Annotated[
     list[str] | None,
-    Option(metavar="COLUMN=VALUE", help="Use only such rows.", rich_help_panel=_TABLE),
+    Option(metavar="COLUMN=VALUE", help="Use only such rows.", rich_help_panel=TABLE),
 ]
 Grid = Annotated[
-    bool, Option("--grid", help="Read a grid whose corner is not empty.", rich_help_panel=_TABLE)
+    bool, Option("--grid", help="Read a grid whose corner is not empty.", rich_help_panel=TABLE)
 ]
 Amount = Annotated[float | None, Option(metavar="NUMBER", rich_help_panel=_DECISION)]
-
-
-def _given(**options: Any) -> dict[str, Any]:
-    return {key: value for key, value in options.items() if value is not None}
 
 
 def fit(
@@ -58,9 +57,11 @@ def fit(
     z: Column = None,
     id: Column = None,
     survey: Annotated[
-        str, Option(metavar="A,B", help="Columns that tell surveys apart.", rich_help_panel=_TABLE)
+        str, Option(metavar="A,B", help="Columns that tell surveys apart.", rich_help_panel=TABLE)
     ] = "",
     sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
     where: Where = None,
     grid: Grid = False,
     limit: Amount = None,
@@ -72,11 +73,17 @@ def fit(
 ) -> None:
     """Fit a field to past readings, and write a problem file that runs as it is."""
     with friendly_errors():
-        from voiopt.problems.field import _fit
+        from voiopt.problems import field
 
-        names = _fit.fit_files(out)
-        found = _fit.fit(
-            readings,
+        names = field.fit_files(out)
+        found = field.fit(
+            table_file(readings, sheet, encoding, decimal),
+            value=value,
+            x=x,
+            y=y,
+            z=z,
+            id=id,
+            grid=grid,
             correlation=correlation,
             trend=trend,
             limit=limit,
@@ -84,16 +91,11 @@ def fit(
             failure_cost=failure_cost,
             repair_cost=repair_cost,
             sensor_cost=sensor_cost,
-            **_given(value=value, x=x, y=y, z=z, id=id, sheet=sheet, grid=grid),
             survey=split_names(survey),
             where=parse_assignments(where or []),
         )
         found.save(out)
-    _show(
-        found,
-        as_json,
-        f"Wrote {out}. The report is {out.with_name(names[2])}.",
-    )
+    _show(found, as_json, f"Wrote {out}. The report is {out.with_name(names[2])}.")
 
 
 def update(
@@ -106,20 +108,32 @@ def update(
     z: Column = None,
     id: Column = None,
     sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
     where: Where = None,
     grid: Grid = False,
     as_json: AsJson = False,
 ) -> None:
     """Say what to repair, given new readings; write update.json, update.csv and update.html."""
     with friendly_errors():
+        from voiopt.files import check_output, output_names
         from voiopt.problems import field, load
 
-        columns = _given(value=value, x=x, y=y, z=z, id=id, sheet=sheet, grid=grid)
+        loaded = load(problem)
+        check_output(out, output_names("update"))
         found = field.update(
-            load(problem), readings, where=parse_assignments(where or []), **columns
+            loaded,
+            table_file(readings, sheet, encoding, decimal),
+            value=value,
+            x=x,
+            y=y,
+            z=z,
+            id=id,
+            grid=grid,
+            where=parse_assignments(where or []),
         )
         found.save(out)
-    _show(found, as_json, f"The report is {out / 'update.html'}.")
+    _show(found, as_json, f"The report is {out / 'update.html'}.", loaded.notes)
 
 
 def cracks(
@@ -127,37 +141,51 @@ def cracks(
     listing: Annotated[Path, Argument(metavar="LISTING", help="An in-line inspection's features.")],
     out: Out = Path("out"),
     tool: Annotated[str | None, Option(metavar="NAME", help="The tool to inspect with.")] = None,
-    column: Annotated[
-        list[str] | None,
-        Option(metavar="OURS=YOURS", help="Such as depth=Dpth.", rich_help_panel=_TABLE),
-    ] = None,
+    depth: Column = None,
+    length: Column = None,
+    wall: Column = None,
+    pressure: Column = None,
+    type: Column = None,
+    id: Column = None,
+    where: Where = None,
     sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Rank a listing's cracks by VoI; write cracks.json, cracks.csv and cracks.html."""
     with friendly_errors(), workers_or_client(workers, scheduler) as pool:
-        from voiopt.files import check_output
+        from voiopt.files import check_output, output_names
         from voiopt.problems import crack, load
-        from voiopt.problems._findings import output_names
 
+        loaded = load(problem)
         check_output(out, output_names("cracks"))
-        source = _given(path=str(listing), sheet=sheet)
         found = crack.rank_cracks(
-            load(problem), source, tool=tool, workers=pool, **parse_assignments(column or [])
+            loaded,
+            table_file(listing, sheet, encoding, decimal),
+            tool=tool,
+            depth=depth,
+            length=length,
+            wall=wall,
+            pressure=pressure,
+            type=type,
+            id=id,
+            where=parse_assignments(where or []),
+            workers=pool,
         )
         found.save(out)
     _show(found, as_json, f"The report is {out / 'cracks.html'}.")
 
 
-def _show(found: "Findings", as_json: bool, closing: str) -> None:
-    with friendly_errors():
-        for note in found.notes:
-            print(f"Note: {note}")
+def _show(found: "Findings", as_json: bool, closing: str, warned: Container[str] = ()) -> None:
+    from voiopt.problems import leading_table
+
+    print_notes(found.notes, warned)
     if as_json:
         return print_json(found.to_dict())
     print_text(f"{found.summary}\n")
-    if table := found._sections[0].table:
+    if table := leading_table(found):
         print_table(TextTable(table.headers, table.rows[:_ROWS_SHOWN]))
     return print_text(closing)

@@ -18,11 +18,12 @@ from voiopt.cli._options import (
 from voiopt.cli._terminal import (
     friendly_errors,
     print_json,
+    print_notes,
     print_table,
     print_text,
     progress_display,
 )
-from voiopt.core import InputError, ResultData
+from voiopt.core import ResultData
 
 _ROWS_SHOWN = 7
 _GREEDY = "Where greedy stops (each implies --method greedy)"
@@ -61,33 +62,26 @@ def run(
     ):
         from voiopt.files import check_output
         from voiopt.problems import load
-        from voiopt.studies import greedy, optimize
+        from voiopt.studies import optimize
 
         loaded = load(problem)
         check_output(out)
-        if count is None and target is None and not peak:
-            result = optimize(
-                loaded,
-                method=method,
-                seed=seed,
-                seconds=seconds,
-                evaluations=evaluations,
-                workers=pool,
-                store=out,
-                progress=progress,
-            )
-        elif method in ("auto", "greedy") and seconds is None and evaluations is None:
-            result = greedy(loaded, count=count, target=target, peak=peak, workers=workers)
-        else:
-            raise InputError(
-                "--count, --target and --peak stop greedy search. "
-                "Leave out --seconds, --evaluations and any other --method."
-            )
+        result = optimize(
+            loaded,
+            method=method,
+            seed=seed,
+            seconds=seconds,
+            evaluations=evaluations,
+            count=count,
+            target=target,
+            peak=peak,
+            workers=pool,
+            store=out,
+            progress=progress,
+        )
         progress("Writing the report", 1)
         result.save(out)
-        for note in result.notes:
-            if note not in loaded.notes:
-                print(f"Note: {note}")
+    print_notes(result.notes, loaded.notes)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -5,9 +5,18 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from voiopt.cli._options import AsJson, Seed, parse_assignments, split_names
+from voiopt.cli._options import (
+    AsJson,
+    Decimal,
+    Encoding,
+    Seed,
+    Sheet,
+    parse_assignments,
+    split_names,
+    table_file,
+)
 from voiopt.cli._terminal import friendly_errors, print_json, print_table, print_text
-from voiopt.core import InputError, Real, TextTable, nearest, shown
+from voiopt.core import InputError, TextTable, finite_number, nearest, shown
 
 if TYPE_CHECKING:
     from voiopt.surrogates import Validation
@@ -36,7 +45,7 @@ def design(
                 bounds[name] = [float(end) for end in text.split(":")]
             except ValueError:
                 raise InputError(f"{name} is {shown(text)}. Write a range like 0:2.5.") from None
-        points = space_filling(bounds, runs, seed).tolist()
+        points = space_filling(bounds, runs, seed=seed).tolist()
         write_new(out, csv_text([dict(zip(bounds, row, strict=True)) for row in points]))
     print_text(f"Run each row of {out}, add the outputs as columns, then: voiopt surrogate train")
 
@@ -49,6 +58,9 @@ def train(
         str, Option(metavar="C,D", help="The outputs. All others, unless given.")
     ] = "",
     out: Annotated[Path, Option(metavar="FILE", help="Where to save it.")] = Path("surrogate.json"),
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
     as_json: AsJson = False,
 ) -> None:
     """Train on a table of runs, and show the cross-validation."""
@@ -57,7 +69,9 @@ def train(
         from voiopt.surrogates._store import check_destination
 
         check_destination(out)
-        trained = train_from_table(table, split_names(inputs), split_names(outputs))
+        trained = train_from_table(
+            table_file(table, sheet, encoding, decimal), split_names(inputs), split_names(outputs)
+        )
         trained.save(out)
     _show(trained.cross_validate(), as_json, f"Saved {out}. Each run, predicted from the others:")
 
@@ -66,6 +80,9 @@ def train(
 def check(
     stored: Stored,
     table: Annotated[Path | None, Argument(metavar="[TABLE]", help="Runs it has not seen.")] = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare a surrogate with new runs, or else cross-validate it."""
@@ -73,7 +90,8 @@ def check(
         from voiopt.surrogates import load_surrogate
 
         loaded = load_surrogate(stored)
-        found = loaded.cross_validate() if table is None else loaded.validate(table)
+        runs = table and table_file(table, sheet, encoding, decimal)
+        found = loaded.validate(runs) if runs else loaded.cross_validate()
     _show(found, as_json, f"{stored} against {table or 'its own runs, each left out in turn'}:")
 
 
@@ -91,7 +109,7 @@ def predict(
         for name, text in parse_assignments(values).items():
             if name not in loaded.ranges:
                 raise InputError(f"{shown(name)} is not an input. {nearest(name, loaded.ranges)}")
-            inputs[name] = Real(name, -1e300, 1e300).check(text)
+            inputs[name] = finite_number(name, text)
         (mean,), (sd,) = loaded.predict(inputs)
     rows = list(zip(loaded.outputs, mean.tolist(), sd.tolist(), strict=True))
     if as_json:
@@ -102,8 +120,10 @@ def predict(
 
 
 def _show(found: "Validation", as_json: bool, caption: str) -> None:
+    from voiopt.surrogates._validation import validation_table
+
     if as_json:
-        print_json(found.summary())
+        print_json(found.to_dict())
     else:
         print_text(caption)
-        print_table(found.table())
+        print_table(validation_table(found))

@@ -3,7 +3,7 @@
 import json
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
@@ -53,6 +53,13 @@ def progress_display() -> Iterator[Callable[[str, float], None]]:
             bar.update(task, description=stage, completed=min(fraction, 0.99))
 
         yield show
+
+
+def print_notes(notes: Iterable[str], warned: Container[str] = ()) -> None:
+    """Print to standard error the notes that were not shown as warnings."""
+    for note in notes:
+        if note not in warned:
+            print(f"Note: {note}", file=sys.stderr)
 
 
 def print_text(text: str) -> None:

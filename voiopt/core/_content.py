@@ -38,11 +38,17 @@ class LinkedFigure:
     items: list[str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ReportContent:
-    """A kind's share of the report."""
+    """A kind's share of the report: its own sections, and sentences for the two closing lists."""
 
-    linked: LinkedFigure | None = None
     sections: list[Section] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     trust: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkedContent(ReportContent):
+    """A share of the report with a figure beside the front."""
+
+    linked: LinkedFigure | None

@@ -1,7 +1,5 @@
 """What one design is worth, and which designs no other one beats."""
 
-import hashlib
-import json
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -83,23 +81,6 @@ def plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return value
-
-
-def digest(settings: Mapping[str, Any], *more: Any) -> str:
-    """Return a hash of what a problem's values depend on: its settings, and any arrays or texts."""
-    # Single precision, so that another machine's rounding seldom changes it.
-    relevant = {
-        key: value
-        for key, value in settings.items()
-        if key not in ("name", "description", "search")
-    }
-    parts = [
-        each.astype("<f4").tobytes()
-        if isinstance(each, np.ndarray)
-        else json.dumps(plain(each), default=str).encode()
-        for each in (relevant, *more)
-    ]
-    return hashlib.sha256(b"\0".join(parts)).hexdigest()
 
 
 def pareto_front(

@@ -6,14 +6,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from voiopt.core._content import ReportContent
 from voiopt.core._errors import InputError, VoioptWarning, nearest, shown
-from voiopt.core._evaluation import Design, Evaluation, digest
+from voiopt.core._evaluation import Design, Evaluation
+from voiopt.core._fingerprint import digest
 from voiopt.core._result import ResultData
-from voiopt.core._scorer import EvaluatingScorer, SubsetScorer
-from voiopt.core._subset import Subset, Variable
+from voiopt.core._space import SubsetSpace
+from voiopt.core._subset import Subset, Variable, space_of, violations
 
 
 class Problem(ABC):
@@ -29,20 +30,20 @@ class Problem(ABC):
         limits: The names of the constraints that `compute` puts in each evaluation.
         named_designs: Designs to compare with, such as a standard's layout.
         settings: The inputs, as data for JSON. Results record them.
+        notes: Warnings about this problem. Reports repeat them.
         batch_size: How many designs `compute_many` takes at once.
         search_evaluations: How many designs the default search can afford to evaluate.
         default_method: What `auto` runs when there are too many designs to enumerate.
         independent_errors: Whether designs share no draws, so that a winner may just be lucky.
         expensive: Whether evaluations are worth logging, and sending to other processes.
-        notes: Warnings about this problem. Reports repeat them.
     """
 
-    kind: ClassVar[str] = "python"
+    kind = "python"
     batch_size = 1
+    search_evaluations = 1_500
     default_method = "nsga2"
     independent_errors = False
     expensive = False
-    search_evaluations = 1_500
 
     def __init__(
         self,
@@ -64,19 +65,6 @@ class Problem(ABC):
         self.settings = dict(settings or {})
         self.notes: list[str] = []
 
-    @classmethod
-    def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
-        """Build the problem from a problem file's keys. Paths are relative to `folder`."""
-        raise NotImplementedError(f"{cls.__name__} cannot be built from a file.")
-
-    @abstractmethod
-    def compute(self, design: Design) -> Evaluation:
-        """Evaluate a design that is complete and checked."""
-
-    def compute_many(self, designs: list[Design]) -> list[Evaluation]:
-        """Evaluate up to `batch_size` designs. A kind overrides it if that is faster."""
-        return [self.compute(design) for design in designs]
-
     def evaluate(self, design: Mapping[str, Any] | None = None) -> Evaluation:
         """Return the VoI and the cost of `design`. A variable left out takes its default."""
         return self.evaluate_many([{} if design is None else design])[0]
@@ -84,12 +72,7 @@ class Problem(ABC):
     def evaluate_many(self, designs: Iterable[Mapping[str, Any]]) -> list[Evaluation]:
         """Evaluate each of `designs`, in order."""
         complete = [self.complete(design) for design in designs]
-        return [found for batch in self.batches(complete) for found in self._checked(batch)]
-
-    def batches(self, designs: list[Design]) -> list[list[Design]]:
-        """Split `designs` into batches for `compute_many`."""
-        size = self.batch_size
-        return [designs[start : start + size] for start in range(0, len(designs), size)]
+        return [found for batch in in_batches(self, complete) for found in self._checked(batch)]
 
     def _checked(self, designs: list[Design]) -> Iterator[Evaluation]:
         for design, found in zip(designs, self.compute_many(designs), strict=True):
@@ -98,12 +81,7 @@ class Problem(ABC):
                     f"{self.name} gives a VoI of {found.voi} and a cost of {found.cost} "
                     f"for {shown(design)}. Check the model: both must be finite."
                 )
-            broken = {
-                name: excess
-                for variable in self.variables
-                if isinstance(variable, Subset)
-                for name, excess in variable.violations(design[variable.name]).items()
-            }
+            broken = violations(self.variables, design)
             yield replace(found, constraints=found.constraints | broken) if broken else found
 
     def complete(self, design: Mapping[str, Any] | None = None) -> Design:
@@ -120,11 +98,18 @@ class Problem(ABC):
             for variable in self.variables
         }
 
-    @property
-    def subset(self) -> Subset | None:
-        """The design variable, if the whole design is one subset."""
-        first = self.variables[0]
-        return first if isinstance(first, Subset) and len(self.variables) == 1 else None
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
+        """Build the problem from a problem file's keys. Paths are relative to `folder`."""
+        raise NotImplementedError(f"{cls.__name__} cannot be built from a file.")
+
+    @abstractmethod
+    def compute(self, design: Design) -> Evaluation:
+        """Evaluate a design that is complete and checked."""
+
+    def compute_many(self, designs: list[Design]) -> list[Evaluation]:
+        """Evaluate up to `batch_size` designs. A kind overrides it if that is faster."""
+        return [self.compute(design) for design in designs]
 
     def known_optima(self) -> list[Design]:
         """Return designs that are proven to hold the whole front, or [] if none are known."""
@@ -141,21 +126,6 @@ class Problem(ABC):
         """
         return None
 
-    @property
-    def has_fast_scorer(self) -> bool:
-        """Whether `scorer` does better than to evaluate each subset."""
-        return type(self).scorer is not Problem.scorer or self.stand_in() is not None
-
-    def scorer(self, workers: int = 1) -> SubsetScorer:
-        """Return what subset searches score with. A kind overrides it with a faster one."""
-        if self.subset is None:
-            raise InputError(
-                f"The design of {self.name} is not one subset. Choose another search method."
-            )
-        if rough := self.stand_in():
-            return EvaluatingScorer(self.subset, rough.evaluate_many, rough.limits, math.inf)
-        return EvaluatingScorer(self.subset, self.evaluate_many, self.limits)
-
     def recommend(self, result: ResultData) -> str:
         """Say in a plain sentence what to do, or return "" to have a general one written."""
         return ""
@@ -166,11 +136,9 @@ class Problem(ABC):
 
     def fingerprint(self) -> str:
         """Return a hash that changes with the problem. A kind adds what it reads from files."""
-        return digest(self.settings, self.kind, repr(self.variables))
-
-    def record(self) -> dict[str, Any]:
-        """Return what results say of the problem."""
-        return {key: getattr(self, key) for key in ("name", "kind", "currency", "settings")}
+        labels = ("name", "description")
+        relevant = {key: value for key, value in self.settings.items() if key not in labels}
+        return digest(self.kind, relevant, self.variables)
 
     def warn(self, note: str) -> None:
         """Issue a `VoioptWarning`, once, and keep it for the report."""
@@ -181,3 +149,27 @@ class Problem(ABC):
     def __repr__(self) -> str:
         names = ", ".join(variable.name for variable in self.variables)
         return f"<{self.kind} problem {self.name!r}: {names}>"
+
+
+def require_problem(problem: object) -> Problem:
+    """Return `problem`, or raise `InputError` if it is something else, such as its name."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"The problem is {shown(problem)}. Give what voiopt.load returns.")
+    return problem
+
+
+def in_batches(problem: Problem, designs: list[Design]) -> list[list[Design]]:
+    """Split `designs` into batches for `compute_many`."""
+    size = problem.batch_size
+    return [designs[start : start + size] for start in range(0, len(designs), size)]
+
+
+def sole_subset(problem: Problem) -> SubsetSpace | None:
+    """Return the space of designs, if the whole design is one subset."""
+    first, *others = problem.variables
+    return space_of(first) if isinstance(first, Subset) and not others else None
+
+
+def problem_record(problem: Problem) -> dict[str, Any]:
+    """Return what results say of the problem."""
+    return {key: getattr(problem, key) for key in ("name", "kind", "currency", "settings")}

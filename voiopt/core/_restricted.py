@@ -3,13 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from voiopt.core._evaluation import Design, Evaluation, digest
-from voiopt.core._problem import Problem
+from voiopt.core._evaluation import Design, Evaluation
+from voiopt.core._fingerprint import digest
+from voiopt.core._problem import Problem, require_problem
 
 
 class _Restricted(Problem):
-    kind = "restricted"
-
     def __init__(self, source: Problem, fixed: Design) -> None:
         super().__init__(
             [variable for variable in source.variables if variable.name not in fixed],
@@ -21,6 +20,7 @@ class _Restricted(Problem):
         self._source, self._fixed = source, fixed
         self.notes = source.notes
         for key in (
+            "kind",
             "batch_size",
             "search_evaluations",
             "default_method",
@@ -41,14 +41,14 @@ class _Restricted(Problem):
         return rough and _Restricted(rough, self._fixed)
 
     def fingerprint(self) -> str:
-        return digest({}, self._source.fingerprint(), self._fixed)
+        return digest(self._source.fingerprint(), self._fixed)
 
     def redrawn(self, draw: int) -> Problem | None:
         fresh = self._source.redrawn(draw)
         return fresh and _Restricted(fresh, self._fixed)
 
 
-def restrict(problem: Problem, **fixed: Any) -> Problem:
+def restrict(problem: Problem, /, **fixed: Any) -> Problem:
     """Return `problem` with these variables fixed, so that a search varies only the others."""
-    complete = problem.complete(fixed)
+    complete = require_problem(problem).complete(fixed)
     return _Restricted(problem, {name: complete[name] for name in fixed})

@@ -2,12 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any
 
 from voiopt.core._evaluation import Evaluation, plain
-
-if TYPE_CHECKING:
-    import pandas as pd
+from voiopt.core._tabular import Tabular
 
 _FORMAT = 1
 _PLAIN_KEYS = ("recommendation", "notes", "problem", "method", "seed", "versions")
@@ -15,7 +13,7 @@ _AMOUNTS = ("cost", "voi", "voi_se", "net", "prior_loss", "posterior_loss", "evp
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ResultData:
+class ResultData(Tabular):
     """What a search found.
 
     Attributes:
@@ -27,7 +25,8 @@ class ResultData:
         versions: The versions of voiopt and of the libraries that its numbers depend on.
         notes: Warnings about the problem or the search.
         recommendation: What to do, in a plain sentence.
-        history: For Bayesian optimisation, its `trials` in order and its model's `slices`.
+        history: Any `failures`, and why the search was `stopped` early, if it was. For Bayesian
+            optimisation, its `trials` in order and its model's `slices`.
     """
 
     front: list[Evaluation]
@@ -45,8 +44,9 @@ class ResultData:
         """The design with the highest `voi - cost`; the cheapest of them if several tie."""
         return max(self.front, key=lambda evaluation: evaluation.net)
 
+    @property
     def rows(self) -> list[dict[str, Any]]:
-        """Return the front as flat records: the amounts, then the design variables."""
+        """The front as flat records: the amounts, then the design variables."""
         records = []
         for evaluation in self.front:
             record = {name: getattr(evaluation, name) for name in _AMOUNTS}
@@ -57,18 +57,12 @@ class ResultData:
             records.append(record)
         return records
 
-    def to_frame(self) -> "pd.DataFrame":
-        """Return the front as a data frame, a row for each design."""
-        import pandas as pd
-
-        return pd.DataFrame(self.rows())
-
     def to_dict(self) -> dict[str, Any]:
         """Return the content of result.json."""
         return {
             "format": _FORMAT,
             **{key: plain(getattr(self, key)) for key in _PLAIN_KEYS},
-            **({"history": plain(self.history)} if self.history else {}),
+            "history": plain(self.history),
             "best": self.best.to_dict(),
             "front": [evaluation.to_dict() for evaluation in self.front],
             "baselines": {
@@ -77,27 +71,25 @@ class ResultData:
             },
         }
 
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any], **more: Any) -> Self:
-        """Undo `to_dict`. Raises `ValueError` for the format of a later release."""
-        if data["format"] != _FORMAT:
-            raise ValueError(f"its format is {data['format']!r}, and this release reads {_FORMAT}")
-        if not data["front"]:
-            raise ValueError("its front is empty")
-        return cls(
-            front=[Evaluation.from_dict(entry) for entry in data["front"]],
-            baselines={
-                name: [Evaluation.from_dict(entry) for entry in entries]
-                for name, entries in data["baselines"].items()
-            },
-            **{key: data[key] for key in _PLAIN_KEYS},
-            history=data.get("history", {}),
-            **more,
-        )
-
     def __repr__(self) -> str:
         best = self.best
         return (
             f"<result for {self.problem['name']!r}: {len(self.front)} on the front, "
             f"best VoI {best.voi:g} at cost {best.cost:g}>"
         )
+
+
+def result_attributes(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Undo `to_dict`. Raises `ValueError` for the format of a later release."""
+    if data["format"] != _FORMAT:
+        raise ValueError(f"its format is {data['format']!r}, and this release reads {_FORMAT}")
+    if not data["front"]:
+        raise ValueError("its front is empty")
+    return {key: data[key] for key in _PLAIN_KEYS} | {
+        "front": [Evaluation.from_dict(entry) for entry in data["front"]],
+        "baselines": {
+            name: [Evaluation.from_dict(entry) for entry in entries]
+            for name, entries in data["baselines"].items()
+        },
+        "history": data.get("history", {}),
+    }

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from voiopt.core._arrays import Bools, Floats
-from voiopt.core._evaluation import Evaluation
-from voiopt.core._subset import Indices, Subset
+from voiopt.core._space import Indices, SubsetSpace
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class SubsetScorer(ABC):
     Every method takes a batch, so that a scorer can share out the work.
 
     Attributes:
-        variable: The subset that is being chosen.
+        space: The subsets to choose among.
         costs: What each item adds to the cost, shape (M,).
         score_seconds: A nominal time for one score.
         spent: The nominal seconds of scoring so far. Searches budget by it and not by the clock,
@@ -42,8 +41,8 @@ class SubsetScorer(ABC):
 
     monotone = False
 
-    def __init__(self, variable: Subset, costs: Floats, score_seconds: float) -> None:
-        self.variable = variable
+    def __init__(self, space: SubsetSpace, costs: Floats, score_seconds: float) -> None:
+        self.space = space
         self.costs = costs
         self.score_seconds = score_seconds
         self.spent = 0.0
@@ -106,41 +105,3 @@ class SubsetScorer(ABC):
     def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
         """Return, by name, other rules that rate each addition to a subset, shape (M,)."""
         return {}
-
-
-class EvaluatingScorer(SubsetScorer):
-    """Scores subsets of any problem by evaluating them, each only once."""
-
-    def __init__(
-        self,
-        variable: Subset,
-        evaluate_many: Callable[[list[dict[str, list[str]]]], list[Evaluation]],
-        limits: Sequence[str] = (),
-        error: float = 0.0,
-    ) -> None:
-        count = len(variable.items)
-        super().__init__(variable, np.zeros(count), score_seconds=5e-4)
-        self._evaluate_many, self._limits, self._error = evaluate_many, limits, error
-        self._known: dict[Indices, Evaluation] = {}
-        nothing, *singles = self._evaluations([(), *((item,) for item in range(count))])
-        self.costs = np.array([single.cost - nothing.cost for single in singles])
-
-    def _evaluations(self, subsets: Sequence[Indices]) -> list[Evaluation]:
-        new = [subset for subset in dict.fromkeys(subsets) if subset not in self._known]
-        designs = [self.variable.design(subset) for subset in new]
-        self._known.update(zip(new, self._evaluate_many(designs), strict=True))
-        self.spent += len(new) * self.score_seconds
-        return [self._known[subset] for subset in subsets]
-
-    def values(self, subsets: Sequence[Indices]) -> Floats:
-        # The variable's own limits are the search's to keep; reverse greedy starts past them.
-        return np.array(
-            [
-                found.voi if all(found.constraints[name] <= 0 for name in self._limits) else -np.inf
-                for found in self._evaluations(subsets)
-            ]
-        )
-
-    @property
-    def error(self) -> float:
-        return self._error

@@ -5,17 +5,24 @@ Optuna and Dask do both.
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 THREAD_LIMIT = "VOIOPT_THREADS"
 
 Job = TypeVar("Job")
 
+_granted: ContextVar[int | None] = ContextVar("cores", default=None)
+
 
 def available_cores() -> int:
-    """Return the number of cores that this process may use, which `THREAD_LIMIT` can set."""
+    """Return how many cores to use: what `using_cores` or `THREAD_LIMIT` sets, or else all."""
+    if granted := _granted.get():
+        return granted
     if os.environ.get(THREAD_LIMIT, "").isdigit():
         return max(int(os.environ[THREAD_LIMIT]), 1)
     if hasattr(os, "sched_getaffinity"):
@@ -23,20 +30,34 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def run_in_threads(work: Callable[[Job], object], jobs: Sequence[Job], workers: int) -> None:
-    """Call `work` on every job, in up to `workers` threads, this one included."""
+@contextmanager
+def using_cores(count: int) -> Iterator[None]:
+    """Have `available_cores` return `count` within this context."""
+    token = _granted.set(count)
+    try:
+        yield
+    finally:
+        _granted.reset(token)
+
+
+def run_in_threads(work: Callable[[Job], object], jobs: Sequence[Job]) -> None:
+    """Call `work` on every job, in a thread for each available core, this one included."""
     waiting = iter(jobs)
 
     def drain() -> None:
         for job in waiting:
             work(job)
 
-    helpers = min(workers, len(jobs)) - 1
+    helpers = min(available_cores(), len(jobs)) - 1
     if helpers < 1:
         return drain()
     with ThreadPoolExecutor(helpers) as pool:
         futures = [pool.submit(drain) for _ in range(helpers)]
-        drain()
+        try:
+            drain()
+        finally:
+            # After Ctrl-C, the helpers must find no job left.
+            deque(waiting, maxlen=0)
         for future in futures:
             future.result()
     return None

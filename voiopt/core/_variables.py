@@ -1,15 +1,16 @@
-"""Scalar design variables. Each checks a value, and maps to and from [0, 1]."""
+"""Scalar design variables, and their place in [0, 1]."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from voiopt.core._errors import InputError, nearest, shown
 
 
-def _number(name: str, value: Any) -> float:
+def finite_number(name: str, value: Any) -> float:
+    """Return `value`, a number or its text, as a float, or raise `InputError`."""
     try:
         number = float(value)
     except (TypeError, ValueError):
@@ -31,6 +32,16 @@ def require_distinct(name: str, values: Iterable[str]) -> None:
             raise InputError(f"{name} holds {shown(value)} {count} times. List it once.")
 
 
+def names_in(name: str, noun: str, values: Any) -> tuple[str, ...]:
+    """Return a variable's items or options as text, or raise `InputError`."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"The {noun} of {name} are {shown(values)}. Give a list.")
+    if not (names := tuple(map(str, values))):
+        raise InputError(f"{name} has no {noun}. Give at least one.")
+    require_distinct(name, names)
+    return names
+
+
 @dataclass(frozen=True)
 class Real:
     """A number from `low` to `high`, searched on a logarithmic scale if `log`.
@@ -41,83 +52,60 @@ class Real:
     name: str
     low: float
     high: float
+    _: KW_ONLY
     log: bool = False
     default: float | None = None
 
     def __post_init__(self) -> None:
-        low, high = (_number(f"A bound of {self.name}", end) for end in (self.low, self.high))
-        if low >= high or (self.log and low <= 0):
+        for end in ("low", "high"):
+            number = finite_number(f"A bound of {self.name}", getattr(self, end))
+            object.__setattr__(self, end, number)
+        if self.log not in (True, False):
+            raise InputError(f"log of {self.name} is {shown(self.log)}. Give true or false.")
+        if self.low >= self.high or (self.log and self.low <= 0):
             raise InputError(
-                f"{self.name} runs from {low:g} to {high:g}. "
+                f"{self.name} runs from {self.low:g} to {self.high:g}. "
                 "Give low < high, and low > 0 on a log scale."
             )
-        default = self.from_unit(0.5) if self.default is None else self.check(self.default)
+        default = from_unit(self, 0.5) if self.default is None else self.check(self.default)
         object.__setattr__(self, "default", default)
 
     def check(self, value: Any) -> float:
         """Return `value` (a number or its text) as a float, or raise `InputError`."""
-        number = _number(self.name, value)
+        number = finite_number(self.name, value)
         _require_within(self.name, number, self.low, self.high)
         return number
 
-    def from_unit(self, unit: float) -> float:
-        """Return the value at position `unit`, 0 to 1, of the range."""
-        if self.log:
-            value = self.low * (self.high / self.low) ** unit
-        else:
-            value = self.low + (self.high - self.low) * unit
-        return float(min(max(value, self.low), self.high))
-
-    def to_unit(self, value: float) -> float:
-        """Return the position of `value` in the range, 0 to 1."""
-        if self.log:
-            return math.log(value / self.low) / math.log(self.high / self.low)
-        return (value - self.low) / (self.high - self.low)
-
-
-class _Discrete:
-    """Gives each of `values` an equal share of [0, 1]."""
-
-    @property
-    def values(self) -> Sequence[Any]:
-        raise NotImplementedError
-
-    def from_unit(self, unit: float) -> Any:
-        """Return the value at position `unit`, 0 to 1."""
-        count = len(self.values)
-        return self.values[min(max(int(unit * count), 0), count - 1)]
-
-    def to_unit(self, value: Any) -> float:
-        """Return the position of `value`, 0 to 1."""
-        return (self.values.index(value) + 0.5) / len(self.values)
-
 
 @dataclass(frozen=True)
-class Integer(_Discrete):
+class Integer:
     """A whole number from `low` to `high`, both included. The default is `low`, unless given."""
 
     name: str
     low: int
     high: int
+    _: KW_ONLY
     default: int | None = None
 
     def __post_init__(self) -> None:
-        if self.low > self.high or self.low % 1 or self.high % 1:
+        low, high = (finite_number(f"A bound of {self.name}", end) for end in (self.low, self.high))
+        if low > high or low % 1 or high % 1:
             raise InputError(
-                f"{self.name} runs from {self.low} to {self.high}. "
-                "Give whole numbers with low ≤ high."
+                f"{self.name} runs from {low:g} to {high:g}. Give whole numbers with low ≤ high."
             )
+        object.__setattr__(self, "low", int(low))
+        object.__setattr__(self, "high", int(high))
         default = self.check(self.low if self.default is None else self.default)
         object.__setattr__(self, "default", default)
 
     @property
     def values(self) -> Sequence[int]:
         """Every allowed value."""
-        return range(int(self.low), int(self.high) + 1)
+        return range(self.low, self.high + 1)
 
     def check(self, value: Any) -> int:
         """Return `value` (a number or its text) as an int, or raise `InputError`."""
-        number = _number(self.name, value)
+        number = finite_number(self.name, value)
         if not number.is_integer():
             raise InputError(f"{self.name} is {shown(value)}. Give a whole number.")
         _require_within(self.name, number, self.low, self.high)
@@ -125,18 +113,16 @@ class Integer(_Discrete):
 
 
 @dataclass(frozen=True)
-class Choice(_Discrete):
+class Choice:
     """One of the names in `options`. The default is the first, unless given."""
 
     name: str
     options: Sequence[str]
+    _: KW_ONLY
     default: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "options", tuple(str(option) for option in self.options))
-        if not self.options:
-            raise InputError(f"{self.name} has no options. Give at least one.")
-        require_distinct(self.name, self.options)
+        object.__setattr__(self, "options", names_in(self.name, "options", self.options))
         default = self.check(self.options[0] if self.default is None else self.default)
         object.__setattr__(self, "default", default)
 
@@ -150,3 +136,25 @@ class Choice(_Discrete):
         if str(value) not in self.options:
             raise InputError(f"{self.name} is {shown(value)}. {nearest(value, self.options)}")
         return str(value)
+
+
+Scalar = Real | Integer | Choice
+
+
+def from_unit(variable: Scalar, unit: float) -> Any:
+    """Return the value at position `unit`, 0 to 1. Discrete values get equal shares."""
+    if not isinstance(variable, Real):
+        count = len(variable.values)
+        return variable.values[min(max(int(unit * count), 0), count - 1)]
+    low, high = variable.low, variable.high
+    value = low * (high / low) ** unit if variable.log else low + (high - low) * unit
+    return float(min(max(value, low), high))
+
+
+def to_unit(variable: Scalar, value: Any) -> float:
+    """Undo `from_unit`."""
+    if not isinstance(variable, Real):
+        return (variable.values.index(value) + 0.5) / len(variable.values)
+    if variable.log:
+        return math.log(value / variable.low) / math.log(variable.high / variable.low)
+    return (value - variable.low) / (variable.high - variable.low)

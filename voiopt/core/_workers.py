@@ -1,23 +1,41 @@
 """Calls one object on many items: in this process, in local processes, or on a Dask cluster."""
 
 import os
+import signal
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import as_completed
+from concurrent.futures import BrokenExecutor, as_completed
 from typing import Any, Self
 
 from voiopt.core._errors import InputError, require_whole
-from voiopt.core._threads import THREAD_LIMIT, available_cores
+from voiopt.core._threads import THREAD_LIMIT, available_cores, using_cores
 
 _THREAD_SETTINGS = (THREAD_LIMIT, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 # In a worker process: the one object that it was sent.
 _resident: list[Callable[[Any], Any]] = []
 
+_LOST = (
+    "A worker process died, as it does when a model crashes or runs out of memory. Use fewer "
+    "workers, or mend the model; a logged run resumes where it was."
+)
 
-def _settle(packed: bytes) -> None:
+
+def _settle(packed: bytes, parent: int) -> None:
     import cloudpickle
 
+    # Ctrl-C reaches every process of a terminal, and the parent decides what follows.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     _resident[:] = [cloudpickle.loads(packed)]
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot send its workers home."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
 
 
 def _call_resident(item: Any) -> Any:
@@ -28,14 +46,18 @@ def _call_on_one_thread(work: Callable[[Any], Any], item: Any) -> Any:
     from threadpoolctl import threadpool_limits
 
     # A Dask worker is given its cores as task slots, so each task keeps to one.
-    os.environ.setdefault(THREAD_LIMIT, "1")
-    with threadpool_limits(1):
+    with using_cores(1), threadpool_limits(1):
         return work(item)
+
+
+def is_cluster(workers: Any) -> bool:
+    """Return whether `workers` is a Dask client."""
+    return hasattr(workers, "scatter")
 
 
 def count_workers(workers: Any) -> int:
     """Return the local cores that `workers` stands for: a number, None for all, or a client."""
-    if workers is None or hasattr(workers, "scatter"):
+    if workers is None or is_cluster(workers):
         return available_cores()
     return require_whole("workers", workers, 1)
 
@@ -44,14 +66,19 @@ class Workers:
     """A context in which `work` is sent to each worker once, and then only the items are.
 
     Args:
-        workers: A number of local processes, of which 1 means this one, or a Dask client.
+        workers: A number of local processes, or a Dask client. With None or 1 no process starts,
+            since a user's function may not be safe to run twice at once.
     """
 
     def __init__(self, work: Callable[[Any], Any], workers: Any) -> None:
         self._work = work
-        self._client = workers if hasattr(workers, "scatter") else None
-        self._count = count_workers(workers)
+        self._client = workers if is_cluster(workers) else None
+        self._count = 1 if workers is None else count_workers(workers)
         self._remote: Any = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # pymoo copies its problem to keep a history, and a pool cannot be copied.
+        return vars(self) | {"_client": None, "_count": 1, "_remote": None}
 
     def __enter__(self) -> Self:
         return self
@@ -63,7 +90,7 @@ class Workers:
 
     def as_finished(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         """Yield each item's position and result, as it ends."""
-        if self._client is not None:
+        if self._client is not None and items:
             yield from self._on_cluster(items)
         elif self._count == 1 or (len(items) < 2 and self._remote is None):
             yield from enumerate(map(self._work, items))
@@ -93,12 +120,16 @@ class Workers:
             self._remote = ProcessPoolExecutor(
                 self._count,
                 initializer=_settle,
-                initargs=(self._packed(),),
+                initargs=(self._packed(), os.getpid()),
                 env=dict.fromkeys(_THREAD_SETTINGS, threads),
             )
-        futures = {self._remote.submit(_call_resident, item): at for at, item in enumerate(items)}
-        for future in as_completed(futures):
-            yield futures[future], future.result()
+        try:
+            futures = {self._remote.submit(_call_resident, one): at for at, one in enumerate(items)}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+        except BrokenExecutor:
+            self._remote = None
+            raise InputError(_LOST) from None
 
     def _on_cluster(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         import cloudpickle
@@ -117,4 +148,8 @@ class Workers:
                 at, item = waiting.pop()
                 running[client.submit(_call_on_one_thread, self._remote, item, pure=False)] = at
             future = next(distributed.as_completed(list(running), loop=client.loop))
-            yield running.pop(future), future.result()
+            try:
+                found = future.result()
+            except distributed.KilledWorker:
+                raise InputError(_LOST) from None
+            yield running.pop(future), found

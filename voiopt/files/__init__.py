@@ -1,10 +1,10 @@
 """Tables, problem files and results, in and out."""
 
 from voiopt.files._decoding import read_json, read_text
-from voiopt.files._log import EvaluationLog, cut_torn_line
+from voiopt.files._log import Log, cut_torn_line
 from voiopt.files._results import (
-    REPORT_FILE,
     check_output,
+    output_names,
     read_result,
     write_outputs,
     write_result,
@@ -41,10 +41,9 @@ from voiopt.files._units import conversion, numbers_in
 from voiopt.files._writing import csv_text, write_new, write_together
 
 __all__ = [
-    "REPORT_FILE",
     "Checked",
-    "EvaluationLog",
     "Finite",
+    "Log",
     "NonNegative",
     "Positive",
     "ProblemSettings",
@@ -68,6 +67,7 @@ __all__ = [
     "cut_torn_line",
     "function_name",
     "numbers_in",
+    "output_names",
     "read_grids",
     "read_json",
     "read_result",

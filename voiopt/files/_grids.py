@@ -76,7 +76,7 @@ def read_sheets(
     delimiter = max(_DELIMITERS, key=fit)
     note = (
         f"{path.name} is not UTF-8, and was read as {guess}. If accents look wrong, "
-        'save it as UTF-8 or give { path = "…", encoding = "…" }.'
+        'name its encoding, with --encoding or as { path = "…", encoding = "…" }.'
     )
     rows = list(_split(text, delimiter, path))
     return [Grid(str(path), rows, delimiter, (note,) if guess else ())]

@@ -15,6 +15,11 @@ FRONT_FILE = "front.csv"
 REPORT_FILE = "report.html"
 
 
+def output_names(stem: str) -> list[str]:
+    """Return the names of the data, the table and the report of any command but `run`."""
+    return [f"{stem}.{suffix}" for suffix in ("json", "csv", "html")]
+
+
 def check_output(
     folder: Path, names: Sequence[str] = (RESULT_FILE, FRONT_FILE, REPORT_FILE)
 ) -> None:
@@ -57,7 +62,7 @@ def write_result(folder: Path, result: ResultData, report: str | None) -> None:
     check_output(folder)
     contents = {
         RESULT_FILE: _json_text(result.to_dict()),
-        FRONT_FILE: csv_text(result.rows()),
+        FRONT_FILE: csv_text(result.rows),
     }
     if report is not None:
         contents[REPORT_FILE] = report

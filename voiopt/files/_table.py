@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
@@ -31,6 +31,13 @@ def column_key(header: object) -> str:
     """Reduce a header to what identifies it: "Repair cost [EUR]" gives "repair_cost"."""
     words = _UNIT.sub("", as_text(header)).casefold()
     return re.sub(r"[\s_-]+", "_", words).strip("_")
+
+
+def _same(cell: str, wanted: str) -> bool:
+    try:
+        return cell == wanted or float(cell.replace(",", ".")) == float(wanted)
+    except ValueError:
+        return False
 
 
 @dataclass
@@ -82,6 +89,20 @@ class Table:
         """Return the table with just these rows, counted from 0."""
         numbers = [self.row_numbers[row] for row in rows]
         return replace(self, rows=[self.rows[row] for row in rows], row_numbers=numbers)
+
+    def where(self, wanted: Mapping[str, object]) -> "Table":
+        """Return the rows that hold these values in these columns."""
+        table = self
+        for name, value in wanted.items():
+            cells = table.texts(name)
+            kept = [row for row, cell in enumerate(cells) if _same(cell, as_text(value))]
+            if not kept:
+                raise InputError(
+                    f"{self.source} has no row with {name} = {shown(value)}. "
+                    f"{nearest(value, dict.fromkeys(cells))}"
+                )
+            table = table.only(kept)
+        return table
 
     def texts(self, name: str) -> list[str]:
         """Return a column as text, as typed."""
@@ -176,7 +197,7 @@ class Table:
             raise self.error(
                 row,
                 name,
-                f"That is {found['.']:g} or {found[',']:g}. State the decimal mark with the "
-                'table, as { path = "…", decimal = "," }.',
+                f"That is {found['.']:g} or {found[',']:g}. State the decimal mark, with "
+                '--decimal or as { path = "…", decimal = "," }.',
             )
         return found[mark]

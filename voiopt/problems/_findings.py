@@ -2,28 +2,19 @@
 
 import os
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from voiopt.core import Section, plain
-from voiopt.files import write_outputs
+from voiopt.core import ReportContent, Tabular, TextTable, package_versions, plain
+from voiopt.files import output_names, write_outputs
 from voiopt.report import render_page
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _FORMAT = 1
 MOST_ROWS_SHOWN = 500
 
 
-def output_names(stem: str) -> list[str]:
-    """Return the names of the files that findings are saved as."""
-    return [f"{stem}.{suffix}" for suffix in ("json", "csv", "html")]
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Findings:
+class Findings(Tabular):
     """A conclusion, and a row for each thing that it is about.
 
     Attributes:
@@ -37,34 +28,40 @@ class Findings:
     rows: list[dict[str, Any]]
     details: dict[str, Any]
     notes: list[str]
-    _title: str
+    _problem: dict[str, Any]
     _stem: str
-    _sections: list[Section] = field(compare=False)
+    _content: ReportContent = field(compare=False)
 
-    def to_frame(self) -> "pd.DataFrame":
-        """Return `rows` as a data frame."""
-        import pandas as pd
-
-        return pd.DataFrame(self.rows)
+    def __post_init__(self) -> None:
+        for key in ("rows", "details"):
+            object.__setattr__(self, key, plain(getattr(self, key)))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the JSON file."""
-        data = {key: plain(getattr(self, key)) for key in ("summary", "notes", "details", "rows")}
-        return {"format": _FORMAT, "versions": {"voiopt": version("voiopt")}, **data}
+        data = {key: getattr(self, key) for key in ("summary", "notes", "details", "rows")}
+        return plain(
+            {"format": _FORMAT, "problem": self._problem, "versions": package_versions(), **data}
+        )
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write a JSON file, a CSV file and a report into `folder`."""
-        data = self.to_dict()
-        write_outputs(Path(folder), output_names(self._stem), data, data["rows"], self._page())
+    def save(self, path: str | os.PathLike[str], /) -> None:
+        """Write a JSON file, a CSV file and a report into the folder `path`."""
+        write_outputs(Path(path), output_names(self._stem), self.to_dict(), self.rows, self._page())
 
     def _page(self) -> str:
         return render_page(
-            title=self._title,
+            title=self._problem["name"],
             recommendation=self.summary,
             notes=self.notes,
-            sections=self._sections,
-            versions={"voiopt": version("voiopt")},
+            sections=self._content.sections,
+            assumptions=self._content.assumptions,
+            trust=self._content.trust,
+            versions=package_versions(),
         )
 
     def __repr__(self) -> str:
         return f"<{self._stem}: {self.summary}>"
+
+
+def leading_table(found: Findings) -> TextTable | None:
+    """Return the report's first table, for the terminal."""
+    return found._content.sections[0].table

@@ -8,9 +8,11 @@ from voiopt.core import Section, TextTable, amount, count_of
 from voiopt.report._charts import axis, chart, line
 from voiopt.report._page import render_page
 
+Rows = list[dict[str, Any]]
 
-def _column(data: dict[str, Any], key: str) -> np.ndarray:
-    return np.array([row[key] for row in data["rows"]], dtype=float)
+
+def _column(rows: Rows, key: str) -> np.ndarray:
+    return np.array([row[key] for row in rows], dtype=float)
 
 
 def _short_of(values: Any, reference: np.ndarray) -> np.ndarray:
@@ -18,12 +20,12 @@ def _short_of(values: Any, reference: np.ndarray) -> np.ndarray:
     return np.maximum(1 - ratio, 0)
 
 
-def gap_summary(data: dict[str, Any]) -> str:
+def gap_summary(rows: Rows) -> str:
     """Say in two sentences how good greedy is, and how good the best found is."""
-    best, sizes = _column(data, "best"), [row["size"] for row in data["rows"]]
+    best, sizes = _column(rows, "best"), [row["size"] for row in rows]
     greedy, unproven = (
-        _short_of(_column(data, "greedy"), best),
-        _short_of(best, _column(data, "bound")),
+        _short_of(_column(rows, "greedy"), best),
+        _short_of(best, _column(rows, "bound")),
     )
     first = (
         f"Greedy falls short of the best layout found by up to {greedy.max():.1%}, with "
@@ -31,17 +33,17 @@ def gap_summary(data: dict[str, Any]) -> str:
         if greedy.max() >= 5e-4
         else "Greedy is as good as the best layout found, at every size."
     )
-    if all(row["optimal"] for row in data["rows"]):
+    if all(row["optimal"] for row in rows):
         return f"{first} The best found is proven optimal at every size."
     if np.isnan(unproven).any():
         return f"{first} This problem gives no bound on the best possible."
     return f"{first} The best found is proven to be within {unproven.max():.1%} of the optimum."
 
 
-def gap_table(data: dict[str, Any]) -> TextTable:
+def gap_table(rows: Rows) -> TextTable:
     """Tabulate the rows."""
-    best = _column(data, "best")
-    shortfalls = _short_of(_column(data, "greedy"), best), _short_of(best, _column(data, "bound"))
+    best = _column(rows, "best")
+    shortfalls = _short_of(_column(rows, "greedy"), best), _short_of(best, _column(rows, "bound"))
     return TextTable(
         ["Sensors", "Greedy", "Best found", "Bound", "Greedy short by", "Best within"],
         [
@@ -51,16 +53,17 @@ def gap_table(data: dict[str, Any]) -> TextTable:
                 f"{greedy:.2%}",
                 "optimal" if row["optimal"] else "–" if np.isnan(rest) else f"{rest:.2%}",
             ]
-            for row, greedy, rest in zip(data["rows"], *shortfalls, strict=True)
+            for row, greedy, rest in zip(rows, *shortfalls, strict=True)
         ],
     )
 
 
 def render_gap(data: dict[str, Any]) -> str:
     """Return the report."""
-    sizes, best, bound = (_column(data, key) for key in ("size", "best", "bound"))
-    currency, sensors, found = data["problem"]["currency"], axis("Sensors"), data["submodularity"]
-    methods = {"greedy": _column(data, "greedy"), **data["baselines"]}
+    rows = data["rows"]
+    sizes, best, bound = (_column(rows, key) for key in ("size", "best", "bound"))
+    currency, sensors = data["problem"]["currency"], axis("Sensors")
+    methods = {"greedy": _column(rows, "greedy"), **data["baselines"]}
     marked: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 5}}
     values = [
         line("best found", sizes, best, 0, **marked),
@@ -75,28 +78,6 @@ def render_gap(data: dict[str, Any]) -> str:
         (short.mean(), short.max(), name)
         for name, short in ((n, _short_of(v, best)) for n, v in methods.items())
     )
-    if found["exact"]:
-        basis, at_most, at_least = (
-            "Computed over all subsets of the sensors that may be used.",
-            "",
-            "",
-        )
-    else:
-        basis = "These are estimates from samples, and no guarantee: the true values can be worse."
-        at_most, at_least = "estimated, at most ", "estimated, at least "
-    diagnostics = [
-        ["Submodularity ratio", f"{at_most}{found['ratio']:.3f}", "1 if returns always diminish"],
-        [
-            "Curvature",
-            f"{at_least}{found['curvature']:.3f}",
-            "0 if no sensor lowers another's gain",
-        ],
-        [
-            "Violations",
-            f"{found['violations']:.1%}",
-            "of the cases tried, one raises another's gain",
-        ],
-    ]
     sections = [
         Section(
             "By number of sensors",
@@ -105,7 +86,7 @@ def render_gap(data: dict[str, Any]) -> str:
                 chart(values, sensors, axis("Value of information", currency)),
                 chart(shortfalls, sensors, axis("Shortfall", tickformat=".1%", rangemode="tozero")),
             ],
-            gap_table(data),
+            gap_table(rows),
         ),
         Section(
             "Other methods",
@@ -115,12 +96,9 @@ def render_gap(data: dict[str, Any]) -> str:
                 [[name, f"{mean:.2%}", f"{worst:.2%}"] for mean, worst, name in ranked],
             ),
         ),
-        Section(
-            "Diminishing returns",
-            f"{found['worst']} {basis}",
-            table=TextTable(["", "", ""], diagnostics),
-        ),
     ]
+    if data["submodularity"]:
+        sections.append(_returns_section(data["submodularity"]))
     return render_page(
         title=data["problem"]["name"],
         description="Greedy against global search",
@@ -129,3 +107,19 @@ def render_gap(data: dict[str, Any]) -> str:
         sections=sections,
         versions=data["versions"],
     )
+
+
+def _returns_section(found: dict[str, Any]) -> Section:
+    basis = "Computed over all subsets of the sensors that may be used."
+    at_most = at_least = ""
+    if not found["exact"]:
+        basis = "These are estimates from samples, and no guarantee: the true values can be worse."
+        at_most, at_least = "estimated, at most ", "estimated, at least "
+    ratio, curvature = f"{at_most}{found['ratio']:.3f}", f"{at_least}{found['curvature']:.3f}"
+    rows = [
+        ["Submodularity ratio", ratio, "1 if returns always diminish"],
+        ["Curvature", curvature, "0 if no sensor lowers another's gain"],
+        ["Violations", f"{found['violations']:.1%}", "cases tried in which one raises another's"],
+    ]
+    table = TextTable(["Measure", "Value", "Meaning"], rows)
+    return Section("Diminishing returns", f"{found['worst']} {basis}", table=table)

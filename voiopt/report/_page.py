@@ -5,7 +5,15 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from voiopt.core import ReportContent, ResultData, Section, amount, design_text, plain
+from voiopt.core import (
+    LinkedContent,
+    ReportContent,
+    ResultData,
+    Section,
+    amount,
+    design_text,
+    plain,
+)
 from voiopt.report._front import choice_text, front_chart
 from voiopt.report._progress import progress_section
 from voiopt.report._summary import comparison_table, front_table
@@ -16,6 +24,7 @@ _MOST_LISTED = 200
 def render_report(result: ResultData, content: ReportContent) -> str:
     """Return the report on `result`, with the kind's `content` in its places."""
     currency, best = result.problem["currency"], result.best
+    linked = content.linked if isinstance(content, LinkedContent) else None
     series = {"best found": result.front} | {
         name: found for name, found in result.baselines.items() if found
     }
@@ -24,7 +33,7 @@ def render_report(result: ResultData, content: ReportContent) -> str:
             "series": name,
             "text": choice_text(each, currency),
             "design": design_text(each.design),
-            "members": each.design[content.linked.variable] if content.linked else [],
+            "members": each.design[linked.variable] if linked else [],
         }
         for name, evaluations in series.items()
         for each in evaluations
@@ -33,7 +42,7 @@ def render_report(result: ResultData, content: ReportContent) -> str:
     if comparison := comparison_table(result):
         text = "The fewest sensors found whose VoI is at least that of each layout."
         sections.insert(0, Section("Named layouts", text, table=comparison))
-    if "trials" in result.history:
+    if any(trial["net"] is not None for trial in result.history.get("trials", [])):
         sections.append(progress_section(result))
     amounts = {
         "Value of information": best.voi,
@@ -43,8 +52,8 @@ def render_report(result: ResultData, content: ReportContent) -> str:
     }
     front = {
         "figure": front_chart(result, series),
-        "linked": content.linked and {"figure": content.linked.figure},
-        "items": content.linked and content.linked.items,
+        "linked": linked and {"figure": linked.figure},
+        "items": linked and linked.items,
         "choices": choices,
         "best": result.front.index(best),
     }
@@ -54,7 +63,7 @@ def render_report(result: ResultData, content: ReportContent) -> str:
         recommendation=result.recommendation,
         notes=result.notes,
         amounts={name: amount(v, currency) for name, v in amounts.items() if v is not None},
-        front=plain(front) if len(choices) > 1 or content.linked else None,
+        front=plain(front) if len(choices) > 1 or linked else None,
         front_table=front_table(result.front, _MOST_LISTED),
         sections=sections,
         assumptions=content.assumptions,
@@ -84,9 +93,10 @@ def render_page(**parts: Any) -> str:
 def _search_note(result: ResultData) -> str:
     if result.method == "exact":
         return "The best designs follow from the theory, and needed no search."
-    if result.method == "branch-and-bound":
+    finished = "stopped" not in result.history
+    if result.method == "branch-and-bound" and finished:
         return "Branch and bound proved the best layout of each size, but for any noted above."
-    if result.method == "enumerate" and not any("stopped" in note for note in result.notes):
+    if result.method == "enumerate" and finished:
         return "Every design was evaluated."
     return (
         f"The front is the best that the method {result.method!r} found with seed {result.seed}. "

@@ -1,8 +1,9 @@
 """Subset search that needs no framework. It knows a problem only through its scorer."""
 
-from voiopt.search._exact import ExactSearch
+from voiopt.search._exact import ExactSearch, enumeration_seconds
 from voiopt.search._exchange import Exchange
 from voiopt.search._greedy import (
+    Unsuited,
     cost_benefit_greedy,
     forward_greedy,
     greedy_by,
@@ -10,20 +11,20 @@ from voiopt.search._greedy import (
     reverse_greedy,
     stochastic_greedy,
 )
-from voiopt.search._moves import blend, grow, mutate, perturb, random_design, random_subset
-from voiopt.search._submodularity import EXACT_ITEMS, Submodularity, diagnose
+from voiopt.search._moves import blend, mutate, perturb, random_design, random_subset
+from voiopt.search._submodularity import Submodularity, diagnose
 
 __all__ = [
-    "EXACT_ITEMS",
     "ExactSearch",
     "Exchange",
     "Submodularity",
+    "Unsuited",
     "blend",
     "cost_benefit_greedy",
     "diagnose",
+    "enumeration_seconds",
     "forward_greedy",
     "greedy_by",
-    "grow",
     "lazy_greedy",
     "mutate",
     "perturb",

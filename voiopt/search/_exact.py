@@ -1,5 +1,6 @@
 """Exact search: enumeration, and branch and bound."""
 
+import math
 from collections.abc import Callable, Iterator
 from itertools import islice
 
@@ -13,6 +14,13 @@ _MOST_FOR_MONOTONE_BOUND = 40
 _MOST_CONTENDERS = 20_000
 
 Node = tuple[Indices, Bools]
+
+
+def enumeration_seconds(scorer: SubsetScorer, size: int) -> float:
+    """Return the nominal time to score every subset of `size`, with no pruning."""
+    required = len(scorer.space.base)
+    free = len(scorer.costs) - required
+    return min(math.comb(free, max(size - required - 1, 0)), 10**30) * free * scorer.score_seconds
 
 
 class ExactSearch:
@@ -34,7 +42,7 @@ class ExactSearch:
         bound: LinearBound | None = None,
         prune: bool = True,
     ) -> None:
-        self._scorer, self._variable, self._size = scorer, scorer.variable, size
+        self._scorer, self._space, self._size = scorer, scorer.space, size
         self._bound, self._prune = bound if prune else None, prune
         self._floor, self._error = reached, scorer.error
         self._stop: Callable[[], bool] = lambda: False
@@ -46,10 +54,8 @@ class ExactSearch:
     def contenders(self, stop: Callable[[], bool]) -> list[Indices] | None:
         """Return the contenders, or None if `stop()` came true, or they are too many."""
         found: list[tuple[float, Indices]] = []
-        self._stop, base = stop, self._variable.base
-        nodes = (
-            self._nodes(base, self._variable.addable(base)) if len(base) < self._size else iter(())
-        )
+        self._stop, base = stop, self._space.base
+        nodes = self._nodes(base, self._space.addable(base)) if len(base) < self._size else iter(())
         while batch := list(islice(nodes, _BATCH)):
             subsets, allowed = zip(*batch, strict=True)
             scores = self._scorer.additions(subsets, np.array(allowed))
@@ -76,7 +82,7 @@ class ExactSearch:
                 return
             remaining[item] = False
             child = tuple(sorted((*subset, item)))
-            yield from self._nodes(child, remaining & self._variable.addable(child))
+            yield from self._nodes(child, remaining & self._space.addable(child))
 
     def _linear_limit(self, subset: Indices, later: Bools) -> float:
         if self._bound is None:

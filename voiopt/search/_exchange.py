@@ -44,7 +44,7 @@ class Exchange:
         return subset
 
     def _allowed(self, subset: Indices) -> Bools:
-        allowed = self._scorer.variable.swappable(subset)
+        allowed = self._scorer.space.swappable(subset)
         if self._one_price:
             return allowed
         return allowed & (self._prices <= self._prices[list(subset), None])

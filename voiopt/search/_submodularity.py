@@ -49,8 +49,8 @@ class Submodularity:
 
 def diagnose(scorer: SubsetScorer, exact_values: Values, rng: np.random.Generator) -> Submodularity:
     """Measure on all subsets of up to `EXACT_ITEMS` free items, and otherwise on samples."""
-    variable = scorer.variable
-    base, free = variable.base, np.flatnonzero(variable.addable(variable.base)).tolist()
+    space = scorer.space
+    base, free = space.base, np.flatnonzero(space.addable(space.base)).tolist()
     singles = scorer.values([base, *(tuple(sorted((*base, item))) for item in free)])
     floor = _NEGLIGIBLE * max(float(np.ptp(singles[np.isfinite(singles)])), 1e-300)
     if len(free) <= EXACT_ITEMS:
@@ -60,7 +60,7 @@ def diagnose(scorer: SubsetScorer, exact_values: Values, rng: np.random.Generato
     found = []
     for _ in range(samples):
         drawn = rng.permutation(free).tolist()
-        room = max(variable.max_size - len(base) - _GROUP, 0)
+        room = max(space.max_size - len(base) - _GROUP, 0)
         context = tuple(sorted((*base, *drawn[_GROUP : _GROUP + rng.integers(room + 1)])))
         found.append(_measure(scorer.values, context, drawn[:_GROUP], floor))
     share = float(np.mean([each[2] for each in found]))
@@ -75,12 +75,12 @@ def diagnose(scorer: SubsetScorer, exact_values: Values, rng: np.random.Generato
 
 
 def _best_pair(scorer: SubsetScorer) -> list[int]:
-    variable, base = scorer.variable, scorer.variable.base
-    free = variable.addable(base)
+    space, base = scorer.space, scorer.space.base
+    free = space.addable(base)
     alone = np.where(free, scorer.additions([base], free[None])[0], 0)
     firsts = np.flatnonzero(free).tolist()
     subsets = [tuple(sorted((*base, item))) for item in firsts]
-    together = scorer.additions(subsets, np.array(list(map(variable.addable, subsets))))
+    together = scorer.additions(subsets, np.array(list(map(space.addable, subsets))))
     excess = np.nan_to_num(together - alone - alone[firsts, None], nan=-np.inf, neginf=-np.inf)
     row, second = divmod(int(excess.argmax()), len(alone))
     return [firsts[row], second] if np.isfinite(excess[row, second]) else []

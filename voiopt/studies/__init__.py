@@ -1,7 +1,7 @@
 """Runs a search on a problem, within a budget, and keeps what it finds."""
 
-from voiopt.studies._gap import Gap, gap
-from voiopt.studies._optimize import greedy, optimize
+from voiopt.studies._gap import GAP_FILES, Gap, gap
+from voiopt.studies._optimize import optimize
 from voiopt.studies._result import Result, load_result
 
-__all__ = ["Gap", "Result", "gap", "greedy", "load_result", "optimize"]
+__all__ = ["GAP_FILES", "Gap", "Result", "gap", "load_result", "optimize"]

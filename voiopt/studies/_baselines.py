@@ -1,42 +1,80 @@
 """Greedy search and its relatives, as methods. Each keeps its layouts as a baseline."""
 
+import math
 from collections.abc import Callable, Iterable
 from itertools import islice
 
 import numpy as np
 
 from voiopt import search
-from voiopt.core import Indices, InputError
+from voiopt.core import Indices, InputError, amount, count_of, nearest, require_whole, shown
 from voiopt.studies._run import Run
 
 
 def run_greedy(run: Run, steps: int | None = None, goal: float | None = None) -> None:
     """Run forward greedy, for at most `steps` or until a VoI of `goal`."""
-    variable, designs = run.scorer.variable, []
+    subsets = []
     try:
         for subset in islice(search.forward_greedy(run.scorer), steps):
-            run.progress("Greedy search", len(subset) / variable.max_size)
-            designs.append(variable.design(subset))
-            if run.out_of_time() or (goal and run.problem.evaluate(designs[-1]).voi >= goal):
+            run.progress("Greedy search", len(subset) / run.scorer.space.max_size)
+            subsets.append(subset)
+            if run.out_of_time() or (goal and run.evaluate([subset])[0].voi >= goal):
                 break
     finally:
         # After Ctrl-C too, the steps so far are the answer.
-        run.baselines["greedy"] = run.problem.evaluate_many(designs)
+        run.baselines["greedy"] = run.evaluate(subsets) if subsets else []
     run.notes += run.scorer.notes()
 
 
-def _exchange(run: Run) -> Iterable[Indices]:
-    return search.Exchange(run.scorer).improve(
-        run.subsets(run.baselines["greedy"]), run.out_of_time
-    )
+def run_greedy_until(run: Run, count: int | None, target: str | float | None, peak: bool) -> None:
+    """Run forward greedy until the first of the user's rules holds."""
+    space, steps_allowed = run.scorer.space, None
+    if count is not None:
+        if require_whole("count", count, 1) > space.max_size:
+            raise InputError(
+                f"count is {count}, and {run.problem.name} allows {space.max_size}. Give less, or "
+                "raise the problem's limit."
+            )
+        steps_allowed = max(count - len(space.base), 0)
+    goal = None if target is None else _target_voi(run, target) * (1 - 1e-9)
+    run_greedy(run, 0 if goal is not None and goal <= run.least().voi else steps_allowed, goal)
+    steps = run.baselines["greedy"]
+    if goal is not None and goal > max(each.voi for each in [run.least(), *steps]):
+        run.notes.append(
+            f"Greedy search did not reach the target of {amount(goal, run.problem.currency)} "
+            f"with {count_of(len(space.base) + len(steps), 'sensor')}."
+        )
+    if peak:
+        gains = [each.net for each in [run.least(), *steps]]
+        del steps[gains.index(max(gains)) :]
+
+
+def _target_voi(run: Run, target: str | float) -> float:
+    named = run.problem.named_designs
+    if isinstance(target, str) and target in named:
+        return run.baselines[target][0].voi
+    try:
+        if math.isfinite(goal := float(target)):
+            return goal
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"target is {shown(target)}, no VoI and no layout. {nearest(target, named)}")
+
+
+def exchanged(run: Run) -> list[Indices]:
+    """Return greedy's layouts, each improved by swaps until none helps."""
+    starts = run.subsets(run.baselines["greedy"])
+    return search.Exchange(run.scorer).improve(starts, run.out_of_time)
 
 
 def _by_criterion(name: str) -> Callable[[Run], Iterable[Indices]]:
     def subsets(run: Run) -> Iterable[Indices]:
         criteria = run.scorer.criteria()
         if name not in criteria:
-            raise InputError(f"The method {name!r} is for fields of modest size. Choose another.")
-        return search.greedy_by(run.scorer.variable, lambda subset, _: criteria[name](subset))
+            raise search.Unsuited(
+                f"The method {name!r} is for fields of modest size. Choose another."
+            )
+        return search.greedy_by(run.scorer.space, lambda subset, _: criteria[name](subset))
 
     return subsets
 
@@ -46,7 +84,7 @@ BASELINES: dict[str, Callable[[Run], Iterable[Indices]]] = {
     "lazy": lambda run: search.lazy_greedy(run.scorer),
     "stochastic": lambda run: search.stochastic_greedy(run.scorer, np.random.default_rng(run.seed)),
     "reverse": lambda run: search.reverse_greedy(run.scorer),
-    "exchange": _exchange,
+    "exchange": exchanged,
     **{name: _by_criterion(name) for name in ("entropy", "mutual-information", "variance")},
 }
 
@@ -61,5 +99,4 @@ def run_baseline(name: str, run: Run) -> None:
         subsets.append(subset)
         if run.out_of_time():
             break
-    designs = map(run.scorer.variable.design, sorted(subsets, key=len))
-    run.baselines[name] = run.problem.evaluate_many(designs)
+    run.baselines[name] = run.evaluate(sorted(subsets, key=len))

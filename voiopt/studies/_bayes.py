@@ -16,10 +16,12 @@ def run_bayes(run: Run, front: bool) -> None:
     """Search for the whole front, or for the highest VoI minus cost, and keep the trials."""
     from voiopt.surrogates._proposal import model_slices, propose
 
-    source, variables = run.source, run.source.variables
+    problem, variables = run.problem, run.problem.variables
     usual = _FRONT_EVALUATIONS if front else 5 + _EVALUATIONS_PER_VARIABLE * len(variables)
-    budget = run.evaluations or (source.search_evaluations if source.independent_errors else usual)
-    seen = [Observation.of(each, front) for each in run.problem.known.values()]
+    budget = run.evaluations or (
+        problem.search_evaluations if problem.independent_errors else usual
+    )
+    seen = [Observation.of(each, front) for each in run.record.known.values()]
     trials = run.history["trials"] = []
     while len(trials) < budget and not (trials and run.out_of_time()):
         run.progress(
@@ -32,9 +34,9 @@ def run_bayes(run: Run, front: bool) -> None:
             run.seed,
             len(trials),
             count=min(_FRONT_BATCH if front else 1, budget - len(trials)),
-            stand_in=source.stand_in(),
+            stand_in=problem.stand_in(),
         )
-        evaluations = run.problem.evaluate_many(each.design for each in proposals)
+        evaluations = run.record.evaluate_many(each.design for each in proposals)
         for proposal, found in zip(proposals, evaluations, strict=True):
             seen.append(Observation.of(found, front))
             band = proposal.band and [value - front * found.cost for value in proposal.band]
@@ -43,7 +45,7 @@ def run_bayes(run: Run, front: bool) -> None:
                 {"design": found.design, "net": net, "feasible": found.feasible, "band": band}
             )
     if any(isinstance(variable, Real) for variable in variables):
-        nets = [Observation.of(each) for each in run.problem.known.values()]
+        nets = [Observation.of(each) for each in run.record.known.values()]
         best = max(nets, key=lambda each: (each.feasible, each.value))
         run.history["slices"] = model_slices(variables, nets, best.design)
 
@@ -61,15 +63,15 @@ def confirm_winner(run: Run) -> None:
             break
         run.progress("Checking the winner on fresh draws", len(confirmed) / _MOST_CONFIRMATIONS)
         confirmed.add(key)
-        if (again := run.problem.evaluate_again(best.design, len(confirmed))) is None:
+        if (again := run.record.evaluate_again(best.design, len(confirmed))) is None:
             break
         if not again.failed:
-            run.problem.known[key] = replace(again, details=again.details | {"first_voi": best.voi})
+            run.record.known[key] = replace(again, details=again.details | {"first_voi": best.voi})
 
 
 def _set_aside_rivals(run: Run, confirmed: set[tuple[object, ...]]) -> None:
     """Drop the unconfirmed designs that still seem to beat every confirmed one."""
-    known = run.problem.known
+    known = run.record.known
     level = max(known[key].net for key in confirmed)
     rivals = [key for key, each in known.items() if each.feasible and each.net > level]
     for key in rivals:

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -10,35 +11,37 @@ from typing import Any
 import numpy as np
 
 from voiopt.core import (
-    Evaluation,
     Floats,
     Indices,
     InputError,
     Problem,
     Subset,
+    Tabular,
     amount,
-    count_workers,
+    package_versions,
     plain,
+    problem_record,
+    require_problem,
     restrict,
+    sole_subset,
     value_text,
 )
-from voiopt.files import write_outputs
+from voiopt.files import output_names, write_outputs
 from voiopt.report import gap_summary, render_gap
-from voiopt.search import Submodularity, diagnose
+from voiopt.search import Submodularity, Unsuited, diagnose
 from voiopt.studies._baselines import BASELINES, run_baseline
-from voiopt.studies._methods import METHODS
-from voiopt.studies._optimize import start_run, versions
+from voiopt.studies._methods import METHODS, choose_method
 from voiopt.studies._proof import Proof
-from voiopt.studies._run import Progress, Run
+from voiopt.studies._run import Progress, Run, Store, new_run
 
-GAP_FILES = ("gap.json", "gap.csv", "gap.html")
+GAP_FILES = output_names("gap")
 _FORMAT = 1
 # The nominal seconds above which reverse greedy, which starts from every item, is left out.
 _REVERSE_BUDGET = 20.0
 
 
-@dataclass(frozen=True, kw_only=True)
-class Gap:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Gap(Tabular):
     """How greedy search compares with the best found, and that with the best possible.
 
     Attributes:
@@ -47,26 +50,33 @@ class Gap:
             whether the best is proven `optimal`.
         baselines: Each other method's VoI, in the order of `rows`.
         submodularity: The `ratio`, `curvature` and share of `violations`, whether they are `exact`
-            or sampled, and the `worst` violation in words.
+            or sampled, and the `worst` violation in words. None if the search was stopped early.
     """
 
     rows: list[dict[str, Any]]
     baselines: dict[str, list[float]]
-    submodularity: dict[str, Any]
+    submodularity: dict[str, Any] | None
     notes: list[str]
     problem: dict[str, Any]
     seed: int
     versions: dict[str, str]
 
+    @property
+    def summary(self) -> str:
+        """How good greedy is, and how good the best found is, in two sentences."""
+        return gap_summary(self.rows)
+
     def to_dict(self) -> dict[str, Any]:
         """Return the content of gap.json."""
-        data = plain(asdict(self))
-        return {"format": _FORMAT, "summary": gap_summary(data), **data}
+        return {"format": _FORMAT, "summary": self.summary, **plain(asdict(self))}
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
+    def save(self, folder: str | os.PathLike[str], /) -> None:
         """Write gap.json, gap.csv and gap.html into `folder`."""
         data = self.to_dict()
         write_outputs(Path(folder), GAP_FILES, data, self.rows, render_gap(data))
+
+    def __repr__(self) -> str:
+        return f"<gap: {self.summary}>"
 
 
 def gap(
@@ -74,73 +84,46 @@ def gap(
     *,
     seed: int = 0,
     seconds: float | None = None,
-    workers: int | None = None,
+    workers: Any = None,
+    store: Store = None,
     progress: Progress | None = None,
 ) -> Gap:
     """Compare greedy with global search at every size of subset, and bound the best possible.
 
     Variables other than the subset keep their defaults. The arguments are those of `optimize`.
     """
-    run = start_run(_subset_only(problem), seed, None, seconds, progress)
-    run.workers = count_workers(workers)
-    run.by_size = run.scorer.by_size = True
-    METHODS["nsga2"](run)
-    affordable = len(run.scorer.costs) ** 2 * run.scorer.score_seconds < _REVERSE_BUDGET
-    for name in BASELINES:
-        if not run.out_of_time() and (affordable or name != "reverse"):
-            try:
-                run_baseline(name, run)
-            except InputError:
-                continue  # The method does not suit this problem, and gets no column.
+    alone = _subset_only(require_problem(problem))
+    choose_method(alone, "nsga2")
+    # A restricted problem has designs of its own, so it cannot share the log of `optimize`.
+    stem = "evaluations" if alone is problem else "gap"
+    run = new_run(alone, seed, seconds, workers, store, progress, stem)
+    run.by_size = True
     proof = Proof(run)
-    proof.complete()
-
-    def evaluated(subsets: Sequence[Indices]) -> Floats:
-        found = run.problem.evaluate_many(map(run.scorer.variable.design, subsets))
-        return np.array([each.voi for each in found])
-
-    # Where a stand-in scores, evaluating thousands of subsets is out of reach.
-    values = run.scorer.values if run.source.stand_in() else evaluated
-    found = diagnose(run.scorer, values, np.random.default_rng(run.seed))
-
-    def by_size(evaluations: list[Evaluation]) -> list[float]:
-        steps = [
-            run.problem.evaluate(run.scorer.variable.design(run.scorer.variable.base)),
-            *evaluations,
-        ]
-        sized = list(zip(map(len, run.subsets(steps)), steps, strict=True))
-        return [max(each.voi for held, each in sized if held <= size) for size in proof.sizes]
-
-    rows = []
-    for size, greedy in zip(proof.sizes, by_size(run.baselines["greedy"]), strict=True):
-        best, limit = proof.best(size), proof.limit(size)
-        # An estimate can lie above the EVPI by its error, and rounding above a bound by a little.
-        limit = best.voi if 0 < best.voi - limit < 1e-9 * best.voi + 5 * best.voi_se else limit
-        rows.append(
-            {"size": size, "greedy": greedy, "best": best.voi}
-            | {"bound": limit if math.isfinite(limit) else None, "optimal": size in proof.optimal}
-            | {"design": best.design[run.scorer.variable.name]}
-        )
-    estimated = any(each.voi_se for each in run.problem.known.values())
-    if estimated:
+    run.search(lambda _: _compare(run, proof))
+    if not (steps := run.baselines.get("greedy")):
+        cause = "it was stopped first" if run.stopped else "no sensor is allowed, or has a value"
+        raise InputError(f"Greedy search took no step on {problem.name}: {cause}.")
+    # Past the end of a greedy search that was cut short, there is nothing to compare with.
+    last = len(run.subsets(steps)[-1]) if run.stopped else proof.sizes[-1]
+    sizes = range(proof.sizes[0], last + 1)
+    if any(each.voi_se for each in run.record.known.values()):
         run.notes.append(
             "Each VoI is an estimate, so small differences and proofs hold only for this sample."
         )
+    greedy = _by_size(run, "greedy", sizes)
     return Gap(
-        rows=rows,
-        baselines={
-            name: by_size(run.baselines[name]) for name in BASELINES if name in run.baselines
-        },
-        submodularity=_describe(run, found, estimated),
+        rows=[_row(proof, size, voi) for size, voi in zip(sizes, greedy, strict=True)],
+        baselines={name: _by_size(run, name, sizes) for name in BASELINES if name in run.baselines},
+        submodularity=run.history.get("submodularity"),
         notes=run.notes,
-        problem=run.source.record(),
+        problem=problem_record(alone),
         seed=run.seed,
-        versions=dict(versions()),
+        versions=package_versions(),
     )
 
 
 def _subset_only(problem: Problem) -> Problem:
-    if not isinstance(problem, Problem) or problem.subset:
+    if sole_subset(problem):
         return problem
     subsets = [each.name for each in problem.variables if isinstance(each, Subset)]
     if not subsets:
@@ -148,10 +131,54 @@ def _subset_only(problem: Problem) -> Problem:
     return restrict(problem, **{k: v for k, v in problem.complete().items() if k != subsets[0]})
 
 
-def _describe(run: Run, found: Submodularity, estimated: bool) -> dict[str, Any]:
+def _compare(run: Run, proof: Proof) -> None:
+    METHODS["nsga2"](run)
+    affordable = len(run.scorer.costs) ** 2 * run.scorer.score_seconds < _REVERSE_BUDGET
+    for name in BASELINES:
+        if not run.out_of_time() and (affordable or name != "reverse"):
+            # A method that does not suit the problem, or is cut short, gets no column.
+            with suppress(Unsuited):
+                run_baseline(name, run)
+            if run.stopped:
+                run.baselines.pop(name, None)
+    proof.complete()
+    if run.out_of_time():
+        return
+
+    def evaluated(subsets: Sequence[Indices]) -> Floats:
+        return np.array([each.voi for each in run.evaluate(subsets)])
+
+    # Where a stand-in scores, evaluating thousands of subsets is out of reach.
+    values = run.scorer.values if run.problem.stand_in() else evaluated
+    found = diagnose(run.scorer, values, np.random.default_rng(run.seed))
+    run.history["submodularity"] = _describe(run, found)
+
+
+def _by_size(run: Run, method: str, sizes: range) -> list[float]:
+    steps = [run.least(), *run.baselines[method]]
+    sized = list(zip(map(len, run.subsets(steps)), steps, strict=True))
+    return [max(each.voi for held, each in sized if held <= size) for size in sizes]
+
+
+def _row(proof: Proof, size: int, greedy: float) -> dict[str, Any]:
+    best, limit = proof.best(size), proof.limit(size)
+    # An estimate can lie above the EVPI by its error, and rounding above a bound by a little.
+    limit = best.voi if 0 < best.voi - limit < 1e-9 * best.voi + 5 * best.voi_se else limit
+    return {
+        "size": size,
+        "greedy": greedy,
+        "best": best.voi,
+        "bound": limit if math.isfinite(limit) else None,
+        "optimal": size in proof.optimal,
+        "design": best.design[proof.run.scorer.space.name],
+    }
+
+
+def _describe(run: Run, found: Submodularity) -> dict[str, Any]:
+    estimated = any(each.voi_se for each in run.record.known.values())
     words = "No sensors were found that are worth more together than apart."
     if worst := found.worst:
-        ids, currency = run.scorer.variable.ids, run.source.currency
+        ids, currency = run.scorer.space.ids, run.problem.currency
         context = f"With {value_text(ids(worst.context), 8)} in place, " if worst.context else ""
         words = (
             f"{context}{' and '.join(ids(worst.pair))} are worth "

@@ -2,18 +2,30 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, islice, product
 from typing import Any
 
 import numpy as np
 
-from voiopt.core import InputError, Problem, Real, Subset, Variable
+from voiopt.core import (
+    InputError,
+    Problem,
+    Real,
+    Subset,
+    Variable,
+    is_greedy_only,
+    nearest,
+    shown,
+    sole_subset,
+    space_of,
+)
 from voiopt.search import Exchange, cost_benefit_greedy
 from voiopt.studies._baselines import BASELINES, run_baseline, run_greedy
 from voiopt.studies._bayes import run_bayes
 from voiopt.studies._proof import branch_and_bound
-from voiopt.studies._record import RecordedProblem
+from voiopt.studies._record import Record
 from voiopt.studies._run import Run
 
 MAX_ENUMERATED = 200_000
@@ -24,16 +36,28 @@ _NOMINAL_SECONDS = 3.0
 _TIMES_GREEDY = 15
 _STALLED_GENERATIONS = 30
 
+_WITH_BUDGET = ("nsga2", "bo", "surrogate")
+_FOR_LARGE_FIELDS = ("greedy", "cost-benefit", "stochastic", "enumerate")
 
-def choose_method(problem: Problem) -> str:
-    """Return the method that `auto` stands for."""
-    if problem.known_optima():
-        return "exact"
-    return (
-        "enumerate"
-        if count_designs(problem) <= problem.search_evaluations
-        else problem.default_method
-    )
+
+def choose_method(problem: Problem, method: str = "auto", evaluations: int | None = None) -> str:
+    """Return the method that `method` stands for, or raise `InputError` if it does not suit."""
+    if method == "auto":
+        if problem.known_optima():
+            return "exact"
+        if count_designs(problem) <= (evaluations or problem.search_evaluations):
+            return "enumerate"
+        method = problem.default_method
+    if method not in METHODS:
+        raise InputError(f"method is {shown(method)}. {nearest(method, ['auto', *METHODS])}")
+    if is_greedy_only(problem) and method not in _FOR_LARGE_FIELDS:
+        raise InputError(
+            f"{problem.name} is scored locally, as large fields are, so {method!r} is out of "
+            "reach. Use greedy search, or offer fewer locations."
+        )
+    if evaluations is not None and method not in _WITH_BUDGET:
+        raise InputError(f"The method {method!r} takes no budget. Leave out evaluations.")
+    return method
 
 
 def count_designs(problem: Problem) -> float:
@@ -43,7 +67,7 @@ def count_designs(problem: Problem) -> float:
         if isinstance(variable, Real):
             return math.inf
         if isinstance(variable, Subset):
-            sizes = range(min(variable.max_size, 20) + 1)
+            sizes = range(min(space_of(variable).max_size, 20) + 1)
             total *= sum(math.comb(len(variable.items), size) for size in sizes)
         else:
             total *= len(variable.values)
@@ -51,55 +75,56 @@ def count_designs(problem: Problem) -> float:
 
 
 def _exact(run: Run) -> None:
-    if not run.problem.evaluate_many(run.source.known_optima()):
-        raise InputError(f"No optimum of {run.source.name} is known. Choose another method.")
+    if not run.record.evaluate_many(run.problem.known_optima()):
+        raise InputError(f"No optimum of {run.problem.name} is known. Choose another method.")
 
 
 def _every_value(variable: Variable) -> Sequence[Any]:
     if isinstance(variable, Subset):
-        sizes = range(variable.max_size + 1)
-        every = (list(chosen) for size in sizes for chosen in combinations(variable.items, size))
-        return [chosen for chosen in every if not variable.violations(chosen)]
+        space = space_of(variable)
+        sizes = range(space.max_size + 1)
+        every = (list(chosen) for size in sizes for chosen in combinations(space.items, size))
+        return [chosen for chosen in every if not space.violations(chosen)]
     return getattr(variable, "values")  # noqa: B009  (a Real has none, and was refused)
 
 
 def _enumerate(run: Run) -> None:
-    total = count_designs(run.source)
+    total = count_designs(run.problem)
     if math.isinf(total):
         raise InputError(
-            f"{run.source.name} has more than {MAX_ENUMERATED:,} designs, too many to enumerate. "
+            f"{run.problem.name} has more than {MAX_ENUMERATED:,} designs, too many to enumerate. "
             "Choose another method."
         )
-    if run.source.subset is not None:
+    if sole_subset(run.problem):
         run_greedy(run)
-    names = [variable.name for variable in run.source.variables]
-    every = product(*map(_every_value, run.source.variables))
+    names = [variable.name for variable in run.problem.variables]
+    every = product(*map(_every_value, run.problem.variables))
     while (batch := list(islice(every, _ENUMERATED_AT_ONCE))) and not run.out_of_time():
-        run.progress("Evaluating every design", len(run.problem.known) / total)
-        run.problem.evaluate_many(dict(zip(names, values, strict=True)) for values in batch)
+        run.progress("Evaluating every design", len(run.record.known) / total)
+        run.record.evaluate_many(dict(zip(names, values, strict=True)) for values in batch)
 
 
 def _nsga2(run: Run) -> None:
     from voiopt.plugins.pymoo._algorithm import memetic_nsga2, mixed_nsga2
 
-    if run.source.subset:
+    if sole_subset(run.problem):
         run_greedy(run)
-    if stand_in := run.source.stand_in():
+    if stand_in := run.problem.stand_in():
         return _screen(run, stand_in)
-    if run.source.subset is None:
-        run.problem.evaluate()
-        algorithm = mixed_nsga2(each.design for each in run.problem.known.values())
-        budget = run.evaluations or run.source.search_evaluations
-        return _evolve(run, algorithm, lambda: len(run.problem.known) / budget)
+    if not sole_subset(run.problem):
+        run.record.evaluate()
+        algorithm = mixed_nsga2(each.design for each in run.record.known.values())
+        budget = run.evaluations or run.problem.search_evaluations
+        return _evolve(run, algorithm, lambda: len(run.record.known) / budget)
 
     scorer = run.scorer
     nominal = max(_NOMINAL_SECONDS, _TIMES_GREEDY * scorer.spent)
     if np.ptp(scorer.prices):
-        run.problem.evaluate_many(map(scorer.variable.design, cost_benefit_greedy(scorer)))
+        run.evaluate(cost_benefit_greedy(scorer))
 
     def used() -> float:
         if run.evaluations:
-            return len(run.problem.known) / run.evaluations
+            return len(run.record.known) / run.evaluations
         return scorer.spent / nominal
 
     def stop() -> bool:
@@ -107,39 +132,30 @@ def _nsga2(run: Run) -> None:
 
     _evolve(run, memetic_nsga2(scorer, [each.design for each in run.front()], stop), used)
     # The shortlist skips swaps, so the front gets one search through all of them.
-    variable, allowance = scorer.variable, scorer.spent + nominal / 4
+    allowance = scorer.spent + nominal / 4
     front = run.subsets(run.front())
-    sweeps = sum(map(len, front)) * len(variable.items) * scorer.score_seconds
+    sweeps = sum(map(len, front)) * len(scorer.costs) * scorer.score_seconds
     if run.evaluations is None and scorer.spent + sweeps < allowance:
         polished = Exchange(scorer).improve(
             front, lambda: scorer.spent > allowance or run.out_of_time()
         )
-        run.problem.evaluate_many(map(variable.design, polished))
+        run.evaluate(polished)
     return None
 
 
 def _screen(run: Run, stand_in: Problem) -> None:
     """Search the stand-in, then evaluate its best designs and a spread of its front."""
-    rough = Run(
-        stand_in,
-        RecordedProblem(stand_in),
-        run.seed,
-        run.workers,
-        run.seconds,
-        None,
-        run.progress,
-        notes=run.notes,
-    )
-    rough.started, rough.by_size = run.started, run.by_size
-    rough.problem.evaluate_many(run.source.named_designs.values())
+    rough = replace(run, problem=stand_in, record=Record(stand_in), evaluations=None, baselines={})
+    rough.record.evaluate_many(run.problem.named_designs.values())
     METHODS[choose_method(stand_in)](rough)
-    front, budget = rough.front(), run.evaluations or run.source.search_evaluations
-    chosen = [front[0], *sorted(front, key=lambda each: -each.net)[: budget // 8 + 1]]
+    front, budget = rough.front(), run.evaluations or run.problem.search_evaluations
+    chosen = [*sorted(front, key=lambda each: -each.net)[: budget // 8 + 1], front[0]]
     # The levels of VoI crowd towards the top, where the front bends.
     for level in front[-1].voi * (1 - np.linspace(0, 0.9, max(budget - len(chosen), 0)) ** 2):
         chosen.append(front[int(np.argmin([abs(each.voi - level) for each in front]))])
     run.progress("Evaluating the best designs", 0.5)
-    run.problem.evaluate_many(each.design for each in chosen[:budget])
+    # The most promising come first, in case time is short.
+    run.record.evaluate_many(each.design for each in chosen[:budget])
 
 
 def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:
@@ -148,7 +164,7 @@ def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:
 
     from voiopt.plugins.pymoo._algorithm import PricedProblem
 
-    adapter = PricedProblem(run.problem, run.price)
+    adapter = PricedProblem(run.record, run.pricing())
     algorithm.setup(adapter, seed=run.seed, termination=NoTermination())
     patience = _STALLED_GENERATIONS * (3 if run.evaluations else 1)
     front, stalled = run.front(), 0
@@ -157,7 +173,7 @@ def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:
         offspring = algorithm.ask()
         if offspring is not None:
             if run.evaluations:
-                offspring = offspring[: run.evaluations - len(run.problem.known)]
+                offspring = offspring[: run.evaluations - len(run.record.known)]
             algorithm.evaluator.eval(adapter, offspring)
             algorithm.tell(offspring)
         previous, front = front, run.front()

@@ -10,18 +10,15 @@ from threadpoolctl import threadpool_limits
 from voiopt.core import (
     Evaluation,
     LinearBound,
-    Problem,
-    ResultData,
-    amount,
     count_of,
     run_in_threads,
 )
-from voiopt.search import ExactSearch, Exchange
-from voiopt.studies._baselines import run_greedy
+from voiopt.search import ExactSearch, enumeration_seconds
+from voiopt.studies._baselines import exchanged, run_greedy
 from voiopt.studies._run import Run
 
 # Budgets for exact search at one size, in the scorer's nominal seconds.
-_EXACT_BUDGET, _QUICK_EXACT_BUDGET, _METHOD_BUDGET = 3.0, 0.3, 10.0
+_EXACT_BUDGET, _METHOD_BUDGET = 3.0, 10.0
 # Bounds are solved at sizes this far apart; the sizes between borrow from the next one up.
 _LADDER = 0.84
 _BORROWING_COSTS_AT_MOST = 0.01
@@ -41,12 +38,12 @@ class Proof:
 
     @property
     def sizes(self) -> range:
-        variable = self.run.scorer.variable
-        return range(max(len(variable.base), 1), variable.max_size + 1)
+        space = self.run.scorer.space
+        return range(max(len(space.base), 1), space.max_size + 1)
 
     def best(self, size: int) -> Evaluation:
         """Return the best feasible subset of at most `size` that the run has evaluated."""
-        name, known = self.run.scorer.variable.name, self.run.problem.known.values()
+        name, known = self.run.scorer.space.name, self.run.record.known.values()
         small = (each for each in known if len(each.design[name]) <= size and each.feasible)
         return max(small, key=lambda each: each.voi)
 
@@ -59,7 +56,7 @@ class Proof:
         return min(limits)
 
     def _value_at(self, bound: LinearBound, size: int) -> float:
-        free = size - len(self.run.scorer.variable.base)
+        free = size - len(self.run.scorer.space.base)
         return min(bound.value, bound.constant + float(np.sort(bound.weights)[::-1][:free].sum()))
 
     def search_exactly(self, size: int, budget: float) -> bool:
@@ -74,7 +71,7 @@ class Proof:
         contenders = exact.contenders(lambda: scorer.spent > allowance or run.out_of_time())
         if contenders is None:
             return False
-        run.problem.evaluate_many(map(scorer.variable.design, contenders))
+        run.evaluate(contenders)
         self.optimal.add(size)
         return True
 
@@ -93,26 +90,23 @@ class Proof:
 
         def solve(size: int) -> None:
             if not run.out_of_time():
-                budget = run.scorer.variable.budget
+                budget = run.scorer.space.budget
                 found[size] = run.scorer.bound(size, self.best(size).voi, budget, True)
                 run.progress("Upper bounds", len(found) / len(sizes))
 
         with threadpool_limits(1):
-            run_in_threads(solve, sizes, run.workers)
+            run_in_threads(solve, sizes)
         self.bounds += filter(None, (found[size] for size in sorted(found)))
 
     def complete(self) -> None:
         """Prove what can be proven in about a minute."""
         scorer = self.run.scorer
-        free = len(scorer.costs) - len(scorer.variable.base)
-
-        def effort(size: int) -> float:
-            return math.comb(free, max(size - len(scorer.variable.base) - 1, 0)) * free
+        free = len(scorer.costs) - len(scorer.space.base)
 
         def too_many(factor: float) -> Callable[[int], bool]:
             # Pruning can do wonders among a few dozen items, but not among hundreds.
             return lambda size: (
-                free > 40 and effort(size) * scorer.score_seconds > factor * _EXACT_BUDGET
+                free > 40 and enumeration_seconds(scorer, size) > factor * _EXACT_BUDGET
             )
 
         self.prove_small_sizes(_EXACT_BUDGET, too_many(1))
@@ -142,8 +136,7 @@ class Proof:
 def branch_and_bound(run: Run) -> None:
     """Find the best subset of each size, as a search method."""
     run_greedy(run)
-    starts = Exchange(run.scorer).improve(run.subsets(run.baselines["greedy"]), run.out_of_time)
-    run.problem.evaluate_many(map(run.scorer.variable.design, starts))
+    run.evaluate(exchanged(run))
     proof = Proof(run)
     proof.prove_small_sizes(_METHOD_BUDGET, lambda size: False)
     if open_sizes := [size for size in proof.sizes if size not in proof.optimal]:
@@ -151,43 +144,3 @@ def branch_and_bound(run: Run) -> None:
             f"Branch and bound could not finish from {count_of(open_sizes[0], 'sensor')} up, where "
             "the front comes from exchange search. `voiopt gap` gives bounds for those sizes."
         )
-
-
-def bound_note(problem: Problem, result: ResultData) -> list[str]:
-    """Say how far from the best the recommended layout can be, if the kind can prove it."""
-    best, variable = result.best, problem.subset
-    if (
-        variable is None
-        or not problem.has_fast_scorer
-        or not (size := len(best.design[variable.name]))
-    ):
-        return []
-    scorer = problem.scorer()
-    if not scorer.monotone or best.evpi is None:
-        return []
-    rivals, limit = f"No layout of {count_of(size, 'sensor')} or fewer", best.evpi
-    budget = variable.budget
-    if np.ptp(scorer.costs):
-        rivals, budget = "No layout that costs as little", best.cost
-        size = min(
-            int((np.cumsum(np.sort(scorer.costs)) <= best.cost * (1 + 1e-9)).sum()),
-            variable.max_size,
-        )
-    if math.comb(len(scorer.costs), size - 1) * len(
-        scorer.costs
-    ) * scorer.score_seconds < _QUICK_EXACT_BUDGET and not np.ptp(scorer.costs):
-        contenders = ExactSearch(scorer, size, best.voi).contenders(lambda: False)
-        if contenders is not None:
-            found = problem.evaluate_many(map(variable.design, contenders))
-            limit = max(each.voi for each in [best, *found])
-    else:
-        with threadpool_limits(1):
-            bound = scorer.bound(size, best.voi, budget, False)
-        limit = min(limit, bound.value if bound else limit)
-    if best.voi >= limit * (1 - 1e-9):
-        return [f"{rivals} is worth more: the recommended one is proven optimal."]
-    return [
-        f"{rivals} is worth more than {amount(limit, problem.currency)}, so the recommended one is "
-        f"proven to be within {1 - best.voi / limit:.2%} of the best. `voiopt gap` tries harder, "
-        "and at every size."
-    ]

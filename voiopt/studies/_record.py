@@ -3,60 +3,76 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from voiopt.core import Design, Evaluation, Problem, Workers, design_key
-from voiopt.files import EvaluationLog
+from voiopt.core import Design, Evaluation, Problem, Workers, design_key, in_batches
+from voiopt.files import Log
+
+Key = tuple[object, ...]
 
 
 class OutOfTime(Exception):
     """The time limit passed between two expensive evaluations."""
 
 
-class RecordedProblem(Problem):
+def _entry(line: dict[str, Any]) -> tuple[tuple[int, Key], Evaluation]:
+    found = Evaluation.from_dict(line["evaluation"])
+    return (line["draw"], design_key(found.design)), found
+
+
+class Record(Problem):
     """Stands in for a problem during a search.
 
     A resumed search asks for the same designs in the same order, and gets them from the log.
 
     Attributes:
         known: What this search has evaluated, in the order that it asked.
-        stop: Whether to give up the rest of a batch.
+        stop: Whether to give up the rest of a batch, once it holds a feasible design.
     """
 
-    def __init__(self, source: Problem, workers: Any = 1, log: EvaluationLog | None = None) -> None:
-        super().__init__(source.variables, name=source.name, limits=source.limits)
-        self._source, self._log = source, log
-        self.workers = Workers(source.evaluate_many, workers)
-        self.known: dict[tuple[object, ...], Evaluation] = {}
+    def __init__(self, problem: Problem, workers: Any = None, log: Log | None = None) -> None:
+        super().__init__(problem.variables, name=problem.name, limits=problem.limits)
+        self._problem, self._log = problem, log
+        # By the number of the draw, which is 0 for the problem's own, and the design.
+        self._stored = dict(log.read(_entry)) if log else {}
+        self.batch_size = problem.batch_size
+        self.workers = Workers(problem.evaluate_many, workers)
+        self.known: dict[Key, Evaluation] = {}
         self.stop: Callable[[], bool] = lambda: False
 
     def compute(self, design: Design) -> Evaluation:
-        return self._source.compute(design)
+        return self._problem.compute(design)
 
     def evaluate_many(self, designs: Iterable[Mapping[str, Any]]) -> list[Evaluation]:
-        complete = [self._source.complete(design) for design in designs]
+        complete = [self._problem.complete(design) for design in designs]
         keys = [design_key(design) for design in complete]
         new = {key: each for key, each in zip(keys, complete, strict=True) if key not in self.known}
-        stored = self._log.stored if self._log else {}
-        found = {key: stored[0, key] for key in new if (0, key) in stored}
-        batches = self._source.batches([each for key, each in new.items() if key not in found])
+        found = {key: self._stored[0, key] for key in new if (0, key) in self._stored}
+        batches = in_batches(self, [each for key, each in new.items() if key not in found])
         try:
+            self._stop_if_due(found, len(new))
             for at, evaluations in self.workers.as_finished(batches):
                 for design, evaluation in zip(batches[at], evaluations, strict=True):
                     found[design_key(design)] = evaluation
-                    if self._log:
-                        self._log.add(0, evaluation)
-                if len(found) < len(new) and self.stop():
-                    raise OutOfTime
+                    self._keep(0, evaluation)
+                self._stop_if_due(found, len(new))
         finally:
             self.known.update((key, found[key]) for key in new if key in found)
         return [self.known[key] for key in keys]
 
+    def _stop_if_due(self, found: dict[Key, Evaluation], wanted: int) -> None:
+        so_far = (each for kept in (self.known, found) for each in kept.values())
+        if len(found) < wanted and any(each.feasible for each in so_far) and self.stop():
+            raise OutOfTime
+
     def evaluate_again(self, design: Design, draw: int) -> Evaluation | None:
         """Evaluate on fresh draws, if the problem has any."""
-        if self._log and (draw, design_key(design)) in self._log.stored:
-            return self._log.stored[draw, design_key(design)]
-        if (fresh := self._source.redrawn(draw)) is None:
+        if stored := self._stored.get((draw, design_key(design))):
+            return stored
+        if (fresh := self._problem.redrawn(draw)) is None:
             return None
         found = fresh.evaluate(design)
-        if self._log:
-            self._log.add(draw, found)
+        self._keep(draw, found)
         return found
+
+    def _keep(self, draw: int, found: Evaluation) -> None:
+        if self._log:
+            self._log.add(draw=draw, evaluation=found.to_dict())

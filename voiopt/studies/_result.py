@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from voiopt.core import InputError, ResultData
+from voiopt.core import InputError, ResultData, result_attributes
 from voiopt.files import read_result, write_result
 
 
@@ -15,7 +15,7 @@ class Result(ResultData):
 
     _render: Callable[[ResultData], str | None] = field(compare=False)
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
+    def save(self, folder: str | os.PathLike[str], /) -> None:
         """Write result.json, front.csv and report.html into `folder`.
 
         An earlier result there is replaced; any other file of those names is an error.
@@ -27,7 +27,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     """Load a result from the folder that it was saved to, or from its result.json."""
     data, report = read_result(Path(path))
     try:
-        return Result.from_dict(data, _render=_StoredReport(report))
+        return Result(**result_attributes(data), _render=_StoredReport(report))
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(

@@ -1,31 +1,49 @@
 """The state of one search: its budget, its progress, and every evaluation so far."""
 
+import os
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
-from voiopt.core import Evaluation, Indices, Problem, SubsetScorer, pareto_front
-from voiopt.studies._record import RecordedProblem
+from voiopt.core import (
+    Evaluation,
+    Indices,
+    InputError,
+    Problem,
+    SubsetScorer,
+    count_workers,
+    is_cluster,
+    pareto_front,
+    require_problem,
+    require_whole,
+    scorer_for,
+    shown,
+    sole_subset,
+    using_cores,
+)
+from voiopt.files import Log
+from voiopt.studies._record import OutOfTime, Record
 
 Progress = Callable[[str, float], None]
+Store = str | os.PathLike[str] | None
 
 
 @dataclass
 class Run:
-    """What a search method works with. It evaluates through `problem`, which keeps the results.
+    """What a search method works with. It evaluates through `record`, which keeps the results.
 
     Attributes:
-        source: The user's problem.
         evaluations: How many designs to evaluate, or None for the method's own budget.
         by_size: Whether the front runs by the number of sensors, whatever they cost.
     """
 
-    source: Problem
-    problem: RecordedProblem
+    problem: Problem
+    record: Record
     seed: int
-    workers: int
+    cores: int
     seconds: float | None = None
     evaluations: int | None = None
     progress: Progress = lambda stage, fraction: None
@@ -35,37 +53,95 @@ class Run:
     by_size: bool = False
     started: float = field(default_factory=time.monotonic)
 
+    def search(self, method: Callable[["Run"], None]) -> None:
+        """Evaluate the least and the named designs, then run `method` until it is stopped."""
+        if self.problem.expensive:
+            self.record.stop = self.out_of_time
+        try:
+            with using_cores(self.cores), self.record.workers:
+                if sole_subset(self.problem):
+                    self.least()
+                named = self.problem.named_designs
+                found = self.record.evaluate_many(named.values())
+                self.baselines |= {name: [each] for name, each in zip(named, found, strict=True)}
+                method(self)
+        except OutOfTime:
+            pass
+        except KeyboardInterrupt:
+            if not self.front():
+                raise
+            self._stop("interrupt", "by Ctrl-C, with the best found by then.")
+
     @cached_property
     def scorer(self) -> SubsetScorer:
-        # A scorer that only evaluates should do so through the record.
-        scorer = (self.source if self.source.has_fast_scorer else self.problem).scorer(self.workers)
+        scorer = scorer_for(self.problem, self.record.evaluate_many)
         scorer.by_size = self.by_size
         return scorer
 
-    def price(self, evaluation: Evaluation) -> float:
-        """Return the cost, or the number of sensors if they are free."""
-        subset = self.source.subset
-        if subset is not None and (self.by_size or not self.scorer.costs.any()):
-            return len(evaluation.design[subset.name])
-        return evaluation.cost
+    def least(self) -> Evaluation:
+        """Return the evaluation of the required sensors alone, for a subset problem."""
+        space = sole_subset(self.problem) or self.scorer.space
+        return self.record.evaluate(space.design(space.base))
+
+    def pricing(self) -> Callable[[Evaluation], float]:
+        """Return what the front trades VoI against: the cost or, if they are free, the sensors."""
+        if space := sole_subset(self.problem):
+            seen = (each.cost for each in self.record.known.values())
+            if self.by_size or not any(seen if space.costs is None else space.costs):
+                return lambda each: len(each.design[space.name])
+        return lambda each: each.cost
 
     def front(self) -> list[Evaluation]:
         """Return the front of everything evaluated so far."""
-        return pareto_front(self.problem.known.values(), self.price)
+        return pareto_front(self.record.known.values(), self.pricing())
+
+    def evaluate(self, subsets: Iterable[Indices]) -> list[Evaluation]:
+        """Evaluate the designs of a subset problem, given as positions."""
+        return self.record.evaluate_many(map(self.scorer.space.design, subsets))
 
     def subsets(self, evaluations: Iterable[Evaluation]) -> list[Indices]:
         """Return the designs of a subset problem as positions."""
-        variable = self.scorer.variable
-        return [variable.indices(each.design[variable.name]) for each in evaluations]
+        space = self.scorer.space
+        return [space.indices(each.design[space.name]) for each in evaluations]
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the time limit or Ctrl-C has cut the search short."""
+        return "stopped" in self.history
 
     def out_of_time(self) -> bool:
         """Return whether the time limit has passed, and note it the first time."""
-        if self.seconds is None or time.monotonic() - self.started < self.seconds:
-            return False
-        note = (
-            f"The search was stopped after {self.seconds:g} s. The front is the best found by "
-            "then, and the same seed may give another."
-        )
-        if note not in self.notes:
-            self.notes.append(note)
-        return True
+        if self.seconds is not None and time.monotonic() - self.started >= self.seconds:
+            how = f"after {self.seconds:g} s, with the best found by then."
+            self._stop("seconds", f"{how} The same seed may give another result.")
+        return self.stopped
+
+    def _stop(self, cause: str, how: str) -> None:
+        if not self.stopped:
+            self.history["stopped"] = cause
+            self.notes.append(f"The search was stopped {how}")
+
+
+def new_run(
+    problem: Problem,
+    seed: int,
+    seconds: float | None,
+    workers: Any,
+    store: Store,
+    progress: Progress | None,
+    log_stem: str = "evaluations",
+) -> Run:
+    """Check the options that `optimize` and `gap` share, and open the log."""
+    notes, log = list(require_problem(problem).notes), None
+    if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
+        raise InputError(f"seconds is {shown(seconds)}. Give a time above 0.")
+    seed, cores = require_whole("seed", seed, 0), count_workers(workers)
+    if problem.expensive and store is not None:
+        log = Log(store, log_stem, problem.fingerprint())
+        notes += log.notes
+    if is_cluster(workers) and not problem.expensive:
+        notes.append("The cluster was not used: this kind is faster in threads on one machine.")
+    record = Record(problem, workers if problem.expensive else None, log)
+    run = Run(problem, record, seed, cores, seconds, notes=notes)
+    run.progress = progress or run.progress
+    return run

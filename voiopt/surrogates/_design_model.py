@@ -7,7 +7,7 @@ import torch
 from botorch.acquisition.analytic import LogExpectedImprovement
 from scipy.special import log_ndtr, ndtri
 
-from voiopt.core import FAILED, Choice, Design, Floats, Problem, Subset, Variable
+from voiopt.core import FAILED, Choice, Design, Floats, Problem, Subset, Variable, space_of, to_unit
 from voiopt.surrogates._gp import GaussianProcess, design_kernel, tensor
 from voiopt.surrogates._observation import Observation
 
@@ -23,16 +23,17 @@ def features(variables: Sequence[Variable], designs: Sequence[Design]) -> Floats
     for variable in variables:
         values = [design[variable.name] for design in designs]
         if isinstance(variable, Subset):
-            members = np.zeros((len(designs), len(variable.items)))
+            space = space_of(variable)
+            members = np.zeros((len(designs), len(space.items)))
             for row, ids in zip(members, values, strict=True):
-                row[list(variable.indices(ids))] = 1.0
+                row[list(space.indices(ids))] = 1.0
             # Returns diminish, so the root of the size carries most of the trend.
-            columns += [3 * np.sqrt(members.sum(axis=1) / variable.max_size), members]
+            columns += [3 * np.sqrt(members.sum(axis=1) / space.max_size), members]
         elif isinstance(variable, Choice):
             if len(variable.options) > 1 or len(variables) == 1:
                 columns.append(np.array(values)[:, None] == np.array(variable.options))
         else:
-            columns.append(np.array([variable.to_unit(value) for value in values]))
+            columns.append(np.array([to_unit(variable, value) for value in values]))
     return np.column_stack(columns or [np.zeros(len(designs))]).astype(float)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import qmc
 
-from voiopt.core import Choice, Design, Problem, Real, Subset, Variable, design_key
+from voiopt.core import Choice, Design, Problem, Real, Subset, Variable, design_key, from_unit
 from voiopt.search import mutate, random_design
 from voiopt.surrogates._design_model import DesignModel
 from voiopt.surrogates._gp import exact_algebra
@@ -97,7 +97,7 @@ def model_slices(
     with exact_algebra():
         model = DesignModel(variables, seen, None)
         for variable in reals:
-            values = [variable.from_unit(unit) for unit in np.linspace(0, 1, 121)]
+            values = [from_unit(variable, unit) for unit in np.linspace(0, 1, 121)]
             band = model.band([through | {variable.name: value} for value in values])
             slices.append(
                 {"name": variable.name, "log": variable.log, "at": values, "band": band.tolist()}

@@ -81,14 +81,14 @@ class Surrogate:
         return self._validation(actual, actual - residuals, scaled, actual - off_line)
 
     def validate(self, table: Any) -> Validation:
-        """Compare with other runs: a table's path or a data frame, with every input and output."""
+        """Compare with other runs: a table with every input and output."""
         names = [*self.ranges, *self.outputs]
         runs = read_table(check_table_input(table), Path(), names)
         values = np.column_stack([runs.numbers(name) for name in names])
         inputs, actual = np.split(values, [len(self.ranges)], axis=1)
         return self._validation(actual, *self.predict(inputs), self._line(inputs))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], /) -> None:
         """Write the surrogate as JSON. It replaces an earlier surrogate, and no other file."""
         from voiopt.surrogates._store import save_surrogate
 

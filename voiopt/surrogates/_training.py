@@ -1,18 +1,19 @@
 """Trains a surrogate from a table of runs, or by running a function where it is least sure."""
 
 import math
+import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voiopt.core import Floats, InputError, VoioptWarning, Workers, require_whole, shown
+from voiopt.core import Floats, InputError, VoioptWarning, require_whole, shown
 from voiopt.files import check_range, check_table_input, column_key, read_table
 from voiopt.surrogates._mode import Mode
+from voiopt.surrogates._runs import ModelRuns
 from voiopt.surrogates._surrogate import Surrogate, standardisation
 
 MAX_RUNS, MAX_INPUTS, MAX_OUTPUTS = 4_000, 30, 10_000
@@ -28,7 +29,7 @@ _POOR_SHARE = 0.1
 Ranges = Mapping[str, Sequence[float]]
 
 
-def space_filling(ranges: Ranges, runs: int, seed: int = 0) -> Floats:
+def space_filling(ranges: Ranges, runs: int, *, seed: int = 0) -> Floats:
     """Return scrambled Sobol points over the inputs' ranges, shape (runs, d)."""
     from scipy.stats import qmc
 
@@ -86,7 +87,8 @@ def train(
     accuracy: float = 0.01,
     max_runs: int = 100,
     seed: int = 0,
-    workers: Any = 1,
+    workers: Any = None,
+    store: str | os.PathLike[str] | None = None,
 ) -> Surrogate:
     """Run `model` on a space-filling design, then where the surrogate is least sure.
 
@@ -99,20 +101,15 @@ def train(
         outputs: The outputs' names.
         accuracy: The largest error allowed, as a share of each output's range.
         workers: A number of processes, or a Dask client, to run each batch on.
+        store: A folder in which each run is logged as it ends. The same call then resumes.
     """
     bounds = _checked_ranges(ranges)
     _check_size(require_whole("max_runs", max_runs, 1), len(bounds), len(outputs), "max_runs")
     if not 0 < accuracy < 1:
         raise InputError(f"accuracy is {shown(accuracy)}. Give a share of the range, such as 0.01.")
 
-    with Workers(partial(_checked_run, model, len(outputs)), workers) as pool:
-
-        def run(points: Floats) -> Floats:
-            return np.array(
-                pool.map([dict(zip(bounds, row, strict=True)) for row in points.tolist()])
-            )
-
-        return _learn(run, bounds, list(outputs), accuracy, max_runs, seed)
+    with ModelRuns(model, list(bounds), list(outputs), workers, store) as runs:
+        return _learn(runs, bounds, list(outputs), accuracy, max_runs, seed)
 
 
 def _learn(
@@ -123,11 +120,13 @@ def _learn(
     max_runs: int,
     seed: int,
 ) -> Surrogate:
-    x = space_filling(bounds, min(6 * len(bounds) + 2, max(max_runs // 2, len(bounds) + 3)), seed)
+    x = space_filling(
+        bounds, min(6 * len(bounds) + 2, max(max_runs // 2, len(bounds) + 3)), seed=seed
+    )
     y = run(x)
     # Stretching the candidates past the bounds puts some on the faces, where errors are largest.
     low, high = np.array(list(bounds.values())).T
-    spread = space_filling(bounds, _CANDIDATES, seed + 1)
+    spread = space_filling(bounds, _CANDIDATES, seed=seed + 1)
     candidates = np.clip(spread + 0.5 * (spread - (low + high) / 2), low, high)
     worst = math.inf
     while True:
@@ -201,12 +200,3 @@ def _check_size(runs: int, inputs: int, outputs: int, source: str) -> None:
             f"{inputs + 3} to {MAX_RUNS:,} runs, and at most {MAX_INPUTS} inputs and "
             f"{MAX_OUTPUTS:,} outputs."
         )
-
-
-def _checked_run(model: Callable[..., ArrayLike], size: int, inputs: dict[str, float]) -> Floats:
-    values = np.ravel(np.asarray(model(**inputs), dtype=float))
-    if len(values) != size or not np.isfinite(values).all():
-        raise InputError(
-            f"The model gives {shown(values.tolist())} at {inputs}. Return {size} finite numbers."
-        )
-    return values

@@ -31,7 +31,7 @@ class Validation:
         """The size of each error, shape (n, m)."""
         return np.abs(self.predicted - self.actual)
 
-    def summary(self) -> dict[str, float]:
+    def to_dict(self) -> dict[str, float]:
         """Return the figures over all outputs.
 
         `worst_share` is the largest error as a share of its output's range. `coverage` is the
@@ -49,22 +49,23 @@ class Validation:
             "straight_line_worst_error": float(np.abs(self.straight_line - self.actual).max()),
         }
 
-    def table(self) -> TextTable:
-        """Return the summary as people read it."""
-        found = self.summary()
-        return TextTable(
-            [f"On {found['runs']:,} runs", "Gaussian process", "Straight line"],
-            [
-                [
-                    "Largest error",
-                    f"{found['worst_error']:.3g}",
-                    f"{found['straight_line_worst_error']:.3g}",
-                ],
-                ["Largest share of an output's range", f"{found['worst_share']:.3%}", ""],
-                ["Within the 95% intervals", f"{found['coverage']:.1%}", ""],
-                ["Stated sd / actual RMS error", f"{found['width_ratio']:.2f}", ""],
-            ],
-        )
-
     def __repr__(self) -> str:
-        return f"<validation {self.summary()}>"
+        return f"<validation {self.to_dict()}>"
+
+
+def validation_table(validation: Validation) -> TextTable:
+    """Return the figures as people read it."""
+    found = validation.to_dict()
+    return TextTable(
+        [f"On {found['runs']:,} runs", "Gaussian process", "Straight line"],
+        [
+            [
+                "Largest error",
+                f"{found['worst_error']:.3g}",
+                f"{found['straight_line_worst_error']:.3g}",
+            ],
+            ["Largest share of an output's range", f"{found['worst_share']:.3%}", ""],
+            ["Within the 95% intervals", f"{found['coverage']:.1%}", ""],
+            ["Stated sd / actual RMS error", f"{found['width_ratio']:.2f}", ""],
+        ],
+    )

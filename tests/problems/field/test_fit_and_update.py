@@ -9,6 +9,7 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import voiopt
+from voiopt.core import sole_subset
 
 X, Y = (each.ravel() for each in np.meshgrid(np.arange(12.0), np.arange(8.0)))
 
@@ -75,8 +76,11 @@ def exponential_field(count=6):
 def test_placing_reading_updating_and_acting_saves_what_the_voi_promised():
     settings, covariance = exponential_field()
     problem, rng = voiopt.build("field", **settings), np.random.default_rng(0)
-    plan, decision = voiopt.greedy(problem, count=3).front[-1], settings["decision"]
-    read, ids = list(problem.subset.indices(plan.design["sensors"])), list(problem.subset.items)
+    plan, decision = voiopt.optimize(problem, count=3).front[-1], settings["decision"]
+    read, ids = (
+        list(sole_subset(problem).indices(plan.design["sensors"])),
+        list(sole_subset(problem).items),
+    )
     truths = stats.qmc.MultivariateNormalQMC(settings["field"]["mean"], covariance, rng=rng).random(
         1024
     )

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from benchmark_scale import mesh
-from helpers import field_settings
+from helpers import field_settings, greedy_result
 
 import voiopt
 
@@ -15,7 +15,7 @@ def test_local_greedy_equals_dense_greedy(seed, length, count):
     found = {}
     for scoring in ("dense", "local"):
         settings["search"]["scoring"] = scoring
-        found[scoring] = voiopt.greedy(voiopt.build("field", **settings))
+        found[scoring] = greedy_result(voiopt.build("field", **settings))
     assert found["local"].front[-1].voi == pytest.approx(found["dense"].front[-1].voi, rel=5e-3)
     assert "Ratings were within" in found["local"].notes[0]
 
@@ -28,7 +28,7 @@ def test_a_large_field_is_searched_greedily_and_its_report_stays_small(open_repo
     assert (tmp_path / "report.html").stat().st_size < 8e6
     page = open_report(tmp_path / "report.html")
     assert page.locator("#linked .scatterlayer .point").count() == 5
-    with pytest.raises(voiopt.InputError, match="searched greedily"):
+    with pytest.raises(voiopt.InputError, match="Use greedy search"):
         voiopt.optimize(problem, method="exchange")
 
 

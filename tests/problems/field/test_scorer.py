@@ -5,18 +5,20 @@ import pytest
 from helpers import example, field_settings, random_field
 
 import voiopt
+from voiopt.core import scorer_for, sole_subset, using_cores
+from voiopt.core._scoring import EvaluatingScorer
 
 
 def neighbours(scorer, subset):
-    variable = scorer.variable
+    variable = scorer.space
     added = scorer.additions([subset], variable.addable(subset)[None])
     return np.vstack([added, *scorer.swaps([subset], [variable.swappable(subset)])])
 
 
 def assert_scores_match(problem, subset):
-    exact = neighbours(voiopt.Problem.scorer(problem), subset)
+    exact = neighbours(EvaluatingScorer(sole_subset(problem), problem.evaluate_many), subset)
     tolerance = 2e-5 * problem.evaluate().evpi
-    np.testing.assert_allclose(neighbours(problem.scorer(), subset), exact, atol=tolerance)
+    np.testing.assert_allclose(neighbours(scorer_for(problem), subset), exact, atol=tolerance)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -33,13 +35,16 @@ def test_noise_free_twins_score_as_the_closed_form():
 
 def test_threads_change_no_score():
     problem, subset = random_field(count=450, max_sensors=9), (3, 50, 200)
-    one, three = (neighbours(problem.scorer(workers), subset) for workers in (1, 3))
-    np.testing.assert_array_equal(one, three)
+    scores = []
+    for cores in (1, 3):
+        with using_cores(cores):
+            scores.append(neighbours(scorer_for(problem), subset))
+    np.testing.assert_array_equal(*scores)
 
 
 def test_the_shortlist_holds_the_best_swap():
-    scorer, subset = example("manifold-3").scorer(), tuple(range(0, 160, 10))
-    allowed = [scorer.variable.swappable(subset)]
+    scorer, subset = scorer_for(example("manifold-3")), tuple(range(0, 160, 10))
+    allowed = [scorer.space.swappable(subset)]
     (every,), (short,) = (scorer.swaps([subset], allowed, shortlist) for shortlist in (False, True))
     assert np.isfinite(short).sum() < every.size / 5
     assert short.max() == every.max()

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import voiopt
+from voiopt.core import sole_subset
 
 REFERENCE = {
     1: ("69415.14", "66256.93", "5473.1229", "16463.915", "28232.995"),
@@ -132,7 +133,7 @@ def test_known_locations_have_a_loss_and_no_value():
 @given(seeds, st.integers(1, 3))
 def test_more_sensors_never_hurt_and_never_pass_the_evpi(seed, dimensions):
     problem = random_field(seed, dimensions=dimensions)
-    order = np.random.default_rng(seed).permutation(problem.subset.items)
+    order = np.random.default_rng(seed).permutation(sole_subset(problem).items)
     found = problem.evaluate_many({"sensors": order[:size]} for size in range(len(order) + 1))
     values = np.array([*(each.voi for each in found), found[0].evpi])
     assert values[0] == 0

@@ -12,10 +12,11 @@ from voiopt.core import (
     Evaluation,
     InputError,
     Problem,
-    Subset,
     Workers,
     design_key,
+    require_problem,
     require_whole,
+    violations,
 )
 from voiopt.plugins._goals import Objective, check_objective
 from voiopt.plugins.optuna._spaces import ProblemSpace
@@ -27,16 +28,16 @@ class OptunaObjective:
     """An objective function that evaluates each design once. `as_optuna` makes it.
 
     Attributes:
-        source: The voiopt problem.
+        problem: The voiopt problem.
         directions: For `optuna.create_study`.
     """
 
-    def __init__(self, source: Problem, objective: Objective = "front") -> None:
-        self.source = source
+    def __init__(self, problem: Problem, objective: Objective = "front") -> None:
+        self.problem = require_problem(problem)
         two = check_objective(objective) == "front"
         self.directions: list[Literal["maximize", "minimize"]]
         self.directions = ["maximize", "minimize"] if two else ["maximize"]
-        self._space = ProblemSpace(source.variables)
+        self._space = ProblemSpace(problem.variables)
         self._known: dict[tuple[object, ...], Evaluation] = {}
 
     def __call__(self, trial: BaseTrial) -> float | tuple[float, float]:
@@ -49,26 +50,36 @@ class OptunaObjective:
                 )
         return self._record(trial, self._design(trial))
 
-    def optimize(self, study: Study, n_trials: int, workers: Any = 1, batch: int = 4) -> None:
+    def optimize(self, study: Study, n_trials: int, *, workers: Any = None, batch: int = 4) -> None:
         """Run trials, `batch` at a time, on a number of processes or a Dask client.
 
         Only this process touches the storage. The trials depend on `batch`, and not on `workers`.
         """
-        size = require_whole("batch", batch, 1)
-        with Workers(self.source.evaluate, workers) as pool:
+        size, n_trials = require_whole("batch", batch, 1), require_whole("n_trials", n_trials, 0)
+        with Workers(self.problem.evaluate, workers) as pool:
             for first in range(0, n_trials, size):
                 trials = [study.ask() for _ in range(min(size, n_trials - first))]
-                designs = [self._design(trial) for trial in trials]
-                for at, found in pool.as_finished(designs):
-                    self._known[design_key(designs[at])] = found
-                    study.tell(trials[at], self(trials[at]))
+                self._run_batch(study, trials, pool)
+
+    def _run_batch(self, study: Study, trials: list[Trial], pool: Workers) -> None:
+        waiting: dict[tuple[object, ...], list[Trial]] = {}
+        for trial in trials:
+            if (key := design_key(self._design(trial))) in self._known:
+                study.tell(trial, self(trial))
+            else:
+                waiting.setdefault(key, []).append(trial)
+        keys = list(waiting)
+        for at, found in pool.as_finished([self._design(waiting[key][0]) for key in keys]):
+            self._known[keys[at]] = found
+            for trial in waiting[keys[at]]:
+                study.tell(trial, self(trial))
 
     def _design(self, trial: BaseTrial) -> Design:
-        return self.source.complete(self._space.design(lambda name: self._suggest(trial, name)))
+        return self.problem.complete(self._space.design(lambda name: self._suggest(trial, name)))
 
     def _record(self, trial: BaseTrial, design: Design) -> float | tuple[float, float]:
         if (key := design_key(design)) not in self._known:
-            self._known[key] = self.source.evaluate(design)
+            self._known[key] = self.problem.evaluate(design)
         found = self._known[key]
         trial.set_user_attr(EVALUATION, found.to_dict())
         for name, excess in found.constraints.items():
@@ -88,12 +99,9 @@ class OptunaObjective:
 
     def encode(self, design: Mapping[str, Any]) -> dict[str, Any]:
         """Return the checked parameters of a design, for `study.enqueue_trial`."""
-        complete = self.source.complete(design)
-        for variable in self.source.variables:
-            if isinstance(variable, Subset) and (
-                broken := variable.violations(complete[variable.name])
-            ):
-                raise InputError(f"The design breaks {' and '.join(broken)}. Give a feasible one.")
+        complete = self.problem.complete(design)
+        if broken := violations(self.problem.variables, complete):
+            raise InputError(f"The design breaks {' and '.join(broken)}. Give a feasible one.")
         return self._space.parameters(complete)
 
     def decode(self, trial: FrozenTrial) -> Evaluation:

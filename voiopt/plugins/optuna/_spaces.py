@@ -16,7 +16,7 @@ from optuna.distributions import (
     IntDistribution,
 )
 
-from voiopt.core import Choice, Design, Integer, Real, Subset, Variable
+from voiopt.core import Choice, Design, Integer, Real, Subset, SubsetSpace, Variable, space_of
 
 
 class ProblemSpace:
@@ -27,9 +27,8 @@ class ProblemSpace:
         self.distributions: dict[str, BaseDistribution] = {}
         for each in variables:
             if isinstance(each, Subset):
-                self.distributions[f"{each.name}_count"] = IntDistribution(
-                    0, most := each.max_size - len(each.base)
-                )
+                most = space_of(each).max_size - len(each.required)
+                self.distributions[f"{each.name}_count"] = IntDistribution(0, most)
                 for slot in range(most):
                     position = IntDistribution(0, len(each.items) - 1)
                     self.distributions[f"{each.name}_{slot}"] = position
@@ -43,7 +42,7 @@ class ProblemSpace:
     def design(self, parameter: Callable[[str], Any]) -> Design:
         """Return the design whose parameters `parameter` gives by name."""
         return {
-            each.name: _subset(each, parameter)
+            each.name: _subset(space_of(each), parameter)
             if isinstance(each, Subset)
             else parameter(each.name)
             for each in self.variables
@@ -54,7 +53,8 @@ class ProblemSpace:
         values: dict[str, Any] = {}
         for each in self.variables:
             if isinstance(each, Subset):
-                positions = [at for at in each.indices(design[each.name]) if at not in each.base]
+                space = space_of(each)
+                positions = [at for at in space.indices(design[each.name]) if at not in space.base]
                 values[f"{each.name}_count"] = len(positions)
                 values |= {f"{each.name}_{slot}": at for slot, at in enumerate(positions)}
             else:
@@ -62,15 +62,15 @@ class ProblemSpace:
         return values
 
 
-def _subset(variable: Subset, parameter: Callable[[str], Any]) -> list[str]:
-    chosen = variable.base
-    for slot in range(parameter(f"{variable.name}_count")):
-        position = parameter(f"{variable.name}_{slot}")
-        if len(free := np.flatnonzero(variable.addable(chosen))):
+def _subset(space: SubsetSpace, parameter: Callable[[str], Any]) -> list[str]:
+    chosen = space.base
+    for slot in range(parameter(f"{space.name}_count")):
+        position = parameter(f"{space.name}_{slot}")
+        if len(free := np.flatnonzero(space.addable(chosen))):
             chosen = tuple(
                 sorted((*chosen, int(free[np.searchsorted(free, position) % len(free)])))
             )
-    return variable.ids(chosen)
+    return space.ids(chosen)
 
 
 class StudySpace:
@@ -103,4 +103,4 @@ class StudySpace:
 def _variable(name: str, distribution: Any) -> Variable:
     if isinstance(distribution, CategoricalDistribution):
         return Choice(name, [str(number) for number in range(len(distribution.choices))])
-    return Real(name, float(distribution.low), float(distribution.high), distribution.log)
+    return Real(name, float(distribution.low), float(distribution.high), log=distribution.log)

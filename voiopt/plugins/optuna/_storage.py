@@ -47,11 +47,11 @@ def open_study(
     study = optuna.create_study(
         storage=backend,
         sampler=sampler,
-        study_name=name or objective.source.name,
+        study_name=name or objective.problem.name,
         directions=objective.directions,
         load_if_exists=True,
     )
-    fingerprint = objective.source.fingerprint()
+    fingerprint = objective.problem.fingerprint()
     directions = [each.name.lower() for each in study.directions]
     if (
         study.user_attrs.get(_FINGERPRINT, fingerprint) != fingerprint

@@ -4,7 +4,18 @@ from functools import cached_property
 
 import numpy as np
 
-from voiopt.core import Design, Problem, Subset, SubsetScorer, design_key
+from voiopt.core import (
+    Design,
+    Problem,
+    Subset,
+    SubsetScorer,
+    design_key,
+    has_fast_scorer,
+    is_greedy_only,
+    scorer_for,
+    sole_subset,
+    space_of,
+)
 from voiopt.plugins.optuna._sampler import DesignSampler
 from voiopt.plugins.optuna._spaces import ProblemSpace, StudySpace
 from voiopt.search import Exchange, blend, forward_greedy, mutate, random_design
@@ -36,14 +47,18 @@ class SubsetSampler(DesignSampler):
         exchange: bool | None = None,
     ) -> None:
         super().__init__(problem, seed)
-        self._problem = problem if problem is not None and problem.subset else None
-        fast = self._problem is not None and self._problem.has_fast_scorer
+        self._problem = problem if problem is not None and sole_subset(problem) else None
+        fast = (
+            self._problem is not None
+            and has_fast_scorer(self._problem)
+            and not is_greedy_only(self._problem)
+        )
         self._with_exchange = self._problem is not None and (fast if exchange is None else exchange)
 
     @cached_property
     def _scorer(self) -> SubsetScorer:
         assert self._problem is not None
-        return self._problem.scorer()
+        return scorer_for(self._problem)
 
     @cached_property
     def _exchange(self) -> Exchange:
@@ -53,8 +68,8 @@ class SubsetSampler(DesignSampler):
     def _starts(self) -> list[Design]:
         if self._problem is None:
             return []
-        variable = self._scorer.variable
-        return list(map(variable.design, [*forward_greedy(self._scorer), variable.base]))
+        subsets = self._scorer.space
+        return list(map(subsets.design, [*forward_greedy(self._scorer), subsets.base]))
 
     def _propose(
         self,
@@ -74,9 +89,9 @@ class SubsetSampler(DesignSampler):
             mate = parents[int(np.clip(at + rng.integers(-3, 4), 0, len(parents) - 1))]
             child = mutate(space.variables, _cross(space, parents[at], mate, rng), _STEP, rng)
             if self._with_exchange:
-                variable = self._scorer.variable
-                (best,) = self._exchange.improve([variable.indices(child[variable.name])])
-                child = variable.design(best)
+                subsets = self._scorer.space
+                (best,) = self._exchange.improve([subsets.indices(child[subsets.name])])
+                child = subsets.design(best)
             if design_key(child) not in known:
                 break
         return child
@@ -102,6 +117,7 @@ def _cross(
         if rng.random() < 0.5:
             child[each.name] = second[each.name]
             if isinstance(each, Subset):
-                parents = each.indices(first[each.name]), each.indices(second[each.name])
-                child[each.name] = each.ids(blend(each, *parents, rng))
+                subsets = space_of(each)
+                parents = subsets.indices(first[each.name]), subsets.indices(second[each.name])
+                child[each.name] = subsets.ids(blend(subsets, *parents, rng))
     return child

@@ -7,7 +7,17 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem as BaseProblem
 
-from voiopt.core import Design, Evaluation, Floats, InputError, Problem, Workers, design_key
+from voiopt.core import (
+    Design,
+    Evaluation,
+    Floats,
+    InputError,
+    Problem,
+    Workers,
+    design_key,
+    in_batches,
+    require_problem,
+)
 from voiopt.plugins._goals import Objective, check_objective
 from voiopt.plugins.pymoo._encoding import Encoding
 
@@ -16,18 +26,20 @@ class PymooProblem(BaseProblem):
     """A vectorised pymoo problem that evaluates each design once. `as_pymoo` makes it.
 
     Attributes:
-        source: The voiopt problem.
+        problem: The voiopt problem.
     """
 
-    def __init__(self, source: Problem, objective: Objective = "front", workers: Any = 1) -> None:
-        self.source = source
-        self._encoding = Encoding(source.variables)
-        self._workers = Workers(source.evaluate_many, workers)
+    def __init__(
+        self, problem: Problem, objective: Objective = "front", workers: Any = None
+    ) -> None:
+        self.problem = require_problem(problem)
+        self._encoding = Encoding(problem.variables)
+        self._workers = Workers(problem.evaluate_many, workers)
         self._known: dict[tuple[object, ...], Evaluation] = {}
         super().__init__(
             n_var=self._encoding.size,
             n_obj=2 if check_objective(objective) == "front" else 1,
-            n_ieq_constr=len(source.limits),
+            n_ieq_constr=len(problem.limits),
             xl=0.0,
             xu=1.0,
         )
@@ -39,7 +51,7 @@ class PymooProblem(BaseProblem):
 
     def encode(self, design: Mapping[str, Any]) -> Floats:
         """Return the genes of a design, shape (n_var,), for seeding a population."""
-        return self._encoding.encode(self.source.complete(design))
+        return self._encoding.encode(self.problem.complete(design))
 
     def decode(self, genes: np.ndarray) -> Evaluation:
         """Return the evaluation, with its design, of one row of `X`, shape (n_var,)."""
@@ -66,7 +78,7 @@ class PymooProblem(BaseProblem):
         new: dict[tuple[object, ...], Design] = {
             key: design for key, design in zip(keys, designs, strict=True) if key not in self._known
         }
-        found = self._workers.map(self.source.batches(list(new.values())))
+        found = self._workers.map(in_batches(self.problem, list(new.values())))
         self._known.update(zip(new, chain.from_iterable(found), strict=True))
         return [self._known[key] for key in keys]
 
@@ -76,14 +88,16 @@ class PymooProblem(BaseProblem):
         out["F"] = np.array([self._objectives(each) for each in found])
         if self.n_ieq_constr:
             out["G"] = np.array(
-                [[each.constraints[name] for name in self.source.limits] for each in found]
+                [[each.constraints[name] for name in self.problem.limits] for each in found]
             )
         if (repaired != X).any():
             # pymoo stores every key on the individuals, so X stays true to F.
             out["X"] = repaired
 
 
-def as_pymoo(problem: Problem, objective: Objective = "front", *, workers: Any = 1) -> PymooProblem:
+def as_pymoo(
+    problem: Problem, objective: Objective = "front", *, workers: Any = None
+) -> PymooProblem:
     """Return `problem` as a pymoo problem, for any of pymoo's algorithms.
 
     With `objective="front"`, F is (-voi, cost); with `"net"`, it is (cost - voi,). G holds the

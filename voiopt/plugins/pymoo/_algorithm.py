@@ -26,8 +26,8 @@ _MATE_DISTANCE = 6
 class PricedProblem(PymooProblem):
     """Trades VoI against `price`, which still tells designs apart when sensors are free."""
 
-    def __init__(self, source: Problem, price: Callable[[Evaluation], float]) -> None:
-        super().__init__(source)
+    def __init__(self, problem: Problem, price: Callable[[Evaluation], float]) -> None:
+        super().__init__(problem)
         self._price = price
 
     def _objectives(self, found: Evaluation) -> tuple[float, ...]:
@@ -75,7 +75,7 @@ def memetic_nsga2(
 ) -> NSGA2:
     """Return the search for a design that is one subset, started from `designs`."""
     algorithm = NSGA2(
-        pop_size=max(2 * scorer.variable.max_size + 6, _LEAST_POPULATION),
+        pop_size=max(2 * scorer.space.max_size + 6, _LEAST_POPULATION),
         sampling=SubsetSampling(designs),
         selection=_SimilarCostSelection(),
         crossover=SubsetCrossover(prob=0.5),

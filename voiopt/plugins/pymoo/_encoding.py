@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from voiopt.core import Design, Floats, Indices, Subset, Variable
+from voiopt.core import Design, Floats, Indices, Subset, Variable, from_unit, space_of, to_unit
 
 
 class Encoding:
@@ -21,7 +21,9 @@ class Encoding:
             width = len(variable.items) if isinstance(variable, Subset) else 1
             self.spans.append((variable, slice(self.size, self.size + width)))
             self.size += width
-        self.subsets = [(each, span) for each, span in self.spans if isinstance(each, Subset)]
+        self.subsets = [
+            (space_of(each), span) for each, span in self.spans if isinstance(each, Subset)
+        ]
         self.scalars = [span.start for each, span in self.spans if not isinstance(each, Subset)]
 
     def encode(self, design: Design) -> Floats:
@@ -30,32 +32,32 @@ class Encoding:
         for variable, span in self.spans:
             value = design[variable.name]
             if isinstance(variable, Subset):
-                genes[span][list(variable.indices(value))] = 1.0
+                genes[span][list(space_of(variable).indices(value))] = 1.0
             else:
-                genes[span] = variable.to_unit(value)
+                genes[span] = to_unit(variable, value)
         return genes
 
     def decode(self, genes: Floats) -> Design:
         """Return the design that repaired genes stand for."""
         return {
-            variable.name: variable.ids(members(genes[span]))
+            variable.name: space_of(variable).ids(members(genes[span]))
             if isinstance(variable, Subset)
-            else variable.from_unit(float(genes[span.start]))
+            else from_unit(variable, float(genes[span.start]))
             for variable, span in self.spans
         }
 
     def repair(self, population: np.ndarray) -> Floats:
         """Return a copy of genes, shape (P, size), with every subset within its limits."""
         repaired = np.array(population, dtype=float)
-        for variable, span in self.subsets:
+        for space, span in self.subsets:
             for genes in repaired[:, span]:
                 on = np.flatnonzero(genes > 0.5)
-                if len(on) > variable.max_size or variable.has_rules:
+                if len(on) > space.max_size or space.has_rules:
                     # The strongest genes stay. Ties are shuffled, the same way each time.
                     shuffled = np.random.default_rng(zlib.crc32(on.tobytes())).permutation(on)
                     ranked = shuffled[np.argsort(-genes[shuffled], kind="stable")]
                     kept = np.zeros(len(genes), dtype=bool)
-                    kept[list(variable.fill(ranked.tolist()))] = True
+                    kept[list(space.fill(ranked.tolist()))] = True
                     changed = kept != (genes > 0.5)
                     genes[changed] = kept[changed]
         return repaired

@@ -30,9 +30,9 @@ class SubsetSampling(Sampling):
         self, problem: PymooProblem, n_samples: int, *, random_state: np.random.Generator, **_: Any
     ) -> Floats:
         drawn = random_state.random((max(n_samples - len(self._designs), 0), problem.n_var))
-        for variable, span in problem._encoding.subsets:
+        for space, span in problem._encoding.subsets:
             for genes in drawn[:, span]:
-                switch_on(genes, random_subset(variable, random_state))
+                switch_on(genes, random_subset(space, random_state))
         return np.vstack([*map(problem.encode, self._designs), drawn])
 
 
@@ -57,11 +57,11 @@ class SubsetCrossover(Crossover):
                 0.5 * ones,
                 random_state=random_state,
             )
-        for variable, span in problem._encoding.subsets:
+        for space, span in problem._encoding.subsets:
             for mating in range(X.shape[1]):
                 parents = [members(X[side, mating, span]) for side in (0, 1)]
                 for side in (0, 1):
-                    child = blend(variable, parents[side], parents[1 - side], random_state)
+                    child = blend(space, parents[side], parents[1 - side], random_state)
                     switch_on(children[side, mating, span], child)
         return children
 
@@ -69,7 +69,7 @@ class SubsetCrossover(Crossover):
 class SubsetMutation(Mutation):
     """Adds an item, drops one, or neither, and replaces up to `most` members."""
 
-    def __init__(self, prob: float = 1.0, most: int = 1) -> None:
+    def __init__(self, prob: float = 1.0, *, most: int = 1) -> None:
         super().__init__(prob=prob)
         self._most = require_whole("most", most, 1)
 
@@ -84,13 +84,13 @@ class SubsetMutation(Mutation):
                 problem.xl[scalars],
                 problem.xu[scalars],
                 _SPREAD / 2 * ones,
-                ones / len(problem.source.variables),
+                ones / len(problem._encoding.spans),
                 at_least_once=False,
                 random_state=random_state,
             )
-        for variable, span in problem._encoding.subsets:
+        for space, span in problem._encoding.subsets:
             for genes in mutated[:, span]:
-                switch_on(genes, perturb(variable, members(genes), self._most, random_state))
+                switch_on(genes, perturb(space, members(genes), self._most, random_state))
         return mutated
 
 
@@ -102,6 +102,6 @@ class SubsetRepair(Repair):
 
     def _do(self, problem: PymooProblem, X: np.ndarray, **_: Any) -> Floats:
         repaired = problem._encoding.repair(X)
-        for _variable, span in problem._encoding.subsets:
+        for _space, span in problem._encoding.subsets:
             repaired[:, span] = repaired[:, span] > 0.5
         return repaired

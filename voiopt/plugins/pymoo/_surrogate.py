@@ -36,7 +36,7 @@ class SurrogateAssisted(Algorithm):
     def _infill(self) -> Population:
         from voiopt.surrogates._proposal import propose
 
-        adapter, source = self.problem, self.problem.source
+        adapter, source = self.problem, self.problem.problem
         seen = [Observation.of(adapter.decode(each.X), adapter.n_obj == 2) for each in self.pop]
         taken = [each.design for each in seen]
         proposals = propose(

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from voiopt.core import Floats, InputError, nearest, shown
+from voiopt.core import Floats, InputError
 from voiopt.files import Table, check_table_input, numbers_in, read_table
 from voiopt.problems.crack._schema import CrackSettings
 
@@ -46,12 +47,12 @@ class Listing:
     notes: list[str]
 
 
-def read_listing(source: Any, settings: CrackSettings, named: dict[str, str]) -> Listing:
+def read_listing(
+    source: Any, settings: CrackSettings, named: dict[str, str], where: Mapping[str, Any]
+) -> Listing:
     """Read a listing. `named` maps our names for columns to its own, where they are unusual."""
-    for key in named.keys() - _SYNONYMS.keys():
-        raise InputError(f"{shown(key)} is not a column of a listing. {nearest(key, _SYNONYMS)}")
     expected = [*named.values(), *(name for names in _SYNONYMS.values() for name in names)]
-    table = read_table(check_table_input(source), Path(), expected)
+    table = read_table(check_table_input(source), Path(), expected).where(where)
     if len(table) > MAX_FEATURES:
         raise InputError(
             f"{table.source} has {len(table):,} rows. Split it into {MAX_FEATURES:,}s."

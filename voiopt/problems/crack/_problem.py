@@ -1,9 +1,8 @@
 """The `crack` kind."""
 
 import math
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,13 +13,12 @@ from voiopt.core import (
     Evaluation,
     Floats,
     InputError,
-    Problem,
     Real,
     ReportContent,
     ResultData,
     Variable,
 )
-from voiopt.files import validate
+from voiopt.problems._kind import Kind
 from voiopt.problems.crack._burst import burst_pressure
 from voiopt.problems.crack._capacity import Capacity
 from voiopt.problems.crack._inspection import Outcome
@@ -30,12 +28,13 @@ from voiopt.problems.crack._study import CrackStudy
 _USUAL_RULE = {"depth_limit": 0.5, "ratio_limit": 1.25}
 
 
-class CrackProblem(Problem):
+class CrackProblem(Kind[CrackSettings]):
     """Which tool to inspect a crack with, and at which readings to repair it."""
 
     kind = "crack"
+    _schema = CrackSettings
 
-    def __init__(self, settings: CrackSettings) -> None:
+    def __init__(self, settings: CrackSettings, folder: Path) -> None:
         self._inputs, decision = settings, settings.decision
         self._tools = {tool.name: tool for tool in settings.tools}
         self._study = CrackStudy(Capacity(settings.pipe), settings.crack, decision)
@@ -54,10 +53,6 @@ class CrackProblem(Problem):
         if self._study.capacity.critical_depth(np.zeros(1))[0] < 0:
             self.warn("The pipe bursts at pipe.pressure even without a crack. Check the units.")
 
-    @classmethod
-    def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
-        return cls(validate(CrackSettings, settings))
-
     def _policy_variables(self) -> list[Variable]:
         search, policy = self._inputs.search, self._inputs.decision.policy
         if policy == "cost-ratio":
@@ -74,6 +69,9 @@ class CrackProblem(Problem):
         if "threshold" not in search.model_fields_set:
             low, high = min(low, best / 10), max(high, best)
         return [Real("threshold", low, high, log=True, default=min(max(best, low), high))]
+
+    def _sources(self) -> tuple[Any, ...]:
+        return (self._inputs.pipe.model,)
 
     def burst_pressure(self, depth: ArrayLike, length: ArrayLike) -> Floats:
         """Return the burst pressure in MPa, without the model factor, for sizes in mm."""

@@ -1,20 +1,24 @@
 """Every crack of a listing: its risk, and what inspecting it again is worth."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from voiopt.core import (
-    Choice,
     Floats,
     InputError,
     Problem,
+    ReportContent,
     Section,
     TextTable,
     Workers,
     amount,
     as_distribution,
+    available_cores,
     count_of,
+    problem_record,
+    require_problem,
 )
 from voiopt.problems._findings import MOST_ROWS_SHOWN, Findings
 from voiopt.problems.crack._capacity import Capacity
@@ -83,28 +87,44 @@ class _Appraiser:
 
 
 def rank_cracks(
-    problem: Problem, listing: Any, *, tool: str | None = None, workers: Any = None, **columns: str
+    problem: Problem,
+    listing: Any,
+    *,
+    tool: str | None = None,
+    depth: str | None = None,
+    length: str | None = None,
+    wall: str | None = None,
+    pressure: str | None = None,
+    type: str | None = None,
+    id: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    workers: Any = None,
 ) -> Findings:
     """Rank a listing's cracks by the VoI of inspecting them again, and total it for the line.
 
     Args:
         problem: A crack problem, for the pipe, the tools and the costs.
-        listing: A table's path or a data frame, with a depth and a length for each defect.
+        listing: A table with a depth and a length for each defect.
         tool: The tool to inspect with; the problem's first, unless given.
-        workers: A number of processes, or a Dask client.
-        columns: The listing's own names for `id`, `type`, `depth`, `length`, `wall` or `pressure`.
+        depth, length, wall, pressure, type, id: The columns, unless they have usual names.
+        where: Use only the rows that hold these values in these columns.
+        workers: A number of processes, or a Dask client. A long listing gets every core.
     """
     if not isinstance(problem, CrackProblem):
-        raise InputError("A listing needs a problem of the kind 'crack'.")
+        raise InputError(f"{require_problem(problem).name} is not of the kind 'crack'. Give one.")
     settings, currency = problem._inputs, problem.currency
-    chosen = problem._tools[Choice("tool", list(problem._tools), tool).default or ""]
-    read = read_listing(listing, settings, columns)
+    chosen = problem._tools[problem.complete({} if tool is None else {"tool": tool})["tool"]]
+    columns = {"depth": depth, "length": length, "wall": wall, "pressure": pressure}
+    columns |= {"type": type, "id": id}
+    named = {key: name for key, name in columns.items() if name}
+    read = read_listing(listing, settings, named, where or {})
     # Sorted by pipe, so that each batch needs few tables of burst pressure.
     distinct, which = np.unique(read.features[:, [2, 3, 0, 1, 4, 5]], axis=0, return_inverse=True)
     distinct = distinct[:, [2, 3, 0, 1, 4, 5]]
     batches = [distinct[first : first + _BATCH] for first in range(0, len(distinct), _BATCH)]
-    few = workers is None and len(distinct) < _WORTH_PROCESSES
-    with Workers(_Appraiser(settings, chosen), 1 if few else workers) as pool:
+    if workers is None and len(distinct) >= _WORTH_PROCESSES:
+        workers = available_cores()
+    with Workers(_Appraiser(settings, chosen), workers) as pool:
         chance, threshold, voi, error = np.vstack(pool.map(batches))[which].T
 
     rows: list[dict[str, Any]] = [
@@ -155,10 +175,6 @@ def rank_cracks(
             "VoI of each feature",
         ),
     ]
-    basis = (
-        "Each feature's true size is gamma about its listed size, independently of the others, and "
-        "its VoI is against the better of repairing it and leaving it. cracks.csv has every row."
-    )
     return Findings(
         summary=f"{verdict}: over {count_of(len(rows), 'crack')}, {chosen.name} is worth "
         f"{amount(total, currency)} and costs {amount(chosen.cost, currency)}. Without it, repair "
@@ -172,10 +188,18 @@ def rank_cracks(
             "skipped": read.skipped,
         },
         notes=notes,
-        _title=problem.name,
+        _problem=problem_record(problem),
         _stem="cracks",
-        _sections=[
-            Section("The cracks, by VoI", basis, figures, table),
-            Section("Assumptions", " ".join(shared_assumptions(settings))),
-        ],
+        _content=ReportContent(
+            sections=[Section("The cracks, by VoI", "cracks.csv has every row.", figures, table)],
+            assumptions=[
+                "Each feature's true size is gamma about its listed size, independently of the "
+                "others, and its VoI is against the better of repairing it and leaving it.",
+                *shared_assumptions(settings),
+            ],
+            trust=[
+                f"The numerical errors of the features add up to {amount(error.sum(), currency)}.",
+                "An error that the tool makes on every feature alike is left out.",
+            ],
+        ),
     )

@@ -4,9 +4,9 @@ import copy
 import inspect
 import json
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -18,23 +18,23 @@ from voiopt.core import (
     Problem,
     ReportContent,
     ResultData,
-    digest,
 )
-from voiopt.files import validate
+from voiopt.problems._kind import Kind
 from voiopt.problems.custom._function import FileFunction, read_returned
 from voiopt.problems.custom._schema import CustomSettings
 
 
-class CustomProblem(Problem):
+class CustomProblem(Kind[CustomSettings]):
     """A function from design variables to a VoI. It may be slow, noisy, or fail now and then."""
 
     kind = "custom"
+    _schema = CustomSettings
     default_method = "surrogate"
     independent_errors = expensive = True
 
     def __init__(self, settings: CustomSettings, folder: Path) -> None:
         super().__init__(settings.variables, limits=[FAILED], **settings.problem_arguments())
-        given = settings.function
+        self._inputs, given = settings, settings.function
         self._given = given if callable(given) else FileFunction(given, folder)
         self._seed, self._draw = settings.sampling.seed, 0
         self.search_evaluations = settings.search.evaluations
@@ -47,10 +47,6 @@ class CustomProblem(Problem):
                 f"function does not fit the variables {names}: {error}. Give it an argument for "
                 "each."
             ) from None
-
-    @classmethod
-    def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
-        return cls(validate(CustomSettings, settings), folder)
 
     @property
     def _function(self) -> Callable[..., Any]:
@@ -74,17 +70,10 @@ class CustomProblem(Problem):
             )
         return Evaluation(design=design, constraints={FAILED: -1.0}, **values)
 
-    def fingerprint(self) -> str:
+    def _sources(self) -> tuple[Any, ...]:
         if isinstance(self._given, FileFunction):
-            return digest(self.settings, self._given.source)
-        code = getattr(self._given, "__code__", None)
-        held = [cell.cell_contents for cell in getattr(self._given, "__closure__", None) or ()]
-        constants = [
-            each
-            for each in (*getattr(code, "co_consts", ()), *held)
-            if isinstance(each, int | float | str)
-        ]
-        return digest(self.settings, code and code.co_code.hex(), constants)
+            return (self._given.source.splitlines(),)
+        return (self._given,)
 
     def redrawn(self, draw: int) -> Problem:
         fresh = copy.copy(self)

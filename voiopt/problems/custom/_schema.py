@@ -18,6 +18,10 @@ def _function(value: Any) -> Any:
     return value
 
 
+def _keys(variable: Any) -> list[str]:
+    return [each.name for each in fields(variable) if not each.name.startswith("_")]
+
+
 def _variable(value: Any) -> Variable:
     if isinstance(value, Variable):
         return value
@@ -25,7 +29,7 @@ def _variable(value: Any) -> Variable:
         given = value.get("type") if isinstance(value, Mapping) else value
         raise ValueError(f"type is {shown(given)}. {nearest(given, _TYPES)}")
     make = _TYPES[value["type"]]
-    keys = [each.name for each in fields(make)]
+    keys = _keys(make)
     for key in value.keys() - {"type", *keys}:
         raise ValueError(
             f"{key} is an unknown key, set to {shown(value[key])}. {nearest(key, keys)}"
@@ -38,9 +42,7 @@ def _variable(value: Any) -> Variable:
 
 def _record(variable: Variable) -> Any:
     kind = next(name for name, make in _TYPES.items() if isinstance(variable, make))
-    return plain(
-        {"type": kind} | {each.name: getattr(variable, each.name) for each in fields(variable)}
-    )
+    return plain({"type": kind} | {key: getattr(variable, key) for key in _keys(variable)})
 
 
 class Search(Settings):

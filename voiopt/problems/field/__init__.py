@@ -3,8 +3,8 @@
 After Hoseyni, Di Maio and Zio; docs/field.md gives the title and the maths.
 """
 
-from voiopt.problems.field._fit import Fit, fit
+from voiopt.problems.field._fit import Fit, fit, fit_files
 from voiopt.problems.field._problem import FieldProblem
 from voiopt.problems.field._update import update
 
-__all__ = ["FieldProblem", "Fit", "fit", "update"]
+__all__ = ["FieldProblem", "Fit", "fit", "fit_files", "update"]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from voiopt.core import Floats, LinearBound, Subset
+from voiopt.core import Floats, LinearBound, SubsetSpace
 from voiopt.problems.field._bound_kernels import soft_maxima
 from voiopt.problems.field._bound_trees import Trees
 from voiopt.problems.field._model import FieldModel
@@ -35,14 +35,14 @@ class Relaxation:
     """The bound for one size, with its multipliers."""
 
     def __init__(
-        self, model: FieldModel, variable: Subset, size: int, budget: float | None
+        self, model: FieldModel, space: SubsetSpace, size: int, budget: float | None
     ) -> None:
         self._evpi = model.stakes.evpi
-        self._size, self._count = size, len(variable.items)
-        trees = self._trees = Trees(model, variable, size - len(variable.base))
+        self._size, self._count = size, len(space.items)
+        trees = self._trees = Trees(model, space, size - len(space.base))
         self._needs, self._limits = np.ones((len(trees.free), 1)), np.array([float(trees.size)])
         if budget is not None and (unit := model.costs[trees.free].mean()):
-            spare = budget - model.costs[list(variable.base)].sum()
+            spare = budget - model.costs[list(space.base)].sum()
             self._needs = np.column_stack([self._needs, model.costs[trees.free] / unit])
             self._limits = np.append(self._limits, spare / unit)
         self._multipliers, self._prices = np.zeros(trees.near.size), np.zeros(len(self._limits))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from voiopt.core import Bools, Floats, Ints, Subset
+from voiopt.core import Bools, Floats, Ints, SubsetSpace
 from voiopt.problems.field._bound_kernels import Masks, removal_effects
 from voiopt.problems.field._model import FieldModel
 
@@ -39,10 +39,10 @@ class Trees:
         leaves: All leaves, by location.
     """
 
-    def __init__(self, model: FieldModel, variable: Subset, size: int) -> None:
-        self.size, self.free = size, np.flatnonzero(variable.addable(variable.base))
+    def __init__(self, model: FieldModel, space: SubsetSpace, size: int) -> None:
+        self.size, self.free = size, np.flatnonzero(space.addable(space.base))
         self._stakes = model.stakes.at(np.flatnonzero(model.stakes.matters))
-        cross, self._among = model.covariances(np.array([*self.free, *variable.base], np.intp))
+        cross, self._among = model.covariances(np.array([*self.free, *space.base], np.intp))
         self._cross, count = cross[:, model.stakes.matters], len(self.free)
         self._precision = np.linalg.inv(self._among)
         self._rounding = 1e-13 * np.abs(self._precision).max()
@@ -53,8 +53,8 @@ class Trees:
         self._pulls = np.take_along_axis(pulls, self.near, axis=1)
         self._bits = np.uint64(1) << np.arange(self.near.shape[1], dtype=np.uint64)
 
-        rivals = np.zeros((len(variable.items),) * 2, dtype=bool)
-        for pairs in variable.conflicts.values():
+        rivals = np.zeros((len(space.items),) * 2, dtype=bool)
+        for pairs in space.conflicts.values():
             rivals[pairs[:, 0], pairs[:, 1]] = rivals[pairs[:, 1], pairs[:, 0]] = True
         items = self.free[self.near]
         self._excludes = (rivals[items[:, :, None], items[:, None]] * self._bits).sum(axis=2)

@@ -37,11 +37,15 @@ def embed(
 
 @dataclass(frozen=True)
 class Correlation:
-    """Between locations: a function of embedded `points`, a `matrix`, or else always 1."""
+    """Between locations: a function of embedded `points`, a `matrix`, or else always 1.
+
+    `given` is the covariance matrix that `matrix` was made from.
+    """
 
     function: str = ""
     points: Floats | None = None
     matrix: Floats | None = None
+    given: Floats | None = None
 
     def __call__(self, first: Ints, second: Ints | slice) -> Floats:
         """Return the correlation of two lists of locations, in a shape that broadcasts to both."""

@@ -43,7 +43,7 @@ def read_covariance(source: Any, folder: Path, ids: list[str]) -> tuple[Floats, 
     if values[0] < 0:
         correlation = (vectors * np.maximum(values, 0)) @ vectors.T
         correlation /= np.sqrt(np.outer(np.diag(correlation), np.diag(correlation)))
-    return sd, Correlation(matrix=correlation)
+    return sd, Correlation(matrix=correlation, given=matrix)
 
 
 def _matrix(source: Any, folder: Path, ids: list[str]) -> Floats:

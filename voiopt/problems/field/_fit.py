@@ -2,7 +2,8 @@
 
 import json
 import os
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from voiopt.files import check_output, conversion, csv_text, validate, write_tog
 from voiopt.problems._findings import Findings
 from voiopt.problems.field._correlation import CORRELATIONS
 from voiopt.problems.field._estimation import TRENDS, estimate
-from voiopt.problems.field._fit_checks import cross_validation, doubts_about, fit_sections
+from voiopt.problems.field._fit_checks import cross_validation, doubts_about, fit_report
 from voiopt.problems.field._problem import FieldProblem
 from voiopt.problems.field._schema import Readings
 from voiopt.problems.field._survey import read_survey
@@ -33,8 +34,11 @@ _COMMENTS = {
 class Fit(Findings):
     """A fitted field. `details` holds its parameters, and `rows` its locations."""
 
-    _settings: dict[str, Any] = field(compare=False)
     _guessed: frozenset[str]
+
+    @property
+    def _settings(self) -> dict[str, Any]:
+        return self._problem["settings"]
 
     @property
     def problem(self) -> Problem:
@@ -42,9 +46,9 @@ class Fit(Findings):
         prior = self._settings["field"] | {"locations": self.to_frame()}
         return FieldProblem.from_settings(self._settings | {"field": prior}, Path())
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the problem file of this path, with its locations and a report beside it."""
-        path = Path(folder)
+    def save(self, path: str | os.PathLike[str], /) -> None:
+        """Write the problem file `path`, with its locations and a report beside it."""
+        path = Path(path)
         names = fit_files(path)
         texts = self._toml(names[1]), csv_text(self.rows), self._page()
         write_together(path.parent, dict(zip(names, texts, strict=True)))
@@ -89,6 +93,14 @@ def fit_files(path: Path) -> list[str]:
 def fit(
     readings: Any,
     *,
+    value: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    z: str | None = None,
+    id: str | None = None,
+    survey: Sequence[str] = (),
+    where: Mapping[str, Any] | None = None,
+    grid: bool = False,
     correlation: str = "auto",
     trend: str = "auto",
     limit: float | None = None,
@@ -96,32 +108,36 @@ def fit(
     failure_cost: float | None = None,
     repair_cost: float | None = None,
     sensor_cost: float | None = None,
-    **columns: Any,
 ) -> Fit:
     """Fit a Gaussian field to past readings, by maximum likelihood.
 
     Args:
-        readings: A table's path or a data frame: a long table, or a grid on each sheet.
+        readings: A table: a long one, or a grid on each sheet.
+        value, x, y, z, id: The columns, unless they have those names.
+        survey: Columns that tell surveys apart.
+        where: Use only the rows that hold these values in these columns.
+        grid: Read a grid although its corner is not empty.
         correlation: One of the field's four functions; the likeliest, unless given.
         trend: The mean: "constant", "linear", or with repeated surveys one for each "location".
         limit, fails, failure_cost, repair_cost, sensor_cost: For the problem. Any that is left out
             gets a placeholder, and a note.
-        columns: `id`, `x`, `y`, `z`, `value`, `survey`, `sheet`, `where` and `grid`.
     """
     for key, given, known in (("correlation", correlation, CORRELATIONS), ("trend", trend, TRENDS)):
         if given not in ("auto", *known):
             raise InputError(f"{key} is {shown(given)}. {nearest(given, ['auto', *known])}")
-    survey = read_survey(validate(Readings, {"table": readings, **columns}), Path())
-    if "x" not in survey.coordinates:
+    columns = {"value": value, "x": x, "y": y, "z": z, "id": id, "survey": survey}
+    options = {"table": readings, "where": where or {}, "grid": grid, **columns}
+    read = read_survey(validate(Readings, options), Path())
+    if "x" not in read.coordinates:
         raise InputError("The readings have no coordinate x. Name its column with --x.")
-    if len(survey.values) < _LEAST_READINGS or not np.ptp(survey.values):
+    if len(read.values) < _LEAST_READINGS or not np.ptp(read.values):
         raise InputError(
-            f"There are {len(survey.values)} readings, with a range of {np.ptp(survey.values):g}. "
+            f"There are {len(read.values)} readings, with a range of {np.ptp(read.values):g}. "
             f"Give at least {_LEAST_READINGS}, not all the same."
         )
-    axes, unit = list(survey.coordinates), survey.units.get("x", "")
+    axes, unit = list(read.coordinates), read.units.get("x", "")
     scaled = [
-        conversion(survey.units.get(a, ""), unit, a, "a unit on x") * survey.coordinates[a]
+        conversion(read.units.get(a, ""), unit, a, "a unit on x") * read.coordinates[a]
         for a in axes
     ]
     points, first, places = np.unique(
@@ -129,10 +145,10 @@ def fit(
     )
     if len(points) < 3:
         raise InputError(f"The readings are at {len(points)} places. Give at least 3.")
-    groups = np.unique(survey.groups, return_inverse=True)[1]
-    found = estimate(points, places, groups, survey.values, correlation, trend)
+    groups = np.unique(read.groups, return_inverse=True)[1]
+    found = estimate(points, places, groups, read.values, correlation, trend)
 
-    ids = [survey.ids[at] for at in first] if survey.ids else []
+    ids = [read.ids[at] for at in first] if read.ids else []
     if len(set(ids) - {""}) < len(points):
         ids = ["_".join(f"{value:.10g}" for value in point) for point in points]
     rows = [
@@ -157,7 +173,7 @@ def fit(
     sensor_cost = decision["repair_cost"] / 20 if sensor_cost is None else sensor_cost
     lengths = dict(zip(axes, map(_rounded, found.lengths), strict=True))
     prior = {"sd": _rounded(found.sd), "correlation": found.correlation, "length": lengths}
-    units = {"unit": survey.units.get("value"), "coordinate_unit": unit}
+    units = {"unit": read.units.get("value"), "coordinate_unit": unit}
     settings = {
         "kind": "field",
         "field": prior | {key: value for key, value in units.items() if value},
@@ -166,21 +182,25 @@ def fit(
     }
     details = prior | {"noise": found.noise, "trend": found.trend, "surveys": int(groups.max()) + 1}
     details |= cross_validation(found)
-    notes = [*survey.notes, *doubts_about(survey, found, points, places, groups, details)]
+    notes = [*read.notes, *doubts_about(read, found, points, places, groups, details)]
     if guessed:
         notes.append(
             f"Placeholders stand for {', '.join(guessed)}. Set them before you rely on a plan."
         )
     result = Fit(
-        summary=f"Fitted to {len(survey.values):,} readings at {len(points):,} locations: "
+        summary=f"Fitted to {len(read.values):,} readings at {len(points):,} locations: "
         f"{found.correlation} correlation, sd {found.sd:.3g}, and noise {found.noise:.3g}.",
         rows=rows,
         details=details,
         notes=notes,
-        _title="The fitted field",
+        _problem={
+            "name": "The fitted field",
+            "kind": "field",
+            "currency": "",
+            "settings": settings,
+        },
         _stem="fit",
-        _sections=fit_sections(found, points, places, groups, survey.values, axes, details),
-        _settings=settings,
+        _content=fit_report(found, points, places, groups, read.values, axes, details),
         _guessed=frozenset(guessed),
     )
     result.problem  # noqa: B018  (building it checks the user's limit and costs)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import Floats, Ints, Section, TextTable
+from voiopt.core import Floats, Ints, ReportContent, Section, TextTable
 from voiopt.problems.field._estimation import Estimate, variograms
 from voiopt.problems.field._survey import Survey
 from voiopt.report import axis, chart, line
@@ -71,7 +71,7 @@ def fit_table(details: dict[str, Any]) -> TextTable:
     )
 
 
-def fit_sections(
+def fit_report(
     found: Estimate,
     points: Floats,
     places: Ints,
@@ -79,7 +79,7 @@ def fit_sections(
     values: Floats,
     axes: list[str],
     details: dict[str, Any],
-) -> list[Section]:
+) -> ReportContent:
     """Return the cross-validation and the variogram."""
     read, ends = values[found.rows], [values.min(), values.max()]
     left_out = [
@@ -94,4 +94,14 @@ def fit_sections(
         chart(left_out, axis("Predicted from the others"), axis("Read"), "Cross-validation"),
         chart(curves, axis("Distance"), axis("Semivariance", rangemode="tozero"), "Variogram"),
     ]
-    return [Section("How well it fits", figures=figures, table=fit_table(details))]
+    return ReportContent(
+        sections=[Section("How well it fits", figures=figures, table=fit_table(details))],
+        assumptions=[
+            "The readings are a Gaussian field plus independent noise, with the same sd and "
+            "correlation everywhere."
+        ],
+        trust=[
+            "The parameters are the likeliest, and the problem file takes them as known. Run it "
+            "again with another plausible sd and length."
+        ],
+    )

@@ -10,7 +10,15 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.spatial import KDTree
 
-from voiopt.core import Bools, Floats, Indices, InputError, Subset, SubsetScorer, run_in_threads
+from voiopt.core import (
+    Bools,
+    Floats,
+    Indices,
+    SubsetScorer,
+    SubsetSpace,
+    available_cores,
+    run_in_threads,
+)
 from voiopt.problems.field._correlation import CORRELATIONS
 from voiopt.problems.field._local_kernels import condition_on, rescore
 from voiopt.problems.field._model import FieldModel
@@ -35,10 +43,10 @@ class LocalScorer(SubsetScorer):
         worst_rating: The most that a rating has missed the true gain by, over the step's best gain.
     """
 
-    def __init__(self, variable: Subset, model: FieldModel, workers: int) -> None:
-        super().__init__(variable, model.costs, score_seconds=2e-6)
-        self._model, self._workers, self.worst_rating = model, workers, 0.0
-        self._near, self._counts, self._start = _neighbours(model, workers)
+    def __init__(self, space: SubsetSpace, model: FieldModel) -> None:
+        super().__init__(space, model.costs, score_seconds=2e-6)
+        self._model, self.worst_rating = model, 0.0
+        self._near, self._counts, self._start = _neighbours(model)
         self._variances_at_start = np.ones(len(self.costs))
         self._stale = np.ones(len(self.costs), dtype=bool)
         if taken := model.taken:
@@ -58,7 +66,7 @@ class LocalScorer(SubsetScorer):
         self._restart()
 
     def _restart(self) -> None:
-        most, count = self.variable.max_size, len(self._model.ids)
+        most, count = self.space.max_size, len(self._model.ids)
         self._members: list[int] = []
         self._on_field, self._on_readings = (
             np.empty((most, count)),
@@ -70,7 +78,7 @@ class LocalScorer(SubsetScorer):
 
     def _in_blocks(self, work: Callable[[slice], None]) -> None:
         blocks = [slice(first, first + _BLOCK) for first in range(0, len(self.costs), _BLOCK)]
-        run_in_threads(work, blocks, self._workers)
+        run_in_threads(work, blocks)
 
     def _shifts(self, sensors: np.ndarray) -> Floats:
         """Return how a surprise in each sensor would shift the field now, shape (sensors, N)."""
@@ -145,14 +153,6 @@ class LocalScorer(SubsetScorer):
             row[:] = self._voi.sum() + gains
         return scores
 
-    def swaps(
-        self, subsets: Sequence[Indices], allowed: Sequence[Bools], shortlist: bool = False
-    ) -> list[Floats]:
-        raise InputError(
-            "A field of this size is searched greedily. Choose the method greedy, or offer fewer "
-            "locations."
-        )
-
     def notes(self) -> list[str]:
         return [
             f"Greedy search rated each candidate on the locations with a correlation above "
@@ -161,7 +161,7 @@ class LocalScorer(SubsetScorer):
         ]
 
 
-def _neighbours(model: FieldModel, workers: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _neighbours(model: FieldModel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each candidate's neighbours, how many locations each stands for, and covariances."""
     correlation = model.candidates.sources[0][1]
     function, points = CORRELATIONS[correlation.function], np.asarray(correlation.points)
@@ -176,7 +176,7 @@ def _neighbours(model: FieldModel, workers: int) -> tuple[np.ndarray, np.ndarray
         sample = np.sort(order[::stride])
         count = min(per_ring, len(sample))
         distances, found = KDTree(points[sample]).query(
-            centres, [*range(1, count + 1)], workers=workers
+            centres, [*range(1, count + 1)], workers=available_cores()
         )
         # Points as far off as the last are left to the next ring, since some of them are missing.
         outer = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -10,15 +10,15 @@ from voiopt.core import (
     Design,
     Evaluation,
     InputError,
-    Problem,
     ReportContent,
     ResultData,
+    ScoredProblem,
     SubsetScorer,
-    available_cores,
-    digest,
     require_whole,
+    space_of,
 )
-from voiopt.files import validate
+from voiopt.problems._kind import Kind
+from voiopt.problems._subset_settings import named_layouts
 from voiopt.problems.field._conditioning import condition, match, surprise_note
 from voiopt.problems.field._model import MAX_COVARIANCES
 from voiopt.problems.field._monte_carlo import simulate_voi
@@ -30,10 +30,11 @@ from voiopt.problems.field._survey import read_survey
 _DENSE_BY_DEFAULT, _BATCH_CELLS = 3_000, 1_000_000
 
 
-class FieldProblem(Problem):
+class FieldProblem(Kind[FieldSettings], ScoredProblem):
     """Which locations of a Gaussian field to put sensors on. The VoI is exact."""
 
     kind = "field"
+    _schema = FieldSettings
 
     def __init__(self, settings: FieldSettings, folder: Path) -> None:
         self._inputs = settings
@@ -50,17 +51,15 @@ class FieldProblem(Problem):
                 raise InputError(f"readings: {error}") from None
             notes += [*survey.notes, *surprise_note(self._readings, surprises)]
         self._model = model
-        self._sensors = sensor_variable(settings, model.candidates, model.ids, model.coordinates)
-        super().__init__([self._sensors], **settings.problem_arguments())
+        variable = sensor_variable(settings, model.candidates, model.ids, model.coordinates)
+        self._sensors = space_of(variable)
+        super().__init__([variable], **settings.problem_arguments())
         self._choose_scoring()
-        for name, layout in settings.layouts.items():
-            if name == "greedy":
-                raise InputError("layouts.greedy has the name of greedy search. Rename it.")
-            chosen = resolve(layout, f"layouts.{name}", model.candidates, model.ids, one=True)
-            try:
-                self.named_designs[name] = self.complete({"sensors": chosen})
-            except InputError as error:
-                raise InputError(f"layouts.{name}: {error}") from None
+        self.named_designs = named_layouts(
+            self,
+            settings.layouts,
+            lambda ids: resolve(ids, "it", model.candidates, model.ids, True),
+        )
         for note in notes:
             self.warn(note)
 
@@ -70,10 +69,10 @@ class FieldProblem(Problem):
             max(count, len(self._model.costs)),
             self._inputs.field.covariance is not None,
         )
-        self._local = scoring == "local" or (
+        self._greedy_only = scoring == "local" or (
             scoring == "auto" and size > _DENSE_BY_DEFAULT and not has_matrix
         )
-        if has_matrix if self._local else size > MAX_DENSE:
+        if has_matrix if self._greedy_only else size > MAX_DENSE:
             raise InputError(
                 f"search.scoring is {scoring!r}. Dense scoring takes {MAX_DENSE:,} locations or "
                 "candidates, and local scoring needs field.length. Change it, or offer fewer."
@@ -84,11 +83,7 @@ class FieldProblem(Problem):
                 f"is {MAX_COVARIANCES // size:,}. Use fewer."
             )
         self.batch_size = int(np.clip(_BATCH_CELLS // count, 1, 64))
-        self.default_method = "greedy" if self._local else "nsga2"
-
-    @classmethod
-    def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
-        return cls(validate(FieldSettings, settings), folder)
+        self.default_method = "greedy" if self._greedy_only else "nsga2"
 
     def compute(self, design: Design) -> Evaluation:
         return self.compute_many([design])[0]
@@ -124,34 +119,30 @@ class FieldProblem(Problem):
             design=design,
             voi=voi,
             voi_se=error,
-            cost=float(self._model.costs[sensors].sum()),
+            cost=self._sensors.cost(sensors),
             prior_loss=prior_loss,
             posterior_loss=prior_loss - voi,
             evpi=float(stakes.evpi.sum()),
             details={"sensor_count": len(sensors)},
         )
 
-    def scorer(self, workers: int = 1) -> SubsetScorer:
+    def _scorer(self) -> SubsetScorer:
         from voiopt.problems.field._local_scorer import LocalScorer
         from voiopt.problems.field._scorer import FieldScorer
 
-        return (LocalScorer if self._local else FieldScorer)(self._sensors, self._model, workers)
+        return (LocalScorer if self._greedy_only else FieldScorer)(self._sensors, self._model)
 
-    def fingerprint(self) -> str:
-        model, stakes = self._model, self._model.stakes
-        arrays = (model.mean, model.sd, stakes.index, stakes.failure_cost, stakes.repair_cost)
-        more = (
-            model.costs,
-            model.spread,
-            *model.coordinates.values(),
-            *model.covariances(np.zeros(1, np.intp)),
+    def _sources(self) -> tuple[Any, ...]:
+        prior, sensors, taken = self._prior, self._prior.candidates, self._readings
+        return (
+            (prior.ids, prior.coordinates, prior.mean, prior.sd, prior.limit),
+            (prior.stakes.failure_cost, prior.stakes.repair_cost),
+            (sensors.noise, sensors.costs, [(sd, each.given) for sd, each in sensors.sources]),
+            taken and (taken.sensors, taken.values),
         )
-        return digest(self.settings, model.candidates.ids, *arrays, *more)
 
     def report(self, result: ResultData) -> ReportContent:
         from voiopt.problems.field._report import field_report
 
-        alone = self.scorer(available_cores()).additions(
-            [()], np.ones((1, len(self._model.costs)), bool)
-        )[0]
+        alone = self._scorer().additions([()], np.ones((1, len(self._model.costs)), bool))[0]
         return field_report(self._inputs, self._model, alone, result)

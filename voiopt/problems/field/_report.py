@@ -4,6 +4,7 @@ import numpy as np
 
 from voiopt.core import (
     Floats,
+    LinkedContent,
     LinkedFigure,
     ReportContent,
     ResultData,
@@ -42,10 +43,10 @@ def field_report(
             location_map(model, best_alone, f"VoI of one sensor at each location{unit}"),
         ],
     )
-    return ReportContent(
+    return LinkedContent(
         linked=LinkedFigure(layout, "sensors", [model.candidates.ids[at] for at in sensors]),
         sections=[maps],
-        assumptions=_assumptions(settings, model),
+        assumptions=[*model_assumptions(settings, model), *settings.search.described()],
         trust=[
             "Each VoI, and the EVPI, comes from a closed form and has no sampling error.",
             "The numbers are only as good as the prior. The VoI is sensitive to the standard "
@@ -59,7 +60,8 @@ def _span(values: Floats, currency: str = "") -> str:
     return amount(low, currency) if low == high else f"{amount(low)} to {amount(high, currency)}"
 
 
-def _assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
+def model_assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
+    """Describe the field, the decision and the sensors."""
     prior, currency, stakes = settings.field, settings.currency, model.stakes
     wraps = "".join(
         f" The axis {axis} closes round a circumference of {circumference:g}."
@@ -83,11 +85,6 @@ def _assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
             for other in settings.quantities
         ),
         *(_sensor(settings, model, at) for at in range(len(settings.sensors))),
-        *(
-            f"The search keeps to {key} = {value_text(value, 12)}."
-            for key, value in settings.search
-            if key != "scoring" and (value or value == settings.search.budget == 0)
-        ),
     ]
 
 

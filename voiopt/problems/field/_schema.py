@@ -15,8 +15,8 @@ from voiopt.files import (
     Settings,
     TableInput,
     Text,
-    Whole,
 )
+from voiopt.problems._subset_settings import Layouts, SensorCount, SensorSearch
 
 AXES = ("x", "y", "z")
 
@@ -113,13 +113,10 @@ class Sensor(Settings):
     locations: Annotated[list[Text], Field(min_length=1)] | None = None
 
 
-class Search(Settings):
-    max_sensors: Annotated[Whole, Field(ge=1)] = 32
+class Search(SensorSearch):
+    max_sensors: SensorCount = 32
     scoring: Literal["auto", "dense", "local"] = "auto"
-    budget: NonNegative | None = None
     min_spacing: NonNegative = 0.0
-    required: list[Text] = Field(default_factory=list)
-    forbidden: list[Text] = Field(default_factory=list)
 
 
 class Readings(Settings):
@@ -130,7 +127,6 @@ class Readings(Settings):
     z: Text | None = None
     value: Text | None = None
     survey: list[Text] = Field(default_factory=list)
-    sheet: Text | None = None
     where: dict[str, str | float] = Field(default_factory=dict)
     grid: bool = False
 
@@ -142,4 +138,4 @@ class FieldSettings(ProblemSettings):
     sensors: Annotated[list[Sensor], Field(min_length=1)]
     readings: Readings | None = None
     search: Search = Search()
-    layouts: dict[str, list[Text]] = Field(default_factory=dict)
+    layouts: Layouts

@@ -6,7 +6,17 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack
 
-from voiopt.core import Bools, Floats, Indices, LinearBound, Subset, SubsetScorer, run_in_threads
+from voiopt.core import (
+    Bools,
+    Floats,
+    Indices,
+    LinearBound,
+    SubsetScorer,
+    SubsetSpace,
+    available_cores,
+    run_in_threads,
+    using_cores,
+)
 from voiopt.problems.field import _bound, _kernels
 from voiopt.problems.field._criteria import criteria
 from voiopt.problems.field._model import FieldModel
@@ -25,13 +35,13 @@ class FieldScorer(SubsetScorer):
 
     monotone = True
 
-    def __init__(self, variable: Subset, model: FieldModel, workers: int) -> None:
+    def __init__(self, space: SubsetSpace, model: FieldModel) -> None:
         cross, among = model.covariances(np.arange(len(model.costs)))
         among[np.diag_indices_from(among)] += _JITTER
         cross = np.ascontiguousarray(cross[:, model.stakes.matters])
         self._packed = (cross, np.ascontiguousarray(among), *tabulate(model.stakes))
-        self._model, self._workers = model, workers
-        super().__init__(variable, model.costs, _SECONDS_PER_LOCATION * max(cross.shape[1], 1))
+        self._model = model
+        super().__init__(space, model.costs, _SECONDS_PER_LOCATION * max(cross.shape[1], 1))
 
     def values(self, subsets: Sequence[Indices]) -> Floats:
         members = (np.array(subset, dtype=np.intp) for subset in subsets)
@@ -62,13 +72,13 @@ class FieldScorer(SubsetScorer):
     def bound(
         self, size: int, reached: float, budget: float | None, thorough: bool
     ) -> LinearBound | None:
-        variable, cross = self.variable, self._packed[0]
-        has_choice = size > len(variable.base) and variable.addable(variable.base).any()
+        space, cross = self.space, self._packed[0]
+        has_choice = size > len(space.base) and space.addable(space.base).any()
         if not (has_choice and cross.size and max(cross.shape) <= _bound.MAX_CANDIDATES):
             return None
         if not self._well_conditioned:
             return None
-        return _bound.Relaxation(self._model, variable, size, budget).solve(reached, thorough)
+        return _bound.Relaxation(self._model, space, size, budget).solve(reached, thorough)
 
     def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
         return criteria(self._model) if len(self.costs) <= _bound.MAX_CANDIDATES else {}
@@ -80,7 +90,7 @@ class FieldScorer(SubsetScorer):
         listed = _kernels.SHORTLIST_NEAR + _kernels.SHORTLIST_BEST
         scored = sum(count + len(mask) * listed if shortlist else mask.size for mask in allowed)
         self.spent += scored * self.score_seconds
-        workers = self._workers if scored * self.score_seconds > _WORTH_A_THREAD else 1
+        workers = available_cores() if scored * self.score_seconds > _WORTH_A_THREAD else 1
         # With fewer subsets than threads, each thread takes a share of the candidates.
         parts = 1 if shortlist or len(subsets) >= workers else workers
         scores = [np.full(mask.shape, -np.inf) for mask in allowed]
@@ -89,7 +99,8 @@ class FieldScorer(SubsetScorer):
             for subset, mask, found in zip(subsets, allowed, scores, strict=True)
             for part in range(parts)
         ]
-        run_in_threads(lambda job: _kernels.score_neighbours(self._packed, *job), jobs, workers)
+        with using_cores(workers):
+            run_in_threads(lambda job: _kernels.score_neighbours(self._packed, *job), jobs)
         return scores
 
 

@@ -143,7 +143,7 @@ def sensor_variable(
         ),
         costs=candidates.costs,
         budget=search.budget,
-        conflicts=conflicts,
+        _conflicts=conflicts,
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from voiopt.core import Floats, InputError, count_of, nearest, shown
-from voiopt.files import Table, TableFile, as_text, column_key, read_grids, read_table
+from voiopt.files import Table, TableFile, column_key, read_grids, read_table
 from voiopt.problems.field._schema import AXES, Readings
 
 _VALUE_NAMES = ("value", "reading")
@@ -38,8 +38,6 @@ class Survey:
 def read_survey(options: Readings, folder: Path) -> Survey:
     """Read a long table or, if the file has a grid and no such header, its grids."""
     source = options.table
-    if isinstance(source, TableFile) and options.sheet is not None:
-        source = source.model_copy(update={"sheet": options.sheet})
     named = [name for name in (options.id, options.x, options.y, options.z, options.value) if name]
     expected = [*named, "id", "x", *_VALUE_NAMES]
     if (
@@ -47,20 +45,17 @@ def read_survey(options: Readings, folder: Path) -> Survey:
         and not named
         and (grids := read_grids(source, folder, expected, options.grid))
     ):
+        if options.where or options.survey:
+            raise InputError(
+                f"{grids[0].source} is a grid, with no columns for where or survey to name. Each "
+                "sheet is a survey; choose one with --sheet."
+            )
         return _from_grids(grids)
     return _from_long_table(read_table(source, folder, expected), options)
 
 
 def _from_long_table(table: Table, options: Readings) -> Survey:
-    for name, wanted in options.where.items():
-        cells = table.texts(name)
-        kept = [row for row, cell in enumerate(cells) if _same(cell, as_text(wanted))]
-        if not kept:
-            raise InputError(
-                f"{table.source} has no row with {name} = {shown(wanted)}. "
-                f"{nearest(wanted, dict.fromkeys(cells))}"
-            )
-        table = table.only(kept)
+    table = table.where(options.where)
     columns = {key: getattr(options, key) or key for key in ("id", *AXES)}
     columns = {key: name for key, name in columns.items() if getattr(options, key) or name in table}
     if not columns:
@@ -91,13 +86,6 @@ def _from_long_table(table: Table, options: Readings) -> Survey:
         units={key: table.unit(name) for key, name in (axes | {"value": value}).items()},
         notes=notes,
     )
-
-
-def _same(cell: str, wanted: str) -> bool:
-    try:
-        return float(cell.replace(",", ".")) == float(wanted)
-    except ValueError:
-        return cell == wanted
 
 
 def _value_column(table: Table, used: list[str]) -> str:

@@ -1,11 +1,22 @@
 """What to repair, once the readings are in."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from voiopt.core import InputError, Problem, Section, TextTable, amount, count_of
+from voiopt.core import (
+    InputError,
+    Problem,
+    ReportContent,
+    Section,
+    TextTable,
+    amount,
+    count_of,
+    problem_record,
+    require_problem,
+)
 from voiopt.files import validate
 from voiopt.problems._findings import MOST_ROWS_SHOWN, Findings
 from voiopt.problems.field._conditioning import (
@@ -17,21 +28,35 @@ from voiopt.problems.field._conditioning import (
 )
 from voiopt.problems.field._maps import location_map
 from voiopt.problems.field._problem import FieldProblem
+from voiopt.problems.field._report import model_assumptions
 from voiopt.problems.field._schema import Readings
 from voiopt.problems.field._survey import read_survey
 
 
-def update(problem: Problem, readings: Any, **columns: Any) -> Findings:
+def update(
+    problem: Problem,
+    readings: Any,
+    *,
+    value: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    z: str | None = None,
+    id: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    grid: bool = False,
+) -> Findings:
     """Return each location's failure probability and action, given new readings on a field.
 
     Args:
         problem: A field problem. Readings that it names already count too.
-        readings: A table's path or a data frame, with `id` or coordinates, and the readings.
-        columns: `id`, `x`, `y`, `z`, `value`, `sheet`, `where` and `grid`, as in `[readings]`.
+        readings: A table with `id` or coordinates, and the readings.
+        value, x, y, z, id, where, grid: As for `fit`.
     """
     if not isinstance(problem, FieldProblem):
-        raise InputError("update needs a problem of the kind 'field'.")
-    survey = read_survey(validate(Readings, {"table": readings, **columns}), Path())
+        raise InputError(f"{require_problem(problem).name} is not of the kind 'field'. Give one.")
+    columns = {"value": value, "x": x, "y": y, "z": z, "id": id}
+    options = {"table": readings, "where": where or {}, "grid": grid, **columns}
+    survey = read_survey(validate(Readings, options), Path())
     every = match(survey, problem._prior)
     if old := problem._readings:
         joined = np.append(old.sensors, every.sensors), np.append(old.values, every.values)
@@ -58,7 +83,7 @@ def update(problem: Problem, readings: Any, **columns: Any) -> Findings:
     action = (
         f"Repair {repairs:,} of {count_of(len(rows), 'location')}, for {amount(cost, currency)}"
     )
-    notes = [*survey.notes, *surprise_note(every, surprises)]
+    notes = list(dict.fromkeys([*problem.notes, *survey.notes, *surprise_note(every, surprises)]))
     if len(np.unique(every.sensors)) < len(every.sensors):
         notes.append(
             "Some locations have several readings, which count as repeats on an unchanged "
@@ -90,7 +115,14 @@ def update(problem: Problem, readings: Any, **columns: Any) -> Findings:
             "readings": len(places),
         },
         notes=notes,
-        _title=problem.name,
+        _problem=problem_record(problem),
         _stem="update",
-        _sections=[Section("After the readings", text, figures, table)],
+        _content=ReportContent(
+            sections=[Section("After the readings", text, figures, table)],
+            assumptions=model_assumptions(problem._inputs, problem._prior),
+            trust=[
+                "The probabilities are exact for this prior. Far from the readings they rest on "
+                "the prior alone, and small ones on its Gaussian tails."
+            ],
+        ),
     )

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.stats import qmc
 
-from voiopt.core import Bools, Floats, Ints, available_cores, run_in_threads
+from voiopt.core import Bools, Floats, Ints, run_in_threads
 from voiopt.problems.hull._gauges import GaugeModel
 from voiopt.problems.hull._kernels import Singles, posterior_means
 from voiopt.problems.hull._outcomes import REPLICATES, Evidence, Outcomes, log_loss
@@ -50,7 +50,6 @@ def infer(
     run_in_threads(
         lambda first: posterior_means(*shared, *(part[first : first + step] for part in each)),
         range(0, count, step),
-        available_cores(),
     )
     return means, effective
 

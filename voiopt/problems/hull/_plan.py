@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voiopt.core import Design, InputError, Ints, Subset
+from voiopt.core import Design, InputError, Ints, SubsetSpace
 from voiopt.problems.hull._schema import HullSettings
 
 USUAL_READINGS = {"z2": 1, "z0": 50, "z1": 50, "z3": 50}
@@ -39,7 +39,7 @@ def inspection_date(settings: HullSettings) -> int:
     return int(np.abs(dates - year).argmin())
 
 
-def make_plan(settings: HullSettings, gauges: Subset, design: Design) -> Plan:
+def make_plan(settings: HullSettings, gauges: SubsetSpace, design: Design) -> Plan:
     """Return the plan of a complete design."""
     strategy, readings, interval = design["strategy"], design["readings"], design["interval"]
     if strategy == "z0":

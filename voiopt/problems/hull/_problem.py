@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -18,10 +18,11 @@ from voiopt.core import (
     ReportContent,
     ResultData,
     Subset,
-    digest,
     require_whole,
+    space_of,
 )
-from voiopt.files import read_table, reseeded, validate
+from voiopt.files import read_table, reseeded
+from voiopt.problems._kind import Kind
 from voiopt.problems.hull._analysis import Analysis, Value, infer
 from voiopt.problems.hull._curves import prior_curves
 from voiopt.problems.hull._gauges import read_gauges
@@ -34,10 +35,11 @@ _PRIOR_CURVES = 2**16
 _POSTERIOR_CELLS, _POSTERIOR_CURVES = 2**23, 256
 
 
-class HullProblem(Problem):
+class HullProblem(Kind[HullSettings]):
     """Which strain gauges to fit to a corroding plate, and how often to read them."""
 
     kind = "hull"
+    _schema = HullSettings
     search_evaluations = 32
     expensive = True
 
@@ -55,7 +57,7 @@ class HullProblem(Problem):
                 names[: settings.search.max_gauges] if gauges.default is None else gauges.default
             )
             self._gauges = Subset(
-                "gauges", names, max(settings.search.max_gauges, len(default)), default
+                "gauges", names, max(settings.search.max_gauges, len(default)), default=default
             )
         except InputError as error:
             raise InputError(f"gauges.default: {error}") from None
@@ -73,10 +75,6 @@ class HullProblem(Problem):
         }
         for note in self._model.notes:
             self.warn(note)
-
-    @classmethod
-    def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
-        return cls(validate(HullSettings, settings), folder)
 
     def _read_positions(self, folder: Path) -> Floats | None:
         if self._inputs.gauges.positions is None:
@@ -97,7 +95,7 @@ class HullProblem(Problem):
         return complete | {key: value for key, value in usual.items() if key not in (design or {})}
 
     def _plan(self, design: Design) -> Plan:
-        return make_plan(self._inputs, self._gauges, design)
+        return make_plan(self._inputs, space_of(self._gauges), design)
 
     @cached_property
     def _analysis(self) -> Analysis:
@@ -140,9 +138,10 @@ class HullProblem(Problem):
     def stand_in(self) -> Problem:
         return self._stand_in
 
-    def fingerprint(self) -> str:
-        arrays = (self._model.mean, self._model.scatter, self._pool[:, :64])
-        return digest(self.settings, repr(self.variables), *arrays)
+    def _sources(self) -> tuple[Any, ...]:
+        surrogate = self._model.surrogate
+        runs = surrogate and (surrogate.ranges, surrogate.run_inputs, surrogate.run_outputs)
+        return self._inputs.corrosion.curve, runs or self._inputs.gauges.model
 
     def redrawn(self, draw: int) -> Problem:
         return HullProblem(reseeded(self._inputs, draw), self._folder)

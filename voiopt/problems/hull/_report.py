@@ -6,6 +6,7 @@ import numpy as np
 
 from voiopt.core import (
     Evaluation,
+    LinkedContent,
     LinkedFigure,
     ReportContent,
     ResultData,
@@ -19,6 +20,7 @@ from voiopt.problems.hull import _figures
 from voiopt.problems.hull._plan import inspection_date
 from voiopt.problems.hull._schema import HullSettings
 from voiopt.report import voi_text
+from voiopt.surrogates._validation import validation_table
 
 if TYPE_CHECKING:
     from voiopt.problems.hull._problem import HullProblem
@@ -49,7 +51,10 @@ def recommend(settings: HullSettings, result: ResultData) -> str:
 def hull_report(problem: "HullProblem", result: ResultData) -> ReportContent:
     """Return the paths, the comparison of strategies, the surrogate's check and the caveats."""
     settings, model, decision = problem._inputs, problem._model, problem._inputs.decision
-    compared = {name: result.baselines[name][0] for name in problem.named_designs}
+    compared = {
+        name: result.baselines[name][0] if name in result.baselines else problem.evaluate(design)
+        for name, design in problem.named_designs.items()
+    }
     monitors = result.best.design["strategy"] != "z0" and result.best.cost > 0
     compared["best found"] = result.best
     shown = result.best if monitors else compared["z2"]
@@ -63,12 +68,12 @@ def hull_report(problem: "HullProblem", result: ResultData) -> ReportContent:
         check = model.surrogate.cross_validate()
         text = "Each run of the model, predicted from the others. Errors are in the readings' unit."
         figures = [_figures.validation_figure(check)]
-        sections.append(Section("The surrogate", text, figures, check.table()))
+        sections.append(Section("The surrogate", text, figures, validation_table(check)))
     linked = None
     if problem._positions is not None:
         figure = _figures.gauge_map(model, problem._positions, decision.threshold)
         linked = LinkedFigure(figure, "gauges", model.names)
-    return ReportContent(
+    return LinkedContent(
         linked=linked, sections=sections, assumptions=_assumptions(settings), trust=_trust(settings)
     )
 

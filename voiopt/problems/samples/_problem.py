@@ -1,9 +1,9 @@
 """The `samples` kind."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from voiopt.core import (
     Design,
     Evaluation,
     Indices,
+    InputError,
     Problem,
     ReportContent,
     ResultData,
@@ -18,9 +19,10 @@ from voiopt.core import (
     Subset,
     TextTable,
     amount,
-    digest,
+    space_of,
 )
-from voiopt.files import validate
+from voiopt.problems._kind import Kind
+from voiopt.problems._subset_settings import named_layouts
 from voiopt.problems.samples._data import Simulations
 from voiopt.problems.samples._regression import estimate
 from voiopt.problems.samples._schema import SamplesSettings
@@ -30,23 +32,32 @@ from voiopt.report import COLOURS, axis, chart, label, rule
 _ENOUGH_TELLING_ROWS = 100
 
 
-class SamplesProblem(Problem):
+class SamplesProblem(Kind[SamplesSettings]):
     """Which sensors to read, given simulations of their readings and of each action's loss."""
 
     kind = "samples"
+    _schema = SamplesSettings
     search_evaluations = 12
     expensive = True
 
     def __init__(self, settings: SamplesSettings, folder: Path) -> None:
         self._inputs, self._data = settings, Simulations(settings, folder)
-        self._sensors = Subset(
-            "sensors",
-            [sensor.name for sensor in settings.sensors],
-            settings.search.max_sensors,
-            costs=np.array([sensor.cost for sensor in settings.sensors]),
-            budget=settings.search.budget,
-        )
-        super().__init__([self._sensors], **settings.problem_arguments())
+        search = settings.search
+        try:
+            self._variable = Subset(
+                "sensors",
+                [sensor.name for sensor in settings.sensors],
+                search.max_sensors,
+                required=search.required,
+                forbidden=search.forbidden,
+                costs=[sensor.cost for sensor in settings.sensors],
+                budget=search.budget,
+            )
+        except InputError as error:
+            raise InputError(f"sensors or search: {error}") from None
+        super().__init__([self._variable], **settings.problem_arguments())
+        self._sensors = space_of(self._variable)
+        self.named_designs = named_layouts(self, settings.layouts)
         self._estimates: dict[tuple[Indices, bool], tuple[float, float]] = {}
         for note in self._data.notes:
             self.warn(note)
@@ -56,10 +67,6 @@ class SamplesProblem(Problem):
                 "rest, as a failure does. The VoI and its error are unreliable with fewer than "
                 f"{_ENOUGH_TELLING_ROWS}; simulate more rows."
             )
-
-    @classmethod
-    def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
-        return cls(validate(SamplesSettings, settings), folder)
 
     @cached_property
     def _noisy(self) -> Screening:
@@ -90,7 +97,7 @@ class SamplesProblem(Problem):
             design=design,
             voi=voi,
             voi_se=error,
-            cost=float(self._sensors.costs[list(chosen)].sum()),
+            cost=self._sensors.cost(chosen),
             prior_loss=prior_loss,
             posterior_loss=prior_loss - voi,
             evpi=float(data.perfect_gains.mean()),
@@ -103,13 +110,13 @@ class SamplesProblem(Problem):
 
     @cached_property
     def _stand_in(self) -> Problem:
-        return StandIn(self.name, self._sensors, self._noisy)
+        return StandIn(self.name, self._variable, self._noisy)
 
     def stand_in(self) -> Problem:
         return self._stand_in
 
-    def fingerprint(self) -> str:
-        return digest(self.settings, repr(self.variables), self._data.losses, self._data.quantities)
+    def _sources(self) -> tuple[Any, ...]:
+        return self._data.losses, self._data.quantities
 
     def report(self, result: ResultData) -> ReportContent:
         names, data, actions = self._sensors.items, self._data, self._inputs.samples.actions
@@ -142,6 +149,7 @@ class SamplesProblem(Problem):
                 f"The {len(data):,} rows are independent and equally likely.",
                 "Each reading is its column plus independent Gaussian noise, and one action is "
                 "chosen after all the readings.",
+                *self._inputs.search.described(),
             ],
             trust=[
                 "Each row is scored under a regression fitted to other rows, so the VoI errs on "

@@ -16,6 +16,7 @@ from voiopt.files import (
     function_name,
     record_table_input,
 )
+from voiopt.problems._subset_settings import Layouts, SensorCount, SensorSearch
 
 MIN_ROWS, MAX_ROWS, MAX_SENSORS, MAX_ACTIONS = 100, 1_000_000, 40, 10
 
@@ -56,13 +57,13 @@ class Sensor(Settings):
     cost: NonNegative = 0.0
 
 
-class Search(Settings):
-    max_sensors: Annotated[Whole, Field(ge=1)] = 10
-    budget: NonNegative | None = None
+class Search(SensorSearch):
+    max_sensors: SensorCount = 10
 
 
 class SamplesSettings(ProblemSettings):
     samples: Samples
     sensors: Annotated[list[Sensor], Field(min_length=1, max_length=MAX_SENSORS)]
     search: Search = Search()
+    layouts: Layouts
     sampling: Seeded = Seeded()

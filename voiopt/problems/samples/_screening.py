@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import fdtrc
 
-from voiopt.core import Design, Evaluation, Floats, Indices, Problem, Subset
+from voiopt.core import Design, Evaluation, Floats, Indices, Problem, Subset, space_of
 from voiopt.problems.samples._data import Simulations
 
 _KNOTS = np.array([-2.0, -1.0, 0.0, 1.0, 2.0])
@@ -111,13 +111,13 @@ class StandIn(Problem):
 
     def __init__(self, name: str, variable: Subset, screening: Screening) -> None:
         super().__init__([variable], name=name)
-        self._variable, self._screening = variable, screening
+        self._sensors, self._screening = space_of(variable), screening
         self._values: dict[Indices, float] = {}
 
     def compute(self, design: Design) -> Evaluation:
-        chosen = self._variable.indices(design["sensors"])
+        chosen = self._sensors.indices(design["sensors"])
         useful = self._screening.useful(chosen)
         if useful not in self._values:
             self._values[useful] = self._screening.voi(useful)
-        cost = float(self._variable.costs[list(chosen)].sum())
-        return Evaluation(design=self._variable.design(useful), voi=self._values[useful], cost=cost)
+        cost = self._sensors.cost(chosen)
+        return Evaluation(design=self._sensors.design(useful), voi=self._values[useful], cost=cost)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from voiopt.core import Distribution, Floats, available_cores, run_in_threads
+from voiopt.core import Distribution, Floats, run_in_threads
 from voiopt.problems.service_life import _kernels
 from voiopt.problems.service_life._schema import ServiceLifeSettings
 
@@ -76,7 +76,6 @@ class Simulator:
         run_in_threads(
             lambda number: done.update({number: self._replicate(number)}),
             range(REPLICATES),
-            available_cores(),
         )
         return [done[number] for number in range(REPLICATES)]
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from voiopt.core import Floats, Ints, available_cores, run_in_threads
+from voiopt.core import Floats, Ints, run_in_threads
 from voiopt.problems.service_life._kernels import BINS, REACH, held_out_pairs, sum_by_reading
 from voiopt.problems.service_life._paths import REPLICATES, Simulator
 from voiopt.problems.service_life._schema import ServiceLifeSettings
@@ -88,7 +88,7 @@ class Analysis:
             arrays = each.damage, each.inspecting, each.repairing, each.errors
             sum_by_reading(*arrays, criterion, ends, scales, sums[number])
 
-        run_in_threads(add_up, range(REPLICATES), available_cores())
+        run_in_threads(add_up, range(REPLICATES))
         sums /= self.path_count / REPLICATES
         return [
             self._value(sums[:, at], max(end, 1), means[at], spread[at])

@@ -1,9 +1,8 @@
 """The `service-life` kind."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING
 
 from voiopt.core import (
     Design,
@@ -16,7 +15,8 @@ from voiopt.core import (
     ResultData,
     Variable,
 )
-from voiopt.files import reseeded, validate
+from voiopt.files import reseeded
+from voiopt.problems._kind import Kind
 from voiopt.problems.service_life._schema import MAX_PATH_YEARS, ServiceLifeSettings
 
 if TYPE_CHECKING:
@@ -25,13 +25,14 @@ if TYPE_CHECKING:
 _USUAL_DURATION = 10
 
 
-class ServiceLifeProblem(Problem):
+class ServiceLifeProblem(Kind[ServiceLifeSettings]):
     """When, and for how long, to monitor damage before choosing the year of one inspection."""
 
     kind = "service-life"
+    _schema = ServiceLifeSettings
     batch_size = 64
 
-    def __init__(self, settings: ServiceLifeSettings) -> None:
+    def __init__(self, settings: ServiceLifeSettings, folder: Path) -> None:
         self._inputs, life = settings, settings.structure.life
         if settings.sampling.paths * life > MAX_PATH_YEARS:
             raise InputError(
@@ -50,10 +51,6 @@ class ServiceLifeProblem(Problem):
         self._values: dict[tuple[float, tuple[int, int]], Value] = {}
         # Each new criterion costs a pass over the paths, while windows share one.
         self.search_evaluations = 300 if isinstance(criterion, tuple) else (life + 1) * life
-
-    @classmethod
-    def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
-        return cls(validate(ServiceLifeSettings, settings))
 
     @cached_property
     def _analysis(self) -> "Analysis":
@@ -138,7 +135,7 @@ class ServiceLifeProblem(Problem):
         )
 
     def redrawn(self, draw: int) -> Problem:
-        return ServiceLifeProblem(reseeded(self._inputs, draw))
+        return ServiceLifeProblem(reseeded(self._inputs, draw), Path())
 
     def recommend(self, result: ResultData) -> str:
         from voiopt.problems.service_life._report import recommend
