@@ -1,5 +1,7 @@
 """A listing of 5,000 different cracks, and a check of some against the full integration."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from common import arguments, print_table, timed, variant
@@ -17,11 +19,13 @@ def listing(count: int) -> pd.DataFrame:
 
 def full_voi(row: dict[str, float]) -> float:
     sizes = {
-        "depth": {"dist": "gamma", "mean": row["depth_mm"], "sd": 0.37},
-        "length": {"dist": "gamma", "mean": row["length_mm"], "sd": 15.6},
+        "depth": {"dist": "normal", "mean": row["depth_mm"], "sd": 0.37},
+        "length": {"dist": "normal", "mean": row["length_mm"], "sd": 15.6},
     }
     changes = {"pipe": {"wall": row["wall_mm"]}, "decision": {"prior_action": "best"}}
-    return variant("pipeline-crack", crack=sizes, **changes).evaluate().voi
+    # A shallow crack draws a warning that its depth can be below 0.
+    with warnings.catch_warnings(action="ignore", category=voiopt.VoioptWarning):
+        return variant("pipeline-crack", crack=sizes, **changes).evaluate().voi
 
 
 if __name__ == "__main__":

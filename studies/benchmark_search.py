@@ -76,7 +76,9 @@ def instances(quick: bool) -> dict[str, Instance]:
         table = pd.read_csv(PROBLEMS / name / "points.csv")
         found[name] = field_instance(voiopt.load(name), table, 100.0)
     hull = variant("hull", search={"max_gauges": 6}, sampling={"outcomes": 256})
-    found["hull"] = Instance(voiopt.restrict(hull, strategy="z2", readings=1, interval=1, period=8))
+    found["hull"] = Instance(
+        voiopt.restrict(hull, strategy="z2", readings=1, interval=1, duration=8)
+    )
     return found | {f"random-{seed}": random_field(seed, 80, 12) for seed in range(3)}
 
 

@@ -1,14 +1,25 @@
 """What a release stored still opens. The samples are never rewritten."""
 
+import json
 import shutil
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, cli
 
 import voiopt
+from voiopt import surrogates
 from voiopt.plugins.optuna import open_study
 
 SAMPLES = ROOT / "tests/samples"
+OUTPUTS = {
+    "gap": ["gap", SAMPLES / "field-1"],
+    "update": ["update", SAMPLES / "field-1", SAMPLES / "outputs-1/readings.csv"],
+    "cracks": ["cracks", SAMPLES / "crack-1", SAMPLES / "outputs-1/listing.csv"],
+}
+
+
+def stored(name):
+    return json.loads((SAMPLES / name).read_text())
 
 
 @pytest.mark.parametrize(
@@ -26,11 +37,54 @@ def test_problem_files_of_format_1(kind, key, expected):
     assert getattr(found, key) == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.parametrize(("sample", "fingerprint"), stored("fingerprints.json").items())
+def test_a_problem_keeps_the_fingerprint_that_its_logs_and_studies_carry(sample, fingerprint):
+    assert voiopt.load(SAMPLES / sample).fingerprint() == fingerprint
+
+
 def test_a_journal_of_format_1_resumes(tmp_path):
     problem = voiopt.load(SAMPLES / "field-1")
     objective = voiopt.as_optuna(problem)
     study = open_study(objective, shutil.copy(SAMPLES / "journal-1/study.journal", tmp_path))
     study.optimize(objective, n_trials=1)
     assert len(study.trials) == 3
-    stored = objective.decode(study.trials[0])
-    assert stored.voi == pytest.approx(problem.evaluate(stored.design).voi)
+    found = objective.decode(study.trials[0])
+    assert found.voi == pytest.approx(problem.evaluate(found.design).voi)
+
+
+def test_a_log_of_format_1_is_replayed(tmp_path):
+    """The sample holds a VoI that the function does not give."""
+    store = shutil.copytree(SAMPLES / "log-1", tmp_path / "log")
+    problem = voiopt.restrict(voiopt.load(SAMPLES / "custom-1"), load=0.5, girders=[])
+    assert voiopt.optimize(problem, store=store).best.voi == 77
+
+
+def test_a_log_of_model_runs_of_format_1_is_replayed(tmp_path):
+    def model(x):
+        return [x**2]
+
+    def train():
+        return surrogates.train(model, {"x": (0, 1)}, ["y"], accuracy=0.9, store=tmp_path)
+
+    train()
+    # A function's hash depends on the version of Python, so the sample takes this log's name.
+    shutil.copy(SAMPLES / "runs-1/runs.jsonl", next(tmp_path.glob("runs-*.jsonl")))
+    first = stored("runs-1/runs.jsonl")
+    surrogate = train()
+    assert surrogate.run_inputs[0].tolist() == first["inputs"]
+    assert surrogate.run_outputs[0].tolist() == first["outputs"] != model(*first["inputs"])
+
+
+def keys_in(data, path=""):
+    if isinstance(data, list):
+        return set().union(*(keys_in(each, path) for each in data))
+    if isinstance(data, dict):
+        return {path}.union(*(keys_in(each, f"{path}.{key}") for key, each in data.items()))
+    return {path}
+
+
+@pytest.mark.parametrize("name", OUTPUTS)
+def test_outputs_keep_the_keys_of_format_1(workspace, name):
+    written = json.loads(cli(*OUTPUTS[name], "--json").stdout)
+    assert keys_in(stored(f"outputs-1/{name}.json")) <= keys_in(written)
+    assert written["format"] == 1

@@ -22,7 +22,7 @@ def test_run_prints_one_json_object_and_writes_three_files(workspace):
 
 def test_run_prints_the_recommendation_and_a_short_table(workspace):
     lines = cli("run", "manifold-1", "--target", "standard").stdout.splitlines()
-    assert lines[0].startswith("Buy 6 sensors")
+    assert lines[0].startswith("Greedy search stops at 6 sensors (80, ")
     assert len(lines) < 20
 
 
@@ -30,6 +30,8 @@ def test_evaluate():
     found = json.loads(cli("evaluate", "manifold-3", "sensors=83,4,80,81", "--json").stdout)
     assert found["voi"] == pytest.approx(17_851.402)
     assert (found["cost"], found["voi_se"]) == (2000, 0)
+    named = json.loads(cli("evaluate", "manifold-3", "standard", "--json").stdout)
+    assert named["voi"] == pytest.approx(107_651, abs=0.5)
     assert "252,061 EUR" in cli("evaluate", "manifold-3").stdout
 
 
@@ -81,6 +83,8 @@ def test_bad_input_names_the_place_the_value_and_the_remedy(own_problem, file, o
         (["run", "manifold3"], "Did you mean 'manifold-3'"),
         (["run", "absent.toml"], "absent.toml does not exist"),
         (["run", "manifold-1", "--count", "40"], "allows 32"),
+        (["run", "manifold-1", "--count", "4", "--method", "bo"], "Leave out method"),
+        (["run", "manifold-1", "--method", "lazy", "--evaluations", "9"], "takes no budget"),
         (["run", "manifold-1", "--target", "standrad"], "Did you mean 'standard'"),
         (["evaluate", "manifold-1", "sensors=80,800"], "unknown id '800'"),
         (["evaluate", "manifold-1", "80"], "not NAME=VALUE"),

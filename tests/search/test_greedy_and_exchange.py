@@ -63,3 +63,9 @@ def test_no_swap_improves_what_exchange_returns(seed):
     best = max(problem.evaluate({"sensors": swap}).voi for swap in swaps)
     assert len(ids) == 4
     assert problem.evaluate({"sensors": ids}).voi >= best * (1 - 1e-4)
+
+
+def test_a_count_past_the_peak_is_what_the_headline_gives():
+    result = voiopt.optimize(example("manifold-1"), count=12)
+    assert result.recommendation.startswith("Greedy search stops at 12 sensors. That is worth")
+    assert "Buying 8 sensors gains more" in result.recommendation

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -10,9 +11,10 @@ from collections import Counter
 
 import numpy as np
 import optuna
+import psutil
 import pytest
 from distributed import Client, LocalCluster
-from helpers import cli
+from helpers import cli, example
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
@@ -105,11 +107,73 @@ def test_ctrl_c_gives_the_front_so_far():
     assert "Ctrl-C" in result.notes[0]
 
 
+def test_ctrl_c_during_the_named_designs_gives_a_result():
+    class Interrupted(voiopt.Problem):
+        def compute(self, design):
+            if design["x"] == 2:
+                raise KeyboardInterrupt
+            return voiopt.Evaluation(design=design, voi=1.0)
+
+    problem = Interrupted([voiopt.Integer("x", 1, 5)])
+    problem.named_designs = {"first": {"x": 1}, "second": {"x": 2}}
+    assert voiopt.optimize(problem).history == {"stopped": "interrupt"}
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_run_leaves_no_worker_behind(slow_problem, how):
+    command, out = [sys.executable, "-m", "voiopt", *RUN, "--workers", "2"], slow_problem / "out"
+    options = {"env": os.environ | {"PAUSE": "0.1"}, "start_new_session": True}
+    # A shell's background jobs ignore SIGINT, and their children inherit that.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, **options) as process:
+        while len(logged(out)) < 4 and process.poll() is None:
+            time.sleep(0.02)
+        workers = psutil.Process(process.pid).children()
+        # A terminal sends Ctrl-C to the whole group.
+        (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
+    assert len(workers) >= 2
+    alive, deadline = workers, time.monotonic() + 30
+    while (alive := [each for each in alive if is_running(each)]) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert alive == []
+    if how == signal.SIGINT:
+        assert voiopt.load_result(out).history == {"stopped": "interrupt"}
+
+
+def is_running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_worker_that_dies_is_a_clear_error():
+    home = os.getpid()
+    with pytest.raises(voiopt.InputError, match="A worker process died"):
+        voiopt.optimize(integers(lambda x: x if os.getpid() == home else os._exit(1)), workers=2)
+
+
+def test_gap_resumes_from_the_log_and_stops_in_time(tmp_path):
+    def value(parts):
+        with (tmp_path / "calls").open("a") as calls:
+            calls.write("x")
+        return len(parts) ** 0.5, 0, len(parts)
+
+    problem = voiopt.build(
+        "custom", function=value, variables=[voiopt.Subset("parts", list("abcd"))]
+    )
+    assert voiopt.gap(problem, store=tmp_path) == voiopt.gap(problem, store=tmp_path)
+    assert len((tmp_path / "calls").read_text()) == 16
+    hurried = voiopt.gap(example("manifold-1"), seconds=1e-9)
+    assert ([row["size"] for row in hurried.rows], hurried.submodularity) == ([1], None)
+    hurried.save(tmp_path)
+
+
 def test_processes_give_the_serial_results():
     problem = integers(lambda x, rng: {"voi": x + rng.normal(), "voi_se": 1, "pid": os.getpid()})
     serial, shared = (voiopt.as_pymoo(problem, workers=workers) for workers in (1, 2))
     for adapter in (serial, shared):
-        minimize(adapter, NSGA2(pop_size=8), ("n_gen", 2), seed=0)
+        minimize(adapter, NSGA2(pop_size=8), ("n_gen", 2), seed=0, save_history=True)
     assert [each.voi for each in shared.evaluations] == [each.voi for each in serial.evaluations]
     assert any(each.details["pid"] != os.getpid() for each in shared.evaluations)
 

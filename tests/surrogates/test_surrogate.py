@@ -1,4 +1,5 @@
 import json
+import os
 
 import numpy as np
 import pandas as pd
@@ -102,3 +103,35 @@ def test_the_command_line_from_design_to_prediction(workspace):
     assert json.loads(found.stdout)["membrane"]["mean"] == pytest.approx(plate(1, 90)[0], rel=1e-3)
     assert cli("surrogate", "predict", "surrogate.json", "loss=1").exit_code == 2
     assert cli("surrogate", "design", "loss=0:1", "--out", "runs.csv").exit_code == 2
+
+
+def test_repeated_runs_do_not_flatter_the_validation():
+    once = surrogates.train_from_table(runs(24), list(RANGES))
+    with pytest.warns(voiopt.VoioptWarning, match="24 runs repeat others"):
+        twice = surrogates.train_from_table(pd.concat([runs(24)] * 2), list(RANGES))
+    assert twice.cross_validate().to_dict() == once.cross_validate().to_dict()
+
+
+def test_a_table_keeps_the_ranges_that_it_was_designed_for():
+    assert surrogates.train_from_table(runs(24), RANGES).ranges == RANGES
+    with pytest.raises(voiopt.InputError, match="the range that the runs fill"):
+        surrogates.train_from_table(runs(24), RANGES | {"loss": (0, 25)})
+
+
+def test_interrupted_training_resumes_and_repeats_no_run(trained, tmp_path, monkeypatch):
+    calls = tmp_path / "calls"
+
+    def model(loss, load):
+        with calls.open("a") as file:
+            if str(file.tell()) == os.environ.get("STOP_AT"):
+                raise KeyboardInterrupt
+            file.write("x")
+        return dict(zip(OUTPUTS, plate(loss, load), strict=True))
+
+    monkeypatch.setenv("STOP_AT", "16")
+    with pytest.raises(KeyboardInterrupt):
+        surrogates.train(model, RANGES, OUTPUTS, accuracy=1e-3, store=tmp_path)
+    monkeypatch.delenv("STOP_AT")
+    resumed = surrogates.train(model, RANGES, OUTPUTS, accuracy=1e-3, store=tmp_path)
+    assert resumed.run_inputs.tolist() == trained.run_inputs.tolist()
+    assert len(calls.read_text()) == len(trained.run_inputs)

@@ -13,7 +13,7 @@ def evaluate(
     problem: ProblemName,
     values: Annotated[
         list[str] | None,
-        Argument(metavar="[NAME=VALUE]...", help="Such as sensors=80,83. Others take defaults."),
+        Argument(metavar="[NAME=VALUE]...", help="Such as sensors=80,83, after any layout's name."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -23,7 +23,10 @@ def evaluate(
 
         loaded = load(problem)
         try:
-            design = loaded.complete(parse_assignments(values or []))
+            given = list(values or [])
+            named = given and given[0] in loaded.named_designs
+            start = loaded.named_designs[given.pop(0)] if named else {}
+            design = loaded.complete(start | parse_assignments(given))
         except InputError as error:
             raise InputError(f"{problem}: {error}") from None
         evaluation = loaded.evaluate(design)

@@ -4,12 +4,14 @@ from pathlib import Path
 
 from voiopt.cli._options import (
     AsJson,
+    Fixed,
     Out,
     ProblemName,
     Scheduler,
     Seconds,
     Seed,
     Workers,
+    parse_assignments,
     workers_or_client,
 )
 from voiopt.cli._terminal import (
@@ -20,10 +22,12 @@ from voiopt.cli._terminal import (
     print_text,
     progress_display,
 )
+from voiopt.core import restrict
 
 
 def gap(
     problem: ProblemName,
+    fixed: Fixed = None,
     out: Out = Path("out"),
     seed: Seed = 0,
     seconds: Seconds = None,
@@ -42,7 +46,7 @@ def gap(
         from voiopt.problems import load
         from voiopt.report import gap_table
 
-        loaded = load(problem)
+        loaded = restrict(load(problem), **parse_assignments(fixed or []))
         check_output(out, studies.GAP_FILES)
         found = studies.gap(
             loaded, seed=seed, seconds=seconds, workers=pool, store=out, progress=progress

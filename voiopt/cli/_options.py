@@ -12,6 +12,9 @@ from voiopt.core import InputError, shown
 ProblemName = Annotated[
     str, Argument(metavar="PROBLEM", help="A problem file, or the name of an example.")
 ]
+Fixed = Annotated[
+    list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Variables to hold fixed.")
+]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]

@@ -7,12 +7,14 @@ from typer import Option
 
 from voiopt.cli._options import (
     AsJson,
+    Fixed,
     Out,
     ProblemName,
     Scheduler,
     Seconds,
     Seed,
     Workers,
+    parse_assignments,
     workers_or_client,
 )
 from voiopt.cli._terminal import (
@@ -23,7 +25,7 @@ from voiopt.cli._terminal import (
     print_text,
     progress_display,
 )
-from voiopt.core import ResultData
+from voiopt.core import ResultData, restrict
 
 _ROWS_SHOWN = 7
 _GREEDY = "Where greedy stops (each implies --method greedy)"
@@ -31,6 +33,7 @@ _GREEDY = "Where greedy stops (each implies --method greedy)"
 
 def run(
     problem: ProblemName,
+    fixed: Fixed = None,
     out: Out = Path("out"),
     method: Annotated[
         str, Option(metavar="NAME", help="Such as nsga2, greedy or bo; see the manual.")
@@ -64,7 +67,7 @@ def run(
         from voiopt.problems import load
         from voiopt.studies import optimize
 
-        loaded = load(problem)
+        loaded = restrict(load(problem), **parse_assignments(fixed or []))
         check_output(out)
         result = optimize(
             loaded,

@@ -1,6 +1,7 @@
 """`voiopt surrogate`."""
 
 from pathlib import Path
+from shlex import quote
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
@@ -39,21 +40,19 @@ def design(
         from voiopt.files import csv_text, write_new
         from voiopt.surrogates import space_filling
 
-        bounds = {}
-        for name, text in parse_assignments(ranges).items():
-            try:
-                bounds[name] = [float(end) for end in text.split(":")]
-            except ValueError:
-                raise InputError(f"{name} is {shown(text)}. Write a range like 0:2.5.") from None
+        bounds = _read_ranges(ranges)
         points = space_filling(bounds, runs, seed=seed).tolist()
         write_new(out, csv_text([dict(zip(bounds, row, strict=True)) for row in points]))
-    print_text(f"Run each row of {out}, add the outputs as columns, then: voiopt surrogate train")
+    print_text(f"Run each row of {out}, add the outputs as columns, then:")
+    print_text(f"voiopt surrogate train {quote(str(out))} --inputs {quote(','.join(ranges))}")
 
 
 @surrogate.command()
 def train(
     table: Runs,
-    inputs: Annotated[str, Option(metavar="A,B", help="The input columns.")],
+    inputs: Annotated[
+        str, Option(metavar="A,B", help="The input columns, or all as NAME=LOW:HIGH.")
+    ],
     outputs: Annotated[
         str, Option(metavar="C,D", help="The outputs. All others, unless given.")
     ] = "",
@@ -69,8 +68,11 @@ def train(
         from voiopt.surrogates._store import check_destination
 
         check_destination(out)
+        names = split_names(inputs)
         trained = train_from_table(
-            table_file(table, sheet, encoding, decimal), split_names(inputs), split_names(outputs)
+            table_file(table, sheet, encoding, decimal),
+            _read_ranges(names) if "=" in inputs else names,
+            split_names(outputs),
         )
         trained.save(out)
     _show(trained.cross_validate(), as_json, f"Saved {out}. Each run, predicted from the others:")
@@ -117,6 +119,16 @@ def predict(
     else:
         cells = [[name, f"{centre:.6g}", f"{spread:.2g}"] for name, centre, spread in rows]
         print_table(TextTable(["Output", "Mean", "sd"], cells))
+
+
+def _read_ranges(assignments: list[str]) -> dict[str, list[float]]:
+    ranges = {}
+    for name, text in parse_assignments(assignments).items():
+        try:
+            ranges[name] = [float(end) for end in text.split(":")]
+        except ValueError:
+            raise InputError(f"{name} is {shown(text)}. Write a range like 0:2.5.") from None
+    return ranges
 
 
 def _show(found: "Validation", as_json: bool, caption: str) -> None:

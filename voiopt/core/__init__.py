@@ -10,11 +10,18 @@ from voiopt.core._content import (
     TextTable,
 )
 from voiopt.core._distributions import Distribution, as_distribution
-from voiopt.core._errors import InputError, VoioptWarning, nearest, require_whole, shown
+from voiopt.core._errors import (
+    InputError,
+    VoioptWarning,
+    nearest,
+    require_arguments,
+    require_whole,
+    shown,
+)
 from voiopt.core._evaluation import FAILED, Design, Evaluation, design_key, pareto_front, plain
 from voiopt.core._fingerprint import digest
-from voiopt.core._problem import Problem, in_batches, problem_record, require_problem, sole_subset
-from voiopt.core._restricted import restrict
+from voiopt.core._problem import Problem, in_batches, require_problem, sole_subset
+from voiopt.core._restricted import problem_record, restrict, restriction_of
 from voiopt.core._result import ResultData, result_attributes
 from voiopt.core._scorer import LinearBound, SubsetScorer
 from voiopt.core._scoring import ScoredProblem, has_fast_scorer, is_greedy_only, scorer_for
@@ -76,9 +83,11 @@ __all__ = [
     "pareto_front",
     "plain",
     "problem_record",
+    "require_arguments",
     "require_problem",
     "require_whole",
     "restrict",
+    "restriction_of",
     "result_attributes",
     "run_in_threads",
     "scorer_for",

@@ -1,6 +1,7 @@
 """Errors and warnings, and the pieces that their messages share."""
 
-from collections.abc import Iterable
+import inspect
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from numbers import Integral
 
@@ -42,3 +43,16 @@ def require_whole(name: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} is {shown(value)}. Give a whole number of at least {least}.")
     return int(value)
+
+
+def require_arguments(
+    name: str, function: Callable[..., object], keys: Iterable[str], leading: int = 0
+) -> None:
+    """Raise `InputError` unless `function` takes `leading` arguments, and then `keys` by name."""
+    try:
+        inspect.signature(function).bind(*[None] * leading, **dict.fromkeys(keys))
+    except TypeError as error:
+        raise InputError(
+            f"{name} does not fit the variables {list(keys)}: {error}. Give it an argument for "
+            "each."
+        ) from None

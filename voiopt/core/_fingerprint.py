@@ -14,7 +14,7 @@ import numpy as np
 
 from voiopt.core._subset import Subset, Variable, space_of
 
-_VARIABLE_KEYS = ("name", "low", "high", "log", "options", "items", "max_size", "budget")
+_VARIABLE_KEYS = ("name", "low", "high", "log", "options", "items", "max_size", "costs", "budget")
 
 
 def digest(*parts: Any) -> str:

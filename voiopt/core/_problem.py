@@ -168,8 +168,3 @@ def sole_subset(problem: Problem) -> SubsetSpace | None:
     """Return the space of designs, if the whole design is one subset."""
     first, *others = problem.variables
     return space_of(first) if isinstance(first, Subset) and not others else None
-
-
-def problem_record(problem: Problem) -> dict[str, Any]:
-    """Return what results say of the problem."""
-    return {key: getattr(problem, key) for key in ("name", "kind", "currency", "settings")}

@@ -19,7 +19,7 @@ class ResultData(Tabular):
     Attributes:
         front: The feasible designs that nothing as cheap beats on VoI, by rising cost.
         baselines: By name, evaluations to compare with: `greedy`, and each named design.
-        problem: The problem's `name`, `kind`, `currency` and `settings`.
+        problem: The problem's `name`, `kind`, `currency` and `settings`, and any `fixed` variables.
         method: The search method.
         seed: The seed of the search.
         versions: The versions of voiopt and of the libraries that its numbers depend on.

@@ -62,8 +62,8 @@ class SubsetSpace:
             excess |= {
                 rule: held[pairs].all(axis=1).sum() for rule, pairs in self.conflicts.items()
             }
-            if self.budget is not None:
-                excess["budget"] = -self._room(np.flatnonzero(held).tolist())
+            if self.budget is not None and self._room(members := self.indices(ids)) < 0:
+                excess["budget"] = self.cost(members) - self.budget
         return {f"{self.name}_{rule}": float(by) for rule, by in excess.items() if by > 0}
 
     def cost(self, subset: Sequence[int]) -> float:

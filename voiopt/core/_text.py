@@ -29,7 +29,9 @@ def value_text(value: Any, most: int | None = None) -> str:
         if most is not None and len(value) > most:
             return f"{', '.join(map(str, value[:most]))} and {len(value) - most} more"
         return ", ".join(map(str, value)) or "none"
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    return amount(value) if 1e4 <= abs(value) < math.inf else f"{value:.4g}"
 
 
 def design_text(design: Mapping[str, Any], most: int | None = None) -> str:

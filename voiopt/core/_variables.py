@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from voiopt.core._errors import InputError, nearest, shown
+from voiopt.core._evaluation import plain
 
 
 def finite_number(name: str, value: Any) -> float:
@@ -114,28 +115,37 @@ class Integer:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of the names in `options`. The default is the first, unless given."""
+    """One of `options`, which are names or numbers. The default is the first, unless given."""
 
     name: str
-    options: Sequence[str]
+    options: Sequence[str | float]
     _: KW_ONLY
-    default: str | None = None
+    default: str | float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "options", names_in(self.name, "options", self.options))
+        given = plain(list(self.options) if isinstance(self.options, Iterator) else self.options)
+        names = names_in(self.name, "options", given)
+        kept = (
+            each if isinstance(each, int | float) else name
+            for each, name in zip(given, names, strict=True)
+        )
+        object.__setattr__(self, "options", tuple(kept))
+        if len(set(self.options)) < len(names):
+            raise InputError(f"{self.name} has equal options: {shown(given)}. List each once.")
         default = self.check(self.options[0] if self.default is None else self.default)
         object.__setattr__(self, "default", default)
 
     @property
-    def values(self) -> Sequence[str]:
+    def values(self) -> Sequence[str | float]:
         """Every allowed value."""
         return self.options
 
-    def check(self, value: Any) -> str:
-        """Return `value` if it is an option, or raise `InputError`."""
-        if str(value) not in self.options:
-            raise InputError(f"{self.name} is {shown(value)}. {nearest(value, self.options)}")
-        return str(value)
+    def check(self, value: Any) -> Any:
+        """Return the option that `value` is, or spells, or raise `InputError`."""
+        for option in self.options:
+            if str(option) == str(value) or (isinstance(value, int | float) and option == value):
+                return option
+        raise InputError(f"{self.name} is {shown(value)}. {nearest(value, map(str, self.options))}")
 
 
 Scalar = Real | Integer | Choice

@@ -131,6 +131,8 @@ def validate(model: type[Model], settings: Mapping[str, Any]) -> Model:
 
 
 def _message(model: type[BaseModel], error: Mapping[str, Any]) -> str:
+    if not error["loc"]:
+        return str(error["ctx"]["error"])
     *section, last = error["loc"]
     key = _key_text(error["loc"])
     if error["type"] == "extra_forbidden":

@@ -94,7 +94,11 @@ def read_grids(
                 (n, row[first:]) for n, row in grid.rows if n >= top and any(c != "" for c in row)
             ]
             tables.append(_under_header(grid, rows, source.decimal))
-            tables[-1].headers[0] = "label"
+            corner, tables[-1].headers[0] = tables[-1].headers[0], "label"
+            if "(" in corner or "[" in corner:
+                tables[-1].notes.append(
+                    f"{grid.source}: the corner {shown(corner)} is ignored, and no unit converted."
+                )
     return tables
 
 

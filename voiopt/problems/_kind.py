@@ -11,7 +11,7 @@ Inputs = TypeVar("Inputs", bound=ProblemSettings)
 
 # No evaluation depends on these, but for the limits, which the variables carry.
 _NOT_HASHED = {"format", "kind", "name", "description", "currency"}
-_NOT_HASHED |= {"search", "layouts", "variables"}
+_NOT_HASHED |= {"search", "layouts", "placeholders", "variables"}
 
 
 class Kind(Problem, Generic[Inputs]):

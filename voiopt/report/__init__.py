@@ -3,7 +3,14 @@
 from voiopt.report._charts import COLOURS, axis, band, chart, label, line, rule
 from voiopt.report._gap import gap_summary, gap_table, render_gap
 from voiopt.report._page import render_page, render_report
-from voiopt.report._summary import comparison_table, front_table, recommendation, voi_text
+from voiopt.report._summary import (
+    comparison_table,
+    front_table,
+    recommendation,
+    stop_text,
+    voi_text,
+    worth_text,
+)
 
 __all__ = [
     "COLOURS",
@@ -21,5 +28,7 @@ __all__ = [
     "render_page",
     "render_report",
     "rule",
+    "stop_text",
     "voi_text",
+    "worth_text",
 ]

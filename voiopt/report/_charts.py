@@ -50,7 +50,7 @@ def rule(name: str, *, x: float | None = None, y: float | None = None) -> dict[s
         **(along if x is None else across),
         "line": {"color": COLOURS[-1], "dash": "dash", "width": 1},
         "label": {"text": label(name), "textposition": "end", "font": {"size": 12}}
-        | {"yanchor": "top", "textangle": 0, "xanchor": "right"},
+        | {"yanchor": "top" if x is not None else "bottom", "textangle": 0, "xanchor": "right"},
     }
 
 

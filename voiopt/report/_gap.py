@@ -6,7 +6,7 @@ import numpy as np
 
 from voiopt.core import Section, TextTable, amount, count_of
 from voiopt.report._charts import axis, chart, line
-from voiopt.report._page import render_page
+from voiopt.report._page import fixed_text, render_page
 
 Rows = list[dict[str, Any]]
 
@@ -105,6 +105,15 @@ def render_gap(data: dict[str, Any]) -> str:
         recommendation=data["summary"],
         notes=data["notes"],
         sections=sections,
+        assumptions=[
+            "Layouts are compared by their number of sensors, whatever they cost. The report of "
+            "`voiopt run` gives the model's own assumptions.",
+            *fixed_text(data["problem"]),
+        ],
+        trust=[
+            "Every layout was evaluated. A bound is a proof for this model and its inputs, and can "
+            "lie well above the true optimum."
+        ],
         versions=data["versions"],
     )
 

@@ -66,7 +66,7 @@ def render_report(result: ResultData, content: ReportContent) -> str:
         front=plain(front) if len(choices) > 1 or linked else None,
         front_table=front_table(result.front, _MOST_LISTED),
         sections=sections,
-        assumptions=content.assumptions,
+        assumptions=[*content.assumptions, *fixed_text(result.problem)],
         trust=[*content.trust, _search_note(result)],
         versions=result.versions,
     )
@@ -88,6 +88,11 @@ def render_page(**parts: Any) -> str:
         plotly=Markup((plotly / "plotly.min.js").read_text("utf-8")),
         **parts,
     )
+
+
+def fixed_text(problem: dict[str, Any]) -> list[str]:
+    """Name the variables that the search held fixed, if there are any."""
+    return [f"Held fixed: {design_text(problem['fixed'], 12)}."] if problem["fixed"] else []
 
 
 def _search_note(result: ResultData) -> str:

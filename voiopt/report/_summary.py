@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from voiopt.core import Evaluation, ResultData, TextTable, amount, count_of, design_text
+from voiopt.core import Evaluation, ResultData, TextTable, amount, count_of, design_text, value_text
 
 _MATCH = 1 - 1e-9
+_MOST_NAMED = 6
 
 
 def subset_size(evaluation: Evaluation) -> int | None:
@@ -39,15 +40,35 @@ def recommendation(result: ResultData) -> str:
             "Buy nothing: no design that was found is worth its cost. The closest is worth "
             f"{voi_text(closest, currency)} and costs {amount(closest.cost, currency)}."
         )
-    action = (
-        f"Choose {design_text(best.design, 8)}. It is"
-        if size is None
-        else f"Buy {count_of(size, 'sensor')}. {'It is' if size == 1 else 'They are'}"
-    )
+    action = f"Choose {design_text(best.design, 8)}" if size is None else f"Buy {_sensors(best)}"
+    return f"{action}. {worth_text(best, currency)}"
+
+
+def stop_text(result: ResultData, last: Evaluation) -> str:
+    """Say where greedy search stopped, and what would gain more."""
+    currency, best = result.problem["currency"], result.best
+    text = f"Greedy search stops at {_sensors(last)}. {worth_text(last, currency)}"
+    if best.net <= last.net:
+        return text
+    better = _sensors(best) if subset_size(best) != 0 else "nothing"
+    return f"{text} Buying {better} gains more: {amount(best.net, currency)}."
+
+
+def worth_text(evaluation: Evaluation, currency: str) -> str:
+    """Return the sentence that closes every kind's recommendation."""
+    outcome = "gain" if evaluation.net >= 0 else "loss"
     return (
-        f"{action} worth {voi_text(best, currency)} at a cost of {amount(best.cost, currency)}, "
-        f"an expected gain of {amount(best.net, currency)}."
+        f"That is worth {voi_text(evaluation, currency)} at a cost of "
+        f"{amount(evaluation.cost, currency)}, an expected {outcome} of "
+        f"{amount(abs(evaluation.net), currency)}."
     )
+
+
+def _sensors(evaluation: Evaluation) -> str:
+    if (size := subset_size(evaluation)) is None:
+        return design_text(evaluation.design, _MOST_NAMED)
+    (ids,) = evaluation.design.values()
+    return count_of(size, "sensor") + (f" ({value_text(ids)})" if size <= _MOST_NAMED else "")
 
 
 def front_table(evaluations: Sequence[Evaluation], most: int | None = None) -> TextTable:

@@ -32,16 +32,17 @@ def run_greedy_until(run: Run, count: int | None, target: str | float | None, pe
     if count is not None:
         if require_whole("count", count, 1) > space.max_size:
             raise InputError(
-                f"count is {count}, and {run.problem.name} allows {space.max_size}. Give less, or "
-                "raise the problem's limit."
+                f"count is {count}, and the problem allows {space.max_size}. Give less, or raise "
+                "its limit."
             )
         steps_allowed = max(count - len(space.base), 0)
-    goal = None if target is None else _target_voi(run, target) * (1 - 1e-9)
+    wanted = 0.0 if target is None else _target_voi(run, target)
+    goal = None if target is None else wanted * (1 - 1e-9)
     run_greedy(run, 0 if goal is not None and goal <= run.least().voi else steps_allowed, goal)
     steps = run.baselines["greedy"]
     if goal is not None and goal > max(each.voi for each in [run.least(), *steps]):
         run.notes.append(
-            f"Greedy search did not reach the target of {amount(goal, run.problem.currency)} "
+            f"Greedy search did not reach the target of {amount(wanted, run.problem.currency)} "
             f"with {count_of(len(space.base) + len(steps), 'sensor')}."
         )
     if peak:

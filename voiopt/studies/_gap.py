@@ -30,7 +30,7 @@ from voiopt.files import output_names, write_outputs
 from voiopt.report import gap_summary, render_gap
 from voiopt.search import Submodularity, Unsuited, diagnose
 from voiopt.studies._baselines import BASELINES, run_baseline
-from voiopt.studies._methods import METHODS, choose_method
+from voiopt.studies._methods import METHODS, choose_method, count_designs
 from voiopt.studies._proof import Proof
 from voiopt.studies._run import Progress, Run, Store, new_run
 
@@ -38,6 +38,7 @@ GAP_FILES = output_names("gap")
 _FORMAT = 1
 # The nominal seconds above which reverse greedy, which starts from every item, is left out.
 _REVERSE_BUDGET = 20.0
+_ALWAYS_ENUMERATED = 64
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -94,9 +95,7 @@ def gap(
     """
     alone = _subset_only(require_problem(problem))
     choose_method(alone, "nsga2")
-    # A restricted problem has designs of its own, so it cannot share the log of `optimize`.
-    stem = "evaluations" if alone is problem else "gap"
-    run = new_run(alone, seed, seconds, workers, store, progress, stem)
+    run = new_run(alone, seed, seconds, workers, store, progress)
     run.by_size = True
     proof = Proof(run)
     run.search(lambda _: _compare(run, proof))
@@ -132,7 +131,10 @@ def _subset_only(problem: Problem) -> Problem:
 
 
 def _compare(run: Run, proof: Proof) -> None:
-    METHODS["nsga2"](run)
+    few = count_designs(run.problem) <= _ALWAYS_ENUMERATED
+    METHODS["enumerate" if few else "nsga2"](run)
+    if few and not run.stopped:
+        proof.optimal.update(proof.sizes)
     affordable = len(run.scorer.costs) ** 2 * run.scorer.score_seconds < _REVERSE_BUDGET
     for name in BASELINES:
         if not run.out_of_time() and (affordable or name != "reverse"):
@@ -149,7 +151,7 @@ def _compare(run: Run, proof: Proof) -> None:
         return np.array([each.voi for each in run.evaluate(subsets)])
 
     # Where a stand-in scores, evaluating thousands of subsets is out of reach.
-    values = run.scorer.values if run.problem.stand_in() else evaluated
+    values = run.scorer.values if run.problem.stand_in() and not few else evaluated
     found = diagnose(run.scorer, values, np.random.default_rng(run.seed))
     run.history["submodularity"] = _describe(run, found)
 

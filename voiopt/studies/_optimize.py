@@ -14,10 +14,11 @@ from voiopt.core import (
     pareto_front,
     problem_record,
     require_whole,
+    restriction_of,
     sole_subset,
     using_cores,
 )
-from voiopt.report import recommendation, render_report
+from voiopt.report import recommendation, render_report, stop_text
 from voiopt.studies._assurance import bound_note
 from voiopt.studies._baselines import BASELINES, run_greedy_until
 from voiopt.studies._bayes import confirm_winner
@@ -43,7 +44,7 @@ def optimize(
     """Search for the designs with the most VoI at each cost.
 
     `count`, `target` and `peak` each choose greedy search, which stops once any of them holds.
-    `baselines["greedy"]` has the layout after each step.
+    `baselines["greedy"]` has the layout after each step, and its last is where the search stopped.
 
     Args:
         problem: What `load` or `build` returns.
@@ -77,7 +78,10 @@ def optimize(
     else:
         raise InputError(f"count, target and peak stop greedy search. Leave out method {method!r}.")
     run.search(search)
-    return _result(run, method, _front(run, method))
+    result = _result(run, method, _front(run, method))
+    if (count is not None or target is not None) and (steps := result.baselines.get("greedy")):
+        return replace(result, recommendation=stop_text(result, steps[-1]))
+    return result
 
 
 def _search_and_confirm(method: str, run: Run) -> None:
@@ -115,25 +119,36 @@ def _result(run: Run, method: str, front: list[Evaluation]) -> Result:
             f"No design of {problem.name} that was tried is within its limits "
             f"({', '.join(problem.limits)}). Loosen them."
         )
+    restriction = restriction_of(problem)
+    whole, widened = restriction.whole, restriction.widened
+    for entry in (*run.history.get("trials", []), *run.history.get("failures", [])):
+        entry["design"] = restriction.widen(entry["design"])
+    names = sorted(run.baselines, key=lambda name: name != "greedy")
     result = Result(
-        front=front,
-        baselines=dict(sorted(run.baselines.items(), key=lambda entry: entry[0] != "greedy")),
+        front=list(map(widened, front)),
+        baselines={name: list(map(widened, run.baselines[name])) for name in names},
         problem=problem_record(problem),
         method=method,
         seed=run.seed,
         versions=package_versions(),
         notes=list(dict.fromkeys([*run.notes, *problem.notes])),
         history=run.history,
-        _render=partial(_render, problem, run.cores),
+        _render=partial(_render, whole, run.cores),
     )
+    result.notes.extend(_limit_note(problem, result.best))
+    return replace(result, recommendation=whole.recommend(result) or recommendation(result))
+
+
+def _limit_note(problem: Problem, best: Evaluation) -> list[str]:
     space = sole_subset(problem)
-    if space and len(result.best.design[space.name]) == space.max_size < space.usable.sum():
-        key = "search.max_sensors" if "max_sensors" in problem.settings.get("search", {}) else ""
-        result.notes.append(
-            f"The best design has {space.max_size} {space.name}, the most that the search may "
-            f"use. More may pay: raise {key or 'that limit'}."
-        )
-    return replace(result, recommendation=problem.recommend(result) or recommendation(result))
+    if not (space and len(best.design[space.name]) == space.max_size < space.usable.sum()):
+        return []
+    key = f"max_{space.name}"
+    limit = f"search.{key}" if key in problem.settings.get("search", {}) else "max_size"
+    return [
+        f"The best design has {space.max_size} {space.name}, the most that the search may use. "
+        f"More may pay: raise {limit}."
+    ]
 
 
 def _render(problem: Problem, cores: int, result: ResultData) -> str:

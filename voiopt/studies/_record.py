@@ -1,9 +1,10 @@
 """Evaluates each design once: from memory, from the log, or on the workers."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from voiopt.core import Design, Evaluation, Problem, Workers, design_key, in_batches
+from voiopt.core import Design, Evaluation, Problem, Workers, design_key, in_batches, restriction_of
 from voiopt.files import Log
 
 Key = tuple[object, ...]
@@ -13,15 +14,15 @@ class OutOfTime(Exception):
     """The time limit passed between two expensive evaluations."""
 
 
-def _entry(line: dict[str, Any]) -> tuple[tuple[int, Key], Evaluation]:
-    found = Evaluation.from_dict(line["evaluation"])
-    return (line["draw"], design_key(found.design)), found
+def _entry(line: dict[str, Any]) -> tuple[int, Evaluation]:
+    return line["draw"], Evaluation.from_dict(line["evaluation"])
 
 
 class Record(Problem):
     """Stands in for a problem during a search.
 
     A resumed search asks for the same designs in the same order, and gets them from the log.
+    The log holds whole designs, so that searches with different fixed variables share it.
 
     Attributes:
         known: What this search has evaluated, in the order that it asked.
@@ -31,8 +32,13 @@ class Record(Problem):
     def __init__(self, problem: Problem, workers: Any = None, log: Log | None = None) -> None:
         super().__init__(problem.variables, name=problem.name, limits=problem.limits)
         self._problem, self._log = problem, log
+        self._restriction = restriction_of(problem)
         # By the number of the draw, which is 0 for the problem's own, and the design.
-        self._stored = dict(log.read(_entry)) if log else {}
+        self._stored: dict[tuple[int, Key], Evaluation] = {}
+        for draw, found in log.read(_entry) if log else ():
+            if self._restriction.allows(found.design):
+                design = self._restriction.narrow(found.design)
+                self._stored[draw, design_key(design)] = replace(found, design=design)
         self.batch_size = problem.batch_size
         self.workers = Workers(problem.evaluate_many, workers)
         self.known: dict[Key, Evaluation] = {}
@@ -75,4 +81,4 @@ class Record(Problem):
 
     def _keep(self, draw: int, found: Evaluation) -> None:
         if self._log:
-            self._log.add(draw=draw, evaluation=found.to_dict())
+            self._log.add(draw=draw, evaluation=self._restriction.widened(found).to_dict())

@@ -8,6 +8,8 @@ from functools import cached_property
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from voiopt.core import (
     Evaluation,
     Indices,
@@ -19,6 +21,7 @@ from voiopt.core import (
     pareto_front,
     require_problem,
     require_whole,
+    restriction_of,
     scorer_for,
     shown,
     sole_subset,
@@ -86,8 +89,8 @@ class Run:
     def pricing(self) -> Callable[[Evaluation], float]:
         """Return what the front trades VoI against: the cost or, if they are free, the sensors."""
         if space := sole_subset(self.problem):
-            seen = (each.cost for each in self.record.known.values())
-            if self.by_size or not any(seen if space.costs is None else space.costs):
+            seen = any(each.cost for each in self.record.known.values())
+            if self.by_size or not (seen or np.any(space.costs)):
                 return lambda each: len(each.design[space.name])
         return lambda each: each.cost
 
@@ -129,7 +132,6 @@ def new_run(
     workers: Any,
     store: Store,
     progress: Progress | None,
-    log_stem: str = "evaluations",
 ) -> Run:
     """Check the options that `optimize` and `gap` share, and open the log."""
     notes, log = list(require_problem(problem).notes), None
@@ -137,7 +139,7 @@ def new_run(
         raise InputError(f"seconds is {shown(seconds)}. Give a time above 0.")
     seed, cores = require_whole("seed", seed, 0), count_workers(workers)
     if problem.expensive and store is not None:
-        log = Log(store, log_stem, problem.fingerprint())
+        log = Log(store, "evaluations", restriction_of(problem).whole.fingerprint())
         notes += log.notes
     if is_cluster(workers) and not problem.expensive:
         notes.append("The cluster was not used: this kind is faster in threads on one machine.")

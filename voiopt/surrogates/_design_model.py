@@ -31,7 +31,9 @@ def features(variables: Sequence[Variable], designs: Sequence[Design]) -> Floats
             columns += [3 * np.sqrt(members.sum(axis=1) / space.max_size), members]
         elif isinstance(variable, Choice):
             if len(variable.options) > 1 or len(variables) == 1:
-                columns.append(np.array(values)[:, None] == np.array(variable.options))
+                columns.append(
+                    np.eye(len(variable.options))[list(map(variable.options.index, values))]
+                )
         else:
             columns.append(np.array([to_unit(variable, value) for value in values]))
     return np.column_stack(columns or [np.zeros(len(designs))]).astype(float)

@@ -28,13 +28,13 @@ class Mode:
         self._points = points / self._lengths
         covariance = self._kernel(points)
         # Many runs of a smooth model are singular to rounding, unless the noise keeps pace.
-        self._noise = max(hyper.noise, 1e-15 * len(points) * hyper.variance)
+        self.noise = max(hyper.noise, 1e-15 * len(points) * hyper.variance)
         while True:
             try:
-                factor = cholesky(covariance + self._noise * np.eye(len(points)), lower=True)
+                factor = cholesky(covariance + self.noise * np.eye(len(points)), lower=True)
                 break
             except LinAlgError:
-                self._noise *= 10
+                self.noise *= 10
         self._whitener = lapack.dtrtri(factor, lower=True)[0]
         self._weights = self._whitener.T @ (self._whitener @ (scores - hyper.mean))
 
@@ -49,7 +49,13 @@ class Mode:
     def variance(self, points: Floats) -> Floats:
         """Return the variance of a new run at m points, shape (m,)."""
         explained = ((self._kernel(points) @ self._whitener.T) ** 2).sum(axis=1)
-        return np.maximum(self.hyper.variance - explained, 0) + self._noise
+        return np.maximum(self.hyper.variance - explained, 0) + self.noise
+
+    def covariance(self, points: Floats) -> Floats:
+        """Return the covariance of the process at m points, shape (m, m)."""
+        scaled, explained = points / self._lengths, self._kernel(points) @ self._whitener.T
+        prior = self.hyper.variance * np.exp(-0.5 * cdist(scaled, scaled, "sqeuclidean"))
+        return prior - explained @ explained.T
 
     def left_out(self) -> tuple[Floats, Floats]:
         """Return each run's residual when predicted from the others, and its variance."""

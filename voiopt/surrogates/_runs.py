@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -24,7 +24,7 @@ class ModelRuns(Workers):
         workers: Any,
         store: str | os.PathLike[str] | None,
     ) -> None:
-        super().__init__(partial(_checked_run, model, inputs, len(outputs)), workers)
+        super().__init__(partial(_checked_run, model, inputs, outputs), workers)
         self._log = None if store is None else Log(store, "runs", digest(model, inputs, outputs))
         self._known: dict[tuple[float, ...], list[float]] = {}
         if self._log:
@@ -43,10 +43,13 @@ class ModelRuns(Workers):
 
 
 def _checked_run(
-    model: Callable[..., ArrayLike], names: list[str], size: int, point: tuple[float, ...]
+    model: Callable[..., ArrayLike], names: list[str], outputs: list[str], point: tuple[float, ...]
 ) -> list[float]:
     inputs = dict(zip(names, point, strict=True))
-    values = np.ravel(np.asarray(model(**inputs), dtype=float))
+    returned, size = model(**inputs), len(outputs)
+    if isinstance(returned, Mapping):
+        returned = [returned.get(name, np.nan) for name in outputs]
+    values = np.ravel(np.asarray(returned, dtype=float))
     if len(values) != size or not np.isfinite(values).all():
         raise InputError(
             f"The model gives {shown(values.tolist())} at {inputs}. Return {size} finite numbers."

@@ -135,8 +135,14 @@ class Surrogate:
                 if name not in inputs:
                     remedy = nearest(name, map(str, inputs.keys())) if len(inputs) else "Add it."
                     raise InputError(f"The input {name!r} is missing. {remedy}")
-            inputs = np.column_stack(np.broadcast_arrays(*(inputs[name] for name in self.ranges)))
-        values = np.atleast_2d(np.asarray(inputs, dtype=float))
+        try:
+            if hasattr(inputs, "keys"):
+                inputs = np.column_stack(np.broadcast_arrays(*(inputs[key] for key in self.ranges)))
+            values = np.atleast_2d(np.asarray(inputs, dtype=float))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"The inputs are {shown(inputs)}. Give numbers, as many of each."
+            ) from None
         if (
             values.shape[1:] != (len(self.ranges),)
             or not values.size

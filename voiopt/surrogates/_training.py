@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 
-from voiopt.core import Floats, InputError, VoioptWarning, require_whole, shown
+from voiopt.core import Floats, InputError, VoioptWarning, require_arguments, require_whole, shown
 from voiopt.files import check_range, check_table_input, column_key, read_table
-from voiopt.surrogates._mode import Mode
 from voiopt.surrogates._runs import ModelRuns
 from voiopt.surrogates._surrogate import Surrogate, standardisation
 
@@ -40,35 +40,39 @@ def space_filling(ranges: Ranges, runs: int, *, seed: int = 0) -> Floats:
 
 
 def train_from_table(
-    table: Any, inputs: Sequence[str], outputs: Sequence[str] | None = None
+    table: Any, inputs: Sequence[str] | Ranges, outputs: Sequence[str] | None = None
 ) -> Surrogate:
-    """Train on runs made elsewhere, a row for each.
+    """Train on runs made elsewhere, a row for each. Runs with the same inputs are averaged.
 
     Args:
         table: A table's path, or a data frame.
-        inputs: The input columns. The surrogate covers the range of each.
+        inputs: The input columns, or a dict of the ranges that the runs were designed for. The
+            surrogate covers those, or else the range of each column.
         outputs: The output columns; all the others, unless given.
     """
-    runs = read_table(check_table_input(table), Path(), inputs)
-    taken = {"", *map(column_key, inputs)}
+    stated = _checked_ranges(inputs) if isinstance(inputs, Mapping) else {}
+    names = [inputs] if isinstance(inputs, str) else list(inputs)
+    runs = read_table(check_table_input(table), Path(), names)
+    taken = {"", *map(column_key, names)}
+    outputs = [outputs] if isinstance(outputs, str) else outputs
     outputs = outputs or [header for header in runs.headers if column_key(header) not in taken]
-    if not inputs or not outputs or taken & set(map(column_key, outputs)):
+    if not names or not outputs or taken & set(map(column_key, outputs)):
         raise InputError(f"{runs.source}: name at least one input, and other columns as outputs.")
-    _check_size(len(runs), len(inputs), len(outputs), runs.source)
-    x, y = (np.column_stack([runs.numbers(name) for name in names]) for names in (inputs, outputs))
-    for name, column in zip(inputs, x.T, strict=True):
-        if not np.ptp(column):
-            raise InputError(f"{runs.source}: {name} is {column[0]:g} in every row. Leave it out.")
+    _check_size(len(runs), len(names), len(outputs), runs.source)
+    x, y = (np.column_stack([runs.numbers(name) for name in each]) for each in (names, outputs))
     ranges = {
-        name: (float(x[:, at].min()), float(x[:, at].max())) for at, name in enumerate(inputs)
+        name: _covered(f"{runs.source}: {name}", column, stated.get(name))
+        for name, column in zip(names, x.T, strict=True)
     }
-    # Sorting makes the order of the rows immaterial.
-    order = np.lexsort(np.column_stack([x, y]).T[::-1])
-    surrogate = _fit(ranges, list(outputs), x[order], y[order])
+    x, y = _distinct(x, y)
+    _check_size(len(x), len(names), len(outputs), f"{runs.source}, without its repeats,")
+    surrogate = _fit(ranges, list(outputs), x, y)
     check = surrogate.cross_validate()
     shares = np.sqrt((check.errors**2).mean(axis=0)) / check.ranges
     poor = [name for name, share in zip(outputs, shares, strict=True) if share > _POOR_SHARE]
     notes = list(runs.notes)
+    if len(x) < len(runs):
+        notes.append(f"{runs.source}: {len(runs) - len(x):,} runs repeat others, and are averaged.")
     if poor:
         notes.append(
             f"The surrogate's RMS error is over {_POOR_SHARE:.0%} of the range of {shown(poor)}. "
@@ -77,6 +81,27 @@ def train_from_table(
     for note in notes:
         warnings.warn(note, VoioptWarning, stacklevel=2)
     return surrogate
+
+
+def _covered(what: str, column: Floats, stated: tuple[float, float] | None) -> tuple[float, float]:
+    low, high = float(column.min()), float(column.max())
+    if low == high:
+        raise InputError(f"{what} is {low:g} in every row. Leave it out.")
+    if stated and (stated[0] > low or stated[1] < high or np.ptp(stated) > 1.5 * (high - low)):
+        raise InputError(
+            f"{what} runs from {low:g} to {high:g}, and its range is given as {list(stated)}. Give "
+            "the range that the runs fill."
+        )
+    return stated or (low, high)
+
+
+def _distinct(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Sort the runs, and average twins, which would predict each other and flatter validation."""
+    cells = np.round((x - x.min(axis=0)) / np.ptp(x, axis=0), 7)
+    order = np.lexsort(np.column_stack([cells, x, y]).T[::-1])
+    starts = np.flatnonzero([True, *np.diff(cells[order], axis=0).any(axis=1)])
+    counts = np.diff([*starts, len(x)])[:, None]
+    return x[order][starts], np.add.reduceat(y[order], starts) / counts
 
 
 def train(
@@ -96,7 +121,8 @@ def train(
     `accuracy`. If `max_runs` comes first, there is a warning.
 
     Args:
-        model: Takes one number for each input, by name, and returns the outputs, shape (m,).
+        model: Takes one number for each input, by name, and returns the m outputs, in order or
+            as a dict.
         ranges: Each input's name and (low, high).
         outputs: The outputs' names.
         accuracy: The largest error allowed, as a share of each output's range.
@@ -108,6 +134,7 @@ def train(
     if not 0 < accuracy < 1:
         raise InputError(f"accuracy is {shown(accuracy)}. Give a share of the range, such as 0.01.")
 
+    require_arguments("The model", model, bounds)
     with ModelRuns(model, list(bounds), list(outputs), workers, store) as runs:
         return _learn(runs, bounds, list(outputs), accuracy, max_runs, seed)
 
@@ -152,13 +179,15 @@ def _least_sure(surrogate: Surrogate, candidates: Floats, count: int) -> Floats:
     known, points = surrogate._unit(surrogate.run_inputs), surrogate._unit(candidates)
     scale = standardisation(surrogate.run_outputs)[1]
     weights = ((surrogate._basis / scale) ** 2).sum(axis=1)
+    covariances = [mode.covariance(points) for mode in surrogate._modes]
+    taken = (cdist(points, known) == 0).any(axis=1)
     picked: list[int] = []
     for _ in range(count):
-        given, doubt = np.vstack([known, points[picked]]), np.zeros(len(points))
-        for weight, mode in zip(weights, surrogate._modes, strict=True):
-            doubt += weight * Mode(mode.hyper, given, np.zeros(len(given))).variance(points)
-        doubt[(points[:, None] == given).all(axis=2).any(axis=1)] = -1
-        picked.append(int(doubt.argmax()))
+        doubt = sum(map(np.multiply, weights, map(np.diag, covariances)), np.zeros(len(points)))
+        picked.append(best := int(np.where(taken, -1, doubt).argmax()))
+        taken |= (points == points[best]).all(axis=1)
+        for mode, each in zip(surrogate._modes, covariances, strict=True):
+            each -= np.outer(each[best], each[best] / (max(each[best, best], 0) + mode.noise))
     return candidates[picked]
 
 

@@ -154,7 +154,9 @@ def test_a_design_past_the_cap_is_evaluated_and_infeasible():
 
 
 def test_a_repair_dearer_than_failure_gives_no_value():
-    result = voiopt.optimize(crack(decision={"repair_cost": 3e9, "policy": "cost-ratio"}))
+    result = voiopt.optimize(
+        crack(decision={"repair_cost": 3e9, "policy": "cost-ratio"})
+    )
     assert (result.best.voi, result.best.evpi) == (0, 0)
     assert result.recommendation.startswith("Buy no inspection, and leave")
 
@@ -190,3 +192,26 @@ def test_a_sharper_tool_and_the_cost_ratio_are_never_beaten(noise, length_noise,
 def test_bad_input(sections, message):
     with pytest.raises(voiopt.InputError, match=message):
         crack(**sections)
+
+
+def test_the_advice_keeps_to_the_cap_where_leaving_would_be_cheaper():
+    sizes = {"depth": prior("gamma", 3.8, 0.37), "length": prior("gamma", 100, 15.6)}
+    decision = {"failure_cost": 2e6, "prior_action": "best"}
+    free = voiopt.optimize(crack(crack=sizes, decision=decision))
+    assert 1e-3 < free.best.details["failure_probability"] < 0.1
+    assert free.recommendation.startswith("Inspect with ILI")
+    assert "which the safety cap forbids" in free.recommendation
+    dear = [tool(0.37, 15.6)[0] | {"cost": 1e6}]
+    advice = voiopt.optimize(crack(crack=sizes, decision=decision, tools=dear)).recommendation
+    assert advice.startswith("Buy no inspection, and repair")
+
+
+def test_corlas_serves_a_brittle_pipe():
+    pipe = {"diameter": 914, "wall": 19.1, "yield_strength": 483, "tensile_strength": 565}
+    found = crack(pipe=pipe | {"charpy": 4, "pressure": 14.5}).evaluate()
+    assert 0 < found.voi <= found.evpi
+
+
+def test_a_depth_limit_in_per_cent_is_refused():
+    with pytest.raises(voiopt.InputError, match=r"depth_limit is \[20.0, 80.0\]"):
+        crack(search={"depth_limit": [20, 80]})

@@ -37,7 +37,7 @@ def test_features_are_ranked_and_agree_with_a_single_crack(tmp_path):
     for row in found.rows[:2]:
         assert abs(row["voi"] - full_voi(row)) < row["voi_se"] < 0.01 * 2e5
     assert found.details["voi"] == pytest.approx(sum(row["voi"] for row in found.rows))
-    assert [row["action_now"] for row in found.rows] == ["leave", "repair", "leave"]
+    assert [row["action"] for row in found.rows] == ["leave", "repair", "leave"]
 
 
 def test_an_imperial_european_sheet_gives_the_same(tmp_path):
@@ -64,6 +64,23 @@ def test_the_command_reads_a_spreadsheet(workspace, open_report):
     pd.DataFrame(rows[1:], columns=rows[0]).replace("=1+1", "@x").to_excel("run.ods", index=False)
     assert "Skipped 2 rows" in cli("cracks", "pipeline-crack-rule", "run.ods").stderr
     assert "\n'@x," in (workspace / "out/cracks.csv").read_text()
-    assert "Inspect again" in open_report(workspace / "out/cracks.html").inner_text(
+    assert "over 3 cracks" in open_report(workspace / "out/cracks.html").inner_text(
         "#recommendation"
     )
+
+
+def test_no_row_with_a_depth_goes_unmentioned():
+    types = ["Girth weld", "Unidentified", "Seam weld indication", "Metal loss", "Dent", "Bend"]
+    table = {"type": types, "depth [mm]": [5, 5, 5, 5, 5, 0], "length [mm]": [100] * 6}
+    found = voiopt.rank_cracks(example("pipeline-crack"), table)
+    assert [row["type"] for row in found.rows] == types[:4]
+    assert "have a depth: 5." in found.notes[1]
+    assert "Metal loss, in 1 row" in found.notes[2]
+
+
+def test_a_deeper_crack_is_never_safer_and_columns_can_be_named():
+    table = {"joint": [1, 1, 1, 1, 2], "d [%]": [2, 5, 20, 50, 90], "length [mm]": [100] * 5}
+    found = voiopt.rank_cracks(example("pipeline-crack"), table, depth="d", where={"joint": 1})
+    by_depth = found.to_frame().sort_values("depth_mm")
+    assert len(by_depth) == 4
+    assert by_depth["failure_probability"].is_monotonic_increasing

@@ -60,7 +60,7 @@ def test_surrogate_assisted_search_finds_a_known_front(search):
 
 
 def test_a_lucky_winner_is_evaluated_again_on_fresh_draws():
-    problem = custom(lambda x, rng: (rng.normal(), 1.0), [voiopt.Integer("x", 0, 199)])
+    problem = custom(lambda x, rng: (rng.normal(), 1.0, 0), [voiopt.Integer("x", 0, 199)])
     best = voiopt.optimize(problem, method="enumerate").best
     assert best.details["first_voi"] == problem.evaluate(best.design).voi > 2
     assert best.voi != best.details["first_voi"]
@@ -97,6 +97,72 @@ def test_bad_files(workspace, file, old, new, message):
     run = cli("run", "problem.toml", "--evaluations", 4)
     assert run.exit_code == 2
     assert message in run.stderr
+
+
+@pytest.mark.parametrize("method", ["auto", "greedy", "nsga2", "branch-and-bound"])
+def test_a_design_of_one_subset(method):
+    def value(parts):
+        assert "b" not in parts
+        return exact(parts, 0.7)
+
+    problem = custom(value, [voiopt.Subset("parts", list(WORTH), forbidden=["b"])])
+    result = voiopt.optimize(problem, method=method)
+    assert result.best.design == {"parts": ["a", "c", "e"]}
+    assert "failures" not in result.history
+
+
+def test_numeric_options_stay_numbers():
+    problem = custom(lambda n: n * 2, [voiopt.Choice("n", np.array([1, 2, 4]))])
+    assert [each.voi for each in problem.evaluate_many([{"n": 2}, {"n": "4"}])] == [4, 8]
+    voiopt.testing.check_problem(problem)
+
+
+def test_constraints_and_listed_costs_reach_the_search():
+    def value(parts):
+        return {"voi": exact(parts, 0.7)[0], "constraints": {"weight": len(parts) - 2}}
+
+    variables = [voiopt.Subset("parts", list("ace"), costs=[1, 4, 1])]
+    problem = voiopt.build("custom", function=value, variables=variables, limits=["weight"])
+    result = voiopt.optimize(problem)
+    assert (result.best.design, result.best.cost) == ({"parts": ["a", "e"]}, 2)
+    assert result.front[-1].design == {"parts": ["a", "c"]}
+
+
+@pytest.mark.parametrize(
+    ("returned", "message"),
+    [
+        ((3.0, 1.0), r"Return \(voi, voi_se, cost\)"),
+        ({"voi": 3, "costs": 1}, "Did you mean 'cost'"),
+        ({"voi": 3, "constraints": {"weight": 1}}, "limits is"),
+    ],
+)
+def test_a_return_value_that_would_be_misread_stops_the_search(returned, message):
+    with pytest.raises(voiopt.InputError, match=message):
+        voiopt.optimize(custom(lambda parts, tuning: returned))
+
+
+def test_an_exit_is_one_failed_evaluation():
+    assert custom(lambda parts, tuning: sys.exit(3)).evaluate().failed
+
+
+def test_each_file_imports_its_own_neighbours(tmp_path):
+    problems = []
+    for stake in (10, 1000):
+        (folder := tmp_path / str(stake)).mkdir()
+        (folder / "inputs.py").write_text(f"STAKE = {stake}")
+        (folder / "late.py").write_text(f"BONUS = {stake / 10}")
+        model = (
+            "import inputs\ndef value(x):\n    import late\n    return inputs.STAKE + late.BONUS"
+        )
+        (folder / "model.py").write_text(model)
+        variables = 'variables = [{ name = "x", type = "real", low = 0, high = 1 }]'
+        (folder / "problem.toml").write_text(
+            f'kind = "custom"\nfunction = "model.py:value"\n{variables}'
+        )
+        problems.append(voiopt.load(folder))
+    assert [each.evaluate().voi for each in problems] == [11, 1100]
+    assert problems[0].fingerprint() != problems[1].fingerprint()
+    assert not {"inputs", "late"} & sys.modules.keys()
 
 
 OUTSIDE_PROJECT = """

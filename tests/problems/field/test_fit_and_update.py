@@ -54,7 +54,11 @@ def test_grids_on_sheets_go_through_fit_run_and_update(workspace, open_report):
     assert "Placeholders" in fitted.stderr
     assert "Variogram" in open_report(workspace / "deck-fit.html").text_content("main")
     assert cli("fit", "survey.xlsx", "--out", "deck.toml").exit_code == 2
-    assert cli("run", "deck.toml", "--count", 3).exit_code == 0
+    assert "stand for fails, failure_cost," in cli("run", "deck.toml", "--count", 3).stderr
+    file = workspace / "deck.toml"
+    file.write_text(file.read_text().replace("failure_cost = 10000", "failure_cost = 9000", 1))
+    assert "stand for fails, repair_cost," in cli("evaluate", "deck.toml").stderr
+    assert "is a grid" in cli("update", "deck.toml", "survey.xlsx", "--where", "year=1").stderr
     assert "'Y0', 'Y1', 'Y2'" in cli("update", "deck.toml", "survey.xlsx").stderr
     rows = json.loads(cli("update", "deck.toml", "survey.xlsx", "--sheet", "Y1", "--json").stdout)[
         "rows"
@@ -137,3 +141,67 @@ def test_inches_are_converted_or_refused():
         voiopt.update(voiopt.build("field", **settings), t) for t in (inches, millimetres)
     )
     assert first.to_frame()["mean"].tolist() == pytest.approx(second.to_frame()["mean"].tolist())
+
+
+def line_of_ten(scale=1.0, noise=0.1, unit="", **columns):
+    locations = {"id": range(10), "x": 100.0 * np.arange(10), **columns}
+    return {
+        "field": {
+            "locations": locations,
+            "mean": 20 * scale,
+            "sd": 2 * scale,
+            "length": 100,
+            "unit": unit,
+        },
+        "decision": {"limit": 17 * scale, "fails": "below", "failure_cost": 99, "repair_cost": 9},
+        "sensors": [{"noise": noise if isinstance(noise, str) else noise * scale, "cost": 1}],
+    }
+
+
+def posterior_means(settings, readings):
+    found = voiopt.update(voiopt.build("field", **settings), readings)
+    return found.to_frame().sort_values("x")["mean"].to_numpy()
+
+
+@pytest.mark.parametrize(
+    ("readings", "message"),
+    [
+        ({"id": [1, 2], "x": [700, 900], "value": [15, 20]}, "is at the location '7'"),
+        ({"x": [701], "value": [15]}, "no location is at"),
+    ],
+)
+def test_a_reading_is_not_put_in_the_wrong_place(readings, message):
+    assert posterior_means(line_of_ten(), {"id": [7], "x": [710], "value": [15]})[7] < 15.1
+    with pytest.raises(voiopt.InputError, match=message):
+        posterior_means(line_of_ten(), readings)
+
+
+def test_readings_that_the_problem_holds_count_once():
+    first, both = {"id": [3], "value": [18]}, {"id": [3, 3], "value": [18, 19]}
+    holding = line_of_ten(noise=1.0) | {"readings": {"table": first}}
+    assert posterior_means(holding, both) == pytest.approx(
+        posterior_means(line_of_ten(noise=1.0), both)
+    )
+
+
+def test_the_scale_of_the_quantity_changes_no_posterior():
+    tiny = posterior_means(line_of_ten(1e-13), {"id": [3], "value": [16e-13]})
+    assert 1e13 * tiny == pytest.approx(posterior_means(line_of_ten(), {"id": [3], "value": [16]}))
+
+
+def test_a_column_of_noise_is_converted_to_the_fields_unit():
+    in_microns = line_of_ten(noise="error", unit="mm", **{"error (um)": [1000] * 10})
+    first, second = (
+        voiopt.build("field", **each).evaluate({"sensors": [4]}).voi
+        for each in (in_microns, line_of_ten(noise=1.0))
+    )
+    assert first == pytest.approx(second)
+
+
+def test_the_decimal_mark_can_be_given_on_the_command_line(own_problem, workspace):
+    (workspace / "read.tsv").write_text("id\tvalue\n80\t18,250\n")
+    assert "--decimal" in cli("update", own_problem, "read.tsv").stderr
+    rows = json.loads(cli("update", own_problem, "read.tsv", "--decimal", ",", "--json").stdout)[
+        "rows"
+    ]
+    assert next(row["mean"] for row in rows if row["id"] == "80") == pytest.approx(18.25, abs=0.01)

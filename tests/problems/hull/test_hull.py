@@ -64,7 +64,7 @@ def test_strategies_keep_the_laws_and_the_papers_costs():
     assert found["z2"].details["chi"] == pytest.approx((ratios[1] - 1) / (ratios[0] - 1))
 
 
-@pytest.mark.parametrize("less", [{"gauges": ["B4", "B5"]}, {"interval": 4}, {"period": 5}])
+@pytest.mark.parametrize("less", [{"gauges": ["B4", "B5"]}, {"interval": 4}, {"duration": 5}])
 def test_less_information_is_worth_less_and_costs_less(less):
     full, reduced = example("hull").evaluate_many([{}, less])
     assert 0 <= reduced.voi < full.voi
@@ -161,8 +161,34 @@ def test_the_search_beats_the_papers_strategies_and_is_reported(open_report, tmp
 
 
 def test_loads_outside_the_surrogates_range_are_flagged():
-    with pytest.warns(voiopt.VoioptWarning, match="stress is 400, outside the trained range"):
+    with pytest.warns(voiopt.VoioptWarning) as caught:
         variant("hull", gauges={"loads": {"filling": 0.9, "stress": 400.0}})
+    assert "stress is 400, outside the trained range" in str(caught[0].message)
+
+
+def test_a_lasting_error_that_outweighs_the_noise_is_flagged():
+    biased = {"model": lambda loss, bias: loss + bias, "unknowns": {"bias": stats.norm(0, 0.1)}}
+    with pytest.warns(voiopt.VoioptWarning, match="may be far too low"):
+        direct(64, gauges=biased | {"noise": 0.05})
+
+
+@pytest.mark.parametrize("strategy", ["z0", "z1", "z2"])
+def test_amounts_scale_with_the_failure_cost_and_not_with_the_unit_of_loss(strategy):
+    plain = direct(256).evaluate({"strategy": strategy})
+    priors = example("hull").settings["corrosion"]["priors"] | {"gamma": stats.uniform(8, 9)}
+    scaled = direct(
+        256,
+        gauges={"noise": 1.0},
+        corrosion={"priors": priors},
+        decision={"threshold": 2.4, "failure_cost": 1e6},
+    ).evaluate({"strategy": strategy})
+    for key in ("voi", "cost", "prior_loss", "evpi"):
+        assert getattr(scaled, key) == pytest.approx(1e6 * getattr(plain, key), rel=0.005)
+
+
+def test_the_limit_on_gauges_holds_for_the_default_ones_too():
+    problem = variant("hull", search={"max_gauges": 2}, sampling={"outcomes": 64})
+    assert problem.evaluate().constraints == {"gauges_count": 4}
 
 
 @pytest.mark.parametrize(
@@ -173,6 +199,11 @@ def test_loads_outside_the_surrogates_range_are_flagged():
         ({"gauges": {"default": ["B9"]}}, "gauges.default.*'B9'"),
         ({"gauges": {"model": "gauges.csv"}}, "gauges.model.*not valid JSON"),
         ({"gauges": {"noise": 0}}, "always above 0"),
+        ({"gauges": {"names": ["a"]}}, "a surrogate has its own"),
+        ({"gauges": {"model": "thickness"}}, "'filling', and \"thickness\" has none"),
+        ({"gauges": {"model": lambda loss: loss}}, "gauges.model does not fit"),
+        ({"gauges": {"date_prior": [0, 1]}}, "span the threshold"),
+        ({"sampling": {"outcomes": 2**15}, "decision": {"per_year": 12}}, "the limit for these"),
         ({"inspection": {"year": 15.1}}, "steps of 0.25"),
         ({"corrosion": {"priors": {"alpha": 5.0, "beta": 250.0}}}, "Add gamma"),
     ],

@@ -30,7 +30,8 @@ def test_ten_columns_of_noise_add_nothing_and_are_not_bought(table):
     junk = {f"junk{n}": np.random.default_rng(n + 1).standard_normal(20_000) for n in range(10)}
     sensors = [{"name": name, "cost": 1e-9} for name in junk]
     problem = case_problem("margin, x read", table[:20_000].assign(**junk), sensors=sensors)
-    assert problem.evaluate({"sensors": list(junk)}).voi == 0
+    useless = problem.evaluate({"sensors": list(junk)})
+    assert useless.voi == 0 < useless.voi_se
     assert problem.evaluate({"sensors": ["reading", *junk]}).voi == problem.evaluate(READING).voi
     assert voiopt.optimize(problem).front[-1].design == READING
 
@@ -47,7 +48,7 @@ def test_three_actions_and_readings_that_count_only_together():
     assert 0.98 * both.evpi < both.voi <= both.evpi
     (single, pair) = voiopt.gap(problem).rows
     assert single["best"] < 0.02
-    assert (pair["best"], pair["bound"]) == (both.voi, both.evpi)
+    assert (pair["best"], pair["bound"], pair["optimal"]) == (both.voi, both.voi, True)
 
 
 def test_units_and_row_order_change_nothing(table):
@@ -55,6 +56,33 @@ def test_units_and_row_order_change_nothing(table):
     other = few.iloc[::-1].assign(**{"p2": few.p2 * 1e3 + 7, "p1 - p2": few["p1 - p2"] * 50})
     first, second = (case_problem("p2 read", each).evaluate(READING) for each in (few, other))
     assert second.voi == pytest.approx(50 * first.voi, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "fails", [lambda x: np.abs(x - 0.5) < 0.03, lambda x: np.isin(np.floor(x * 15), [1, 4, 6, 12])]
+)
+def test_a_reading_that_settles_the_loss_is_worth_the_evpi_however_sharply(fails):
+    x = np.random.default_rng(0).standard_normal(10_000)
+    samples = {"table": {"x": x, "leave": 100.0 * fails(x), "mend": 0 * x + 10}}
+    samples["losses"] = ["leave", "mend"]
+    found = voiopt.build("samples", samples=samples, sensors=[{"name": "x"}]).evaluate(
+        {"sensors": ["x"]}
+    )
+    assert 0.95 * found.evpi < found.voi <= found.evpi
+
+
+def test_layouts_and_limits_are_as_for_a_field(table):
+    problem = case_problem(
+        "p2 read",
+        table[:3000],
+        sensors=[{"name": "p1", "cost": 9}, {"name": "p1 - p2"}],
+    )
+    settings = problem.settings | {"layouts": {"current": ["p1"]}}
+    settings["samples"] = settings["samples"] | {"table": table[:3000]}
+    settings["search"] = {"required": ["p1"], "forbidden": ["p1 - p2"]}
+    result = voiopt.optimize(voiopt.build(**settings))
+    assert result.front[0] == result.baselines["current"][0]
+    assert result.front[-1].design == {"sensors": ["reading", "p1"]}
 
 
 def test_too_few_failures_are_flagged(table):

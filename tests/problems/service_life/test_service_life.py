@@ -207,3 +207,23 @@ def test_the_report(open_report, tmp_path):
 def test_bad_input(sections, message):
     with pytest.raises(voiopt.InputError, match=message):
         small(**sections)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_evpi_lies_between_the_voi_and_the_prior_loss_when_failures_are_rare(seed):
+    found = variant(
+        "service-life",
+        structure={"resistance": 1.0, "resistance_factor": 1.0, "load_factor": 1.0},
+        damage={"rate": {"dist": "lognormal", "mean": 0.001, "sd": 0.001}, "scatter": 0.0},
+        decision={"failure_cost": 1e5},
+        sampling={"paths": 2**17, "seed": seed},
+    ).evaluate({"duration": 1})
+    assert found.voi - 3 * found.voi_se < found.evpi < found.prior_loss
+
+
+def test_a_damage_that_equals_the_criterion_is_repaired():
+    damage = {"rate": 0.07, "scatter": 0.0}
+    repairs = small(2**10, damage=damage, decision={"repair_criterion": 0.7}).prior_costs()[
+        "repair"
+    ]
+    assert repairs[8] == 0 < repairs[9]

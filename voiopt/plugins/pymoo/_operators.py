@@ -100,6 +100,9 @@ class SubsetRepair(Repair):
     Given to an algorithm, it lets pymoo see that two individuals are the same design.
     """
 
+    def __init__(self) -> None:
+        super().__init__()
+
     def _do(self, problem: PymooProblem, X: np.ndarray, **_: Any) -> Floats:
         repaired = problem._encoding.repair(X)
         for _space, span in problem._encoding.subsets:

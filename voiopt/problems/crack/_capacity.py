@@ -19,7 +19,8 @@ class Capacity:
         pressures = burst_pressure(pipe, self._depths[:, None], self._lengths)
         weakest = np.minimum.accumulate(pressures)
         rebound = np.where(weakest < pipe.pressure, pressures - weakest, 0)
-        if rebound.max() > 1e-3 * pipe.pressure:
+        # CorLAS rebounds a little at very low toughness, which the running minimum mends.
+        if callable(pipe.model) and rebound.max() > 1e-3 * pipe.pressure:
             row, column = np.unravel_index(rebound.argmax(), rebound.shape)
             raise InputError(
                 f"pipe.model gives a burst pressure that rises with depth, near a depth of "

@@ -11,7 +11,7 @@ from voiopt.report import axis, chart, label, line, rule
 
 def loss_curve(study: CrackStudy, tool: Tool, chosen: float, currency: str) -> Figure:
     """Draw the expected loss against the threshold, with the safety cap."""
-    cap = study.decision.max_threshold
+    cap = study.decision.cap
     low, high = min(1e-8, chosen / 100), min(max(1e-2, 30 * (cap or 0), 30 * chosen), 0.9)
     thresholds = np.geomspace(low, high, 57)
     losses = [study.under_threshold(tool, threshold).loss for threshold in thresholds]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import Floats, InputError
+from voiopt.core import Floats, InputError, count_of, value_text
 from voiopt.files import Table, check_table_input, numbers_in, read_table
 from voiopt.problems.crack._schema import CrackSettings
 
@@ -25,11 +25,17 @@ _SYNONYMS = {
     "failure_cost": ("failure_cost",),
     "repair_cost": ("repair_cost",),
 }
-_DEFECT = re.compile(r"crack|scc|anomal|defect|flaw|corrosion|loss|notch|fusion", re.IGNORECASE)
-_FITTING = re.compile(
-    r"weld|bend|valve|\btee\b|\btap\b|flange|marker|\bagm\b|casing|sleeve|support|dent|launch|receiv",
+_DEFECT = re.compile(
+    r"crack|scc|anomal|defect|flaw|corrosion|loss|notch|fusion|indication", re.IGNORECASE
+)
+_METAL_LOSS = re.compile(r"^(?!.*crack).*(?:metal loss|corrosion|pitting)", re.IGNORECASE)
+# What has a depth that is no cut into the wall. A weld with a depth has a defect in it.
+_SHAPE = re.compile(
+    r"\b(?:dent|ovality|wrinkle|buckle|bend|valve|tee|tap|flange|marker|agm|casing|sleeve|support)s?\b",
     re.IGNORECASE,
 )
+_NO_DEPTH = re.compile(r"[-–0.,]*")
+_ROWS_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,7 @@ class Listing:
 
     ids: list[str]
     rows: list[int]
+    types: list[str]
     features: Floats
     skipped: dict[str, int]
     notes: list[str]
@@ -61,16 +68,14 @@ def read_listing(
     columns = {key: name for key, name in (found | named).items() if name}
     depth, length = columns.get("depth", "depth"), columns.get("length", "length")
 
+    table, skipped = _defects(table, columns.get("type"), depth)
     types = table.texts(columns["type"]) if "type" in columns else [""] * len(table)
-    defects, skipped = [], Counter[str]()
-    for row, (kind, size) in enumerate(zip(types, table.texts(depth), strict=True)):
-        if _DEFECT.search(kind) or (size not in ("", "-") and not _FITTING.search(kind)):
-            defects.append(row)
-        else:
-            skipped[kind or "no depth"] += 1
-    if not defects:
-        raise InputError(f"{table.source} has no defect with a depth. Check the column {depth!r}.")
-    table, notes = table.only(defects), list(table.notes)
+    notes = list(table.notes)
+    if (worn := sum(map(bool, map(_METAL_LOSS.search, types)))) and settings.pipe.model == "corlas":
+        notes.append(
+            f"Metal loss, in {count_of(worn, 'row')}, is assessed as a crack. Leave it out with "
+            '--where, or set pipe.model = "modified-b31g".'
+        )
 
     def column(key: str, unit: str, default: float) -> Floats:
         if key not in columns:
@@ -99,7 +104,31 @@ def read_listing(
     features += [column(key, "", getattr(decision, key)) for key in ("failure_cost", "repair_cost")]
     ids = table.texts(columns["id"]) if "id" in columns else [""] * len(table)
     ids = [name or f"row {number}" for name, number in zip(ids, table.row_numbers, strict=True)]
-    return Listing(ids, list(table.row_numbers), np.column_stack(features), dict(skipped), notes)
+    return Listing(ids, list(table.row_numbers), types, np.column_stack(features), skipped, notes)
+
+
+def _defects(table: Table, type_column: str | None, depth: str) -> tuple[Table, dict[str, int]]:
+    """Return the rows that are defects, with notes on the others, and those counted by type."""
+    types = table.texts(type_column) if type_column else [""] * len(table)
+    defects, deep, skipped = [], [], Counter[str]()
+    for row, (kind, size) in enumerate(zip(types, table.texts(depth), strict=True)):
+        has_depth = not _NO_DEPTH.fullmatch(size)
+        if _DEFECT.search(kind) or (has_depth and not _SHAPE.search(kind)):
+            defects.append(row)
+        else:
+            skipped[kind or "no depth"] += 1
+            deep += [table.row_numbers[row]] * has_depth
+    if not defects:
+        raise InputError(f"{table.source} has no defect with a depth. Check the column {depth!r}.")
+    if skipped:
+        counts = ", ".join(f"{count:,} {kind}" for kind, count in skipped.items())
+        table.notes.append(f"Skipped {count_of(skipped.total(), 'row')} with no crack: {counts}.")
+    if deep:
+        table.notes.append(
+            f"Skipped rows that have a depth: {value_text(deep, _ROWS_NAMED)}. Dents and fittings "
+            "need another assessment."
+        )
+    return table.only(defects), dict(skipped)
 
 
 def _shares(table: Table, name: str) -> Floats:

@@ -12,7 +12,6 @@ from voiopt.core import (
     Design,
     Evaluation,
     Floats,
-    InputError,
     Real,
     ReportContent,
     ResultData,
@@ -38,10 +37,9 @@ class CrackProblem(Kind[CrackSettings]):
         self._inputs, decision = settings, settings.decision
         self._tools = {tool.name: tool for tool in settings.tools}
         self._study = CrackStudy(Capacity(settings.pipe), settings.crack, decision)
-        capped = decision.max_threshold is not None and decision.policy != "cost-ratio"
         super().__init__(
             [Choice("tool", [tool.name for tool in settings.tools]), *self._policy_variables()],
-            limits=["max_threshold"] if capped else [],
+            limits=["max_threshold"] if decision.cap else [],
             **settings.problem_arguments(),
         )
         for name, size in settings.crack:
@@ -64,8 +62,6 @@ class CrackProblem(Kind[CrackSettings]):
                 for name, (low, high) in ranges.items()
             ]
         (low, high), best = search.threshold, self._study.best_threshold
-        if not 0 < low < high <= 1:
-            raise InputError(f"search.threshold is {[low, high]}. Give a range within (0, 1].")
         if "threshold" not in search.model_fields_set:
             low, high = min(low, best / 10), max(high, best)
         return [Real("threshold", low, high, log=True, default=min(max(best, low), high))]
@@ -96,7 +92,7 @@ class CrackProblem(Kind[CrackSettings]):
         loss = max(outcome.loss, study.perfect_loss)
         if outcome == least:
             loss = min(loss, study.best_prior_loss)
-        cap = self._inputs.decision.max_threshold or 1.0
+        cap = self._inputs.decision.cap or 1.0
         return Evaluation(
             design=design,
             voi=study.prior_loss - loss,

@@ -69,7 +69,7 @@ class _Appraiser:
             self._pipes[wall, pressure] = Capacity(pipe)
         means = depth + self._settings.listing.growth, length
         sizes = [
-            as_distribution({"dist": "gamma", "mean": mean, "sd": sd})
+            as_distribution({"dist": "normal", "mean": mean, "sd": sd})
             for mean, sd in zip(means, self._sd, strict=True)
         ]
         costs = {"failure_cost": failure, "repair_cost": repair}
@@ -78,11 +78,11 @@ class _Appraiser:
             Crack(depth=sizes[0], length=sizes[1]),
             self._settings.decision.model_copy(update=costs),
         )
-        threshold, evpi = study.best_threshold, study.best_prior_loss - study.perfect_loss
+        threshold, evpi = study.best_threshold, study.blind_loss - study.perfect_loss
         if evpi < _NEGLIGIBLE * repair:
             return study.failure_probability, threshold, 0.0, evpi
         outcome = study.inspection(self._tool).outcome(by_threshold(threshold), rough=True)
-        voi = min(max(study.best_prior_loss - outcome.loss, 0.0), evpi)
+        voi = min(max(study.blind_loss - outcome.loss, 0.0), evpi)
         return study.failure_probability, threshold, voi, outcome.error
 
 
@@ -128,21 +128,15 @@ def rank_cracks(
         chance, threshold, voi, error = np.vstack(pool.map(batches))[which].T
 
     rows: list[dict[str, Any]] = [
-        {"id": read.ids[at], "row": read.rows[at]}
+        {"id": read.ids[at], "row": read.rows[at], "type": read.types[at]}
         | dict(zip(("depth_mm", "length_mm", "wall_mm"), read.features[at, :3], strict=True))
         | {"failure_probability": chance[at], "threshold": threshold[at]}
-        | {"action_now": "repair" if chance[at] >= threshold[at] else "leave"}
+        | {"action": "repair" if chance[at] >= threshold[at] else "leave"}
         | {"voi": voi[at], "voi_se": error[at]}
         for at in np.lexsort((-chance, -voi)).tolist()
     ]
     total, repairs = float(voi.sum()), int((chance >= threshold).sum())
     verdict = "Inspect again" if total > chosen.cost else "Do not inspect again"
-    notes = list(read.notes)
-    if read.skipped:
-        counts = ", ".join(f"{count:,} {kind}" for kind, count in read.skipped.items())
-        notes.append(
-            f"Skipped {count_of(sum(read.skipped.values()), 'row')} that are no defects: {counts}."
-        )
     table = TextTable(
         ["Feature", "Depth, mm", "Length, mm", "Failure probability", "Threshold", "Now", "VoI"],
         [
@@ -152,7 +146,7 @@ def rank_cracks(
                     f"{row[key]:.4g}"
                     for key in ("depth_mm", "length_mm", "failure_probability", "threshold")
                 ),
-                row["action_now"],
+                row["action"],
                 amount(row["voi"] if row["voi"] > row["voi_se"] else 0),
             ]
             for row in rows[:MOST_ROWS_SHOWN]
@@ -187,14 +181,14 @@ def rank_cracks(
             "tool": chosen.name,
             "skipped": read.skipped,
         },
-        notes=notes,
+        notes=read.notes,
         _problem=problem_record(problem),
         _stem="cracks",
         _content=ReportContent(
             sections=[Section("The cracks, by VoI", "cracks.csv has every row.", figures, table)],
             assumptions=[
-                "Each feature's true size is gamma about its listed size, independently of the "
-                "others, and its VoI is against the better of repairing it and leaving it.",
+                "Each feature's true size is normal about its listed size, independently of the "
+                "others, and its VoI is against the action that is due without inspection.",
                 *shared_assumptions(settings),
             ],
             trust=[

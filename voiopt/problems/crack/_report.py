@@ -8,14 +8,16 @@ from voiopt.problems.crack._figures import loss_curve, repair_region, tools_char
 from voiopt.problems.crack._inspection import Outcome, by_rule, by_threshold
 from voiopt.problems.crack._schema import CrackSettings, Tool
 from voiopt.problems.crack._study import CrackStudy
+from voiopt.report import worth_text
 
 
 def recommend(study: CrackStudy, result: ResultData) -> str:
     """Say which tool to use, and when to repair."""
     best, currency = result.best, result.problem["currency"]
     design = best.design
-    blind = "repair the crack" if study.risk > study.decision.repair_cost else "leave the crack"
-    if best.net <= 0:
+    within_cap = study.blind_loss - (best.posterior_loss or 0.0)
+    if (within_cap if study.decision.prior_action == "best" else best.voi) <= best.cost:
+        blind = "repair the crack" if study.repairs_blind else "leave the crack"
         return f"Buy no inspection, and {blind}: no tool is worth its cost under this policy."
     if "depth_limit" in design:
         when = (
@@ -25,20 +27,20 @@ def recommend(study: CrackStudy, result: ResultData) -> str:
     else:
         threshold = design.get("threshold", study.cost_ratio)
         when = f"the readings put the failure probability at {threshold:.2g} or more"
-    text = (
-        f"Inspect with {design['tool']}, and repair if {when}. That is worth "
-        f"{amount(best.voi, currency)} at a cost of {amount(best.cost, currency)}."
-    )
-    if study.prior_loss > study.best_prior_loss:
-        worth = amount(best.details["voi_against_best_prior_action"], currency)
-        text += f" That value is against doing nothing; against repairing unseen it is {worth}."
+    text = f"Inspect with {design['tool']}, and repair if {when}. {worth_text(best, currency)}"
+    if study.prior_loss != study.blind_loss:
+        barred = ", which the safety cap forbids" if study.prior_loss < study.blind_loss else ""
+        text += (
+            f" That value is against doing nothing{barred}; against repairing unseen it is "
+            f"{amount(within_cap, currency)}."
+        )
     return text
 
 
 def _best_rule(settings: CrackSettings, study: CrackStudy, tool: Tool) -> tuple[float, float]:
     """Search the rule's two limits: a coarse grid, then Nelder and Mead's simplex."""
     bounds = [settings.search.depth_limit, settings.search.ratio_limit]
-    cap = study.decision.max_threshold or 1.0
+    cap = study.decision.cap or 1.0
 
     def penalised(limits: tuple[float, float]) -> float:
         outcome = study.under_rule(tool, *limits)

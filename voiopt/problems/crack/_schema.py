@@ -87,11 +87,24 @@ class Decision(Settings):
     max_threshold: Annotated[Positive, Field(lt=1)] | None = None
     prior_action: Literal["best", "do-nothing"] = "best"
 
+    @property
+    def cap(self) -> float | None:
+        """The safety cap, if there is one and the policy heeds it."""
+        return None if self.policy == "cost-ratio" else self.max_threshold
+
 
 class Search(Settings):
     threshold: Range = (1e-10, 0.5)
     depth_limit: Range = (0.2, 1.0)
     ratio_limit: Range = (1.0, 1.5)
+
+    @model_validator(mode="after")
+    def _is_in_range(self) -> Self:
+        for key, most in (("threshold", 1), ("depth_limit", 1), ("ratio_limit", 10)):
+            low, high = getattr(self, key)
+            if not 0 < low < high <= most:
+                raise ValueError(f"{key} is {[low, high]}. Give a range within (0, {most}].")
+        return self
 
 
 class Listing(Settings):

@@ -35,6 +35,16 @@ class CrackStudy:
         return min(self.risk, self.decision.repair_cost)
 
     @property
+    def repairs_blind(self) -> bool:
+        """Whether repair is due without inspection: it pays, or the safety cap demands it."""
+        return self.failure_probability >= self.best_threshold
+
+    @property
+    def blind_loss(self) -> float:
+        """The expected loss without inspection, within the safety cap."""
+        return self.decision.repair_cost if self.repairs_blind else self.risk
+
+    @property
     def prior_loss(self) -> float:
         return self.best_prior_loss if self.decision.prior_action == "best" else self.risk
 
@@ -50,7 +60,7 @@ class CrackStudy:
     @property
     def best_threshold(self) -> float:
         """The cost ratio minimises the loss for every reading, and the loss rises either side."""
-        return min(self.cost_ratio, self.decision.max_threshold or 1.0)
+        return min(self.cost_ratio, self.decision.cap or 1.0)
 
     def inspection(self, tool: Tool) -> Inspection:
         if tool not in self._inspections:

@@ -4,7 +4,6 @@ import copy
 import inspect
 import json
 import zlib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +13,16 @@ from voiopt.core import (
     FAILED,
     Design,
     Evaluation,
-    InputError,
     Problem,
     ReportContent,
     ResultData,
+    Subset,
+    require_arguments,
+    space_of,
 )
 from voiopt.problems._kind import Kind
-from voiopt.problems.custom._function import FileFunction, read_returned
+from voiopt.problems.custom._function import FileFunction
+from voiopt.problems.custom._returned import as_mapping, read_values
 from voiopt.problems.custom._schema import CustomSettings
 
 
@@ -33,24 +35,16 @@ class CustomProblem(Kind[CustomSettings]):
     independent_errors = expensive = True
 
     def __init__(self, settings: CustomSettings, folder: Path) -> None:
-        super().__init__(settings.variables, limits=[FAILED], **settings.problem_arguments())
+        limits = [FAILED, *settings.limits]
+        super().__init__(settings.variables, limits=limits, **settings.problem_arguments())
         self._inputs, given = settings, settings.function
-        self._given = given if callable(given) else FileFunction(given, folder)
+        self._function: Any = given if callable(given) else FileFunction(given, folder)
         self._seed, self._draw = settings.sampling.seed, 0
         self.search_evaluations = settings.search.evaluations
-        signature, names = inspect.signature(self._function), [each.name for each in self.variables]
-        self._takes_rng = "rng" in signature.parameters
-        try:
-            signature.bind(**dict.fromkeys(names + ["rng"] * self._takes_rng))
-        except TypeError as error:
-            raise InputError(
-                f"function does not fit the variables {names}: {error}. Give it an argument for "
-                "each."
-            ) from None
-
-    @property
-    def _function(self) -> Callable[..., Any]:
-        return self._given.function if isinstance(self._given, FileFunction) else self._given
+        plain_function = given if callable(given) else self._function.function
+        self._takes_rng = "rng" in inspect.signature(plain_function).parameters
+        names = [each.name for each in self.variables]
+        require_arguments("function", plain_function, names + ["rng"] * self._takes_rng)
 
     def compute(self, design: Design) -> Evaluation:
         arguments = copy.deepcopy(design)
@@ -59,21 +53,37 @@ class CustomProblem(Kind[CustomSettings]):
             digest = zlib.crc32(json.dumps(design).encode())
             arguments["rng"] = np.random.default_rng([self._seed, self._draw, digest])
         try:
-            values = read_returned(self._function(**arguments))
-        except Exception as error:
-            details = {"error": f"{type(error).__name__}: {error}"}
-            return Evaluation(design=design, voi=0.0, constraints={FAILED: 1.0}, details=details)
+            returned = self._function(**arguments)
+        except (Exception, SystemExit) as error:
+            return self._failure(design, error)
+        named = as_mapping(returned, self._inputs.limits)
+        try:
+            values = read_values(named)
+        except (TypeError, ValueError) as error:
+            return self._failure(design, error)
         if self._takes_rng and "voi_se" not in values:
             self.warn(
                 "The function takes rng but returns no standard error, so its values count as "
                 "exact. Return (voi, voi_se, cost)."
             )
-        return Evaluation(design=design, constraints={FAILED: -1.0}, **values)
+        values["constraints"] = {FAILED: -1.0, **values["constraints"]}
+        return Evaluation(design=design, **{"cost": self._listed_cost(design), **values})
+
+    def _listed_cost(self, design: Design) -> float:
+        spaces = (space_of(each) for each in self.variables if isinstance(each, Subset))
+        return sum((space.cost(space.indices(design[space.name])) for space in spaces), 0.0)
+
+    def _failure(self, design: Design, error: BaseException) -> Evaluation:
+        return Evaluation(
+            design=design,
+            voi=0.0,
+            constraints=dict.fromkeys(self.limits, 0.0) | {FAILED: 1.0},
+            details={"error": f"{type(error).__name__}: {error}"},
+        )
 
     def _sources(self) -> tuple[Any, ...]:
-        if isinstance(self._given, FileFunction):
-            return (self._given.source.splitlines(),)
-        return (self._given,)
+        function = self._function
+        return (function.sources if isinstance(function, FileFunction) else function,)
 
     def redrawn(self, draw: int) -> Problem:
         fresh = copy.copy(self)

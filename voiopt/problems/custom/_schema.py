@@ -52,5 +52,6 @@ class Search(Settings):
 class CustomSettings(ProblemSettings):
     function: Annotated[Any, Checked(_function, function_name)]
     variables: Annotated[list[Annotated[Any, Checked(_variable, _record)]], Field(min_length=1)]
+    limits: list[str] = Field(default_factory=list)
     search: Search = Search()
     sampling: Seeded = Seeded()

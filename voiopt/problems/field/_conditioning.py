@@ -1,84 +1,20 @@
 """A field given readings."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
-from scipy.spatial import KDTree
 from scipy.special import ndtri
 
-from voiopt.core import Floats, InputError, Ints, nearest, shown
-from voiopt.files import conversion
+from voiopt.core import Floats, InputError
+from voiopt.problems.field._matching import Matched
 from voiopt.problems.field._model import FieldModel, Taken
-from voiopt.problems.field._sensors import SEPARATOR
-from voiopt.problems.field._survey import Survey
 from voiopt.problems.field._value import Stakes, reliability_index
 
 MAX_READINGS, _MAX_CELLS = 5_000, 100_000_000
 _JITTER = 1e-10
 # The chance that a sound survey gets any flag.
 _FALSE_ALARM = 0.01
-
-
-@dataclass(frozen=True)
-class Matched:
-    """T readings on the problem's candidates, in its units, and where each came from."""
-
-    sensors: Ints
-    values: Floats
-    origins: list[str]
-
-
-def match(survey: Survey, model: FieldModel) -> Matched:
-    """Find each reading's candidate, by id or else by its coordinates."""
-    if len(groups := list(dict.fromkeys(survey.groups))) > 1:
-        raise InputError(
-            f"The readings hold {len(groups)} surveys. Choose one, with --sheet or --where. "
-            f"{nearest('', groups)}"
-        )
-    known = {name: at for at, name in enumerate(model.candidates.ids)}
-    by_place = not survey.ids or (survey.coordinates and not {*survey.ids} & {*known, *model.ids})
-    names = _ids_at(survey, model) if by_place else survey.ids
-    if survey.types:
-        typed = (f"{name}{SEPARATOR}{kind}" for name, kind in zip(names, survey.types, strict=True))
-        names = [name if name in known else full for name, full in zip(names, typed, strict=True)]
-    for name, origin in zip(names, survey.origins, strict=True):
-        if name not in known:
-            raise InputError(f"{origin}: the id {shown(name)} is unknown. {nearest(name, known)}")
-    what = f"{survey.origins[0]}: the reading"
-    factor = conversion(survey.units.get("value", ""), model.units["value"], what, "field.unit")
-    return Matched(
-        np.array([known[name] for name in names]), factor * survey.values, survey.origins
-    )
-
-
-def _ids_at(survey: Survey, model: FieldModel) -> list[str]:
-    if survey.coordinates.keys() != model.coordinates.keys():
-        raise InputError(
-            f"{survey.origins[0]}: the readings have the coordinates {list(survey.coordinates)}, "
-            f"and the problem {list(model.coordinates)}. Give the same, or a column id."
-        )
-    read = np.column_stack(
-        [
-            conversion(
-                survey.units.get(axis, ""),
-                model.units["x"],
-                f"{survey.origins[0]}: {axis}",
-                "field.coordinate_unit",
-            )
-            * values
-            for axis, values in survey.coordinates.items()
-        ]
-    )
-    points = np.column_stack(list(model.coordinates.values()))
-    distances, rows = KDTree(points).query(read)
-    if (off := distances > 1e-4 * (np.ptp(points, axis=0).max() or 1.0)).any():
-        at = int(off.argmax())
-        raise InputError(
-            f"{survey.origins[at]}: no location is at {read[at].tolist()}. The nearest is "
-            f"{shown(model.ids[rows[at]])}; move the reading, or add its location to the problem."
-        )
-    return [model.ids[row] for row in rows]
 
 
 def condition(prior: FieldModel, readings: Matched, fails_below: bool) -> tuple[FieldModel, Floats]:
@@ -94,7 +30,8 @@ def condition(prior: FieldModel, readings: Matched, fails_below: bool) -> tuple[
         )
     candidates = prior.candidates
     expected = (candidates.gains * prior.mean[candidates.places] + candidates.offsets)[sensors]
-    surprises = (readings.values - expected) / np.maximum(prior.spread[sensors], 1e-12)
+    spread = prior.spread[sensors]
+    surprises = (readings.values - expected) / np.where(spread > 0, spread, np.inf)
     cross, among = prior.covariances(sensors)
     factor = cholesky(among + _JITTER * np.eye(len(among)), lower=True)
     whitener = solve_triangular(factor, np.eye(len(factor)), lower=True)

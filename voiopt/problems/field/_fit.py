@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import InputError, Problem, nearest, shown
+from voiopt.core import InputError, Problem, VoioptWarning, nearest, shown
 from voiopt.files import check_output, conversion, csv_text, validate, write_together
 from voiopt.problems._findings import Findings
 from voiopt.problems.field._correlation import CORRELATIONS
 from voiopt.problems.field._estimation import TRENDS, estimate
 from voiopt.problems.field._fit_checks import cross_validation, doubts_about, fit_report
 from voiopt.problems.field._problem import FieldProblem
-from voiopt.problems.field._schema import Readings
+from voiopt.problems.field._schema import FieldSettings, Readings
 from voiopt.problems.field._survey import read_survey
 
 _LEAST_READINGS = 8
@@ -33,8 +34,6 @@ _COMMENTS = {
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Fit(Findings):
     """A fitted field. `details` holds its parameters, and `rows` its locations."""
-
-    _guessed: frozenset[str]
 
     @property
     def _settings(self) -> dict[str, Any]:
@@ -65,14 +64,17 @@ class Fit(Findings):
             "[decision]": self._settings["decision"],
             "[[sensors]]": self._settings["sensors"][0],
         }
+        guessed = self._settings.get("placeholders", {})
         for header, keys in sections.items():
             lines += ["", header]
             for key, value in keys.items():
-                comment = (
-                    "CHANGE: this is a placeholder" if key in self._guessed else _COMMENTS.get(key)
-                )
+                made_up = key in guessed or f"sensor_{key}" in guessed
+                comment = "CHANGE: this is a placeholder" if made_up else _COMMENTS.get(key)
                 setting = f"{key} = {literal(value)}"
                 lines.append(f"{setting:<32}  # {comment}" if comment else setting)
+        if guessed:
+            lines += ["", "# There is a warning while a value above is still the one here."]
+            lines += ["[placeholders]", *(f"{k} = {literal(v)}" for k, v in guessed.items())]
         lines += ["", "[search]", "max_sensors = 32", ""]
         lines += ["# To plan where to read next, name readings that still hold:", "# [readings]"]
         return "\n".join([*lines, '# table = "readings.csv"', ""])
@@ -168,13 +170,15 @@ def fit(
         "failure_cost": 10 * repair_cost if repair_cost else 10_000,
         "repair_cost": failure_cost / 10 if failure_cost else 1_000,
     }
-    guessed = [key for key, value in (decision | {"cost": sensor_cost}).items() if value is None]
+    guessed = [
+        key for key, value in (decision | {"sensor_cost": sensor_cost}).items() if value is None
+    ]
     decision = {key: guesses[key] if value is None else value for key, value in decision.items()}
     sensor_cost = decision["repair_cost"] / 20 if sensor_cost is None else sensor_cost
     lengths = dict(zip(axes, map(_rounded, found.lengths), strict=True))
     prior = {"sd": _rounded(found.sd), "correlation": found.correlation, "length": lengths}
     units = {"unit": read.units.get("value"), "coordinate_unit": unit}
-    settings = {
+    settings: dict[str, Any] = {
         "kind": "field",
         "field": prior | {key: value for key, value in units.items() if value},
         "decision": decision,
@@ -184,9 +188,10 @@ def fit(
     details |= cross_validation(found)
     notes = [*read.notes, *doubts_about(read, found, points, places, groups, details)]
     if guessed:
-        notes.append(
-            f"Placeholders stand for {', '.join(guessed)}. Set them before you rely on a plan."
-        )
+        made_up = decision | {"sensor_cost": sensor_cost}
+        settings["placeholders"] = {key: made_up[key] for key in guessed}
+    checked = validate(FieldSettings, settings | {"field": prior | {"locations": ""}})
+    notes += checked.placeholder_note()
     result = Fit(
         summary=f"Fitted to {len(read.values):,} readings at {len(points):,} locations: "
         f"{found.correlation} correlation, sd {found.sd:.3g}, and noise {found.noise:.3g}.",
@@ -197,13 +202,14 @@ def fit(
             "name": "The fitted field",
             "kind": "field",
             "currency": "",
+            "fixed": {},
             "settings": settings,
         },
         _stem="fit",
         _content=fit_report(found, points, places, groups, read.values, axes, details),
-        _guessed=frozenset(guessed),
     )
-    result.problem  # noqa: B018  (building it checks the user's limit and costs)
+    with warnings.catch_warnings(action="ignore", category=VoioptWarning):
+        result.problem  # noqa: B018  (building it checks the user's limit and costs)
     return result
 
 

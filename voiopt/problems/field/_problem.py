@@ -19,7 +19,8 @@ from voiopt.core import (
 )
 from voiopt.problems._kind import Kind
 from voiopt.problems._subset_settings import named_layouts
-from voiopt.problems.field._conditioning import condition, match, surprise_note
+from voiopt.problems.field._conditioning import condition, surprise_note
+from voiopt.problems.field._matching import match
 from voiopt.problems.field._model import MAX_COVARIANCES
 from voiopt.problems.field._monte_carlo import simulate_voi
 from voiopt.problems.field._reading import MAX_DENSE, read_model
@@ -60,7 +61,7 @@ class FieldProblem(Kind[FieldSettings], ScoredProblem):
             settings.layouts,
             lambda ids: resolve(ids, "it", model.candidates, model.ids, True),
         )
-        for note in notes:
+        for note in [*notes, *settings.placeholder_note()]:
             self.warn(note)
 
     def _choose_scoring(self) -> None:
@@ -123,7 +124,6 @@ class FieldProblem(Kind[FieldSettings], ScoredProblem):
             prior_loss=prior_loss,
             posterior_loss=prior_loss - voi,
             evpi=float(stakes.evpi.sum()),
-            details={"sensor_count": len(sensors)},
         )
 
     def _scorer(self) -> SubsetScorer:

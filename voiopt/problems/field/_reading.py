@@ -50,7 +50,12 @@ def read_model(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[
         "x": settings.field.coordinate_unit or _one_unit(table, axes, "field.coordinate_unit"),
         "value": settings.field.unit or _one_unit(table, _IN_UNIT, "field.unit"),
     }
-    _one_unit(table, ["failure_cost", "repair_cost"], "")
+    priced = [each.cost for each in settings.sensors if isinstance(each.cost, str)]
+    _one_unit(table, ["failure_cost", "repair_cost", "cost", "access_cost", *priced], "")
+    if "noise" in table and "noise" not in (column_key(each) for each in named):
+        table.notes.append(
+            f'{table.source}: the column noise is ignored. Set sensors.noise = "noise" to use it.'
+        )
     coordinates = {axis: numbers_in(table, axis, units["x"], "") for axis in axes}
     check_wrap(settings.field.wrap, coordinates)
     ids, prior = table.ids("id"), settings.field
@@ -80,7 +85,7 @@ def read_model(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[
             *moments,
             _correlation(f"quantities[{at}]", other, coordinates, prior.wrap),
         )
-    candidates = read_candidates(settings, table, quantities)
+    candidates = read_candidates(settings, table, quantities, units["value"])
     if len(candidates.ids) > MAX_LOCATIONS:
         raise InputError(
             f"There are {len(candidates.ids):,} candidate sensors, and the limit is "

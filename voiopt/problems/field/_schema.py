@@ -139,3 +139,12 @@ class FieldSettings(ProblemSettings):
     readings: Readings | None = None
     search: Search = Search()
     layouts: Layouts
+    placeholders: dict[str, float | str] = Field(default_factory=dict)
+
+    def placeholder_note(self) -> list[str]:
+        """Return a warning if any value is still the one that `fit` made up."""
+        now = dict(self.decision) | {"sensor_cost": self.sensors[0].cost}
+        kept = [key for key, made in self.placeholders.items() if np.all(now.get(key) == made)]
+        if not kept:
+            return []
+        return [f"Placeholders stand for {', '.join(kept)}. Set them before you rely on a plan."]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from voiopt.core import Floats, InputError, Ints, Subset, nearest, shown
-from voiopt.files import Table
+from voiopt.files import Table, numbers_in
 from voiopt.problems.field._correlation import Correlation, embed
 from voiopt.problems.field._schema import FieldSettings, Sensor
 
@@ -36,12 +36,15 @@ class Candidates:
 
 
 def read_candidates(
-    settings: FieldSettings, table: Table, quantities: dict[str, tuple[Floats, Floats, Correlation]]
+    settings: FieldSettings,
+    table: Table,
+    quantities: dict[str, tuple[Floats, Floats, Correlation]],
+    unit: str,
 ) -> Candidates:
     """Return a candidate for each type at each of its locations.
 
     `quantities` holds each quantity's mean and sd by location, and its correlation; the field
-    first.
+    first. `unit` is the field's.
     """
     ids, sensors = table.ids("id"), settings.sensors
     if len({sensor.name for sensor in sensors}) < len(sensors):
@@ -87,9 +90,18 @@ def read_candidates(
         sources=sources,
         gains=gains[0],
         offsets=sum((gain * mean[places] for gain, (mean, _, _) in described[1:]), 0 * costs),
-        noise=by_candidate([sensor.noise for sensor in sensors], 0),
+        noise=np.column_stack([_noise(each, table, unit) for each in sensors])[places, types],
         costs=costs,
     )
+
+
+def _noise(sensor: Sensor, table: Table, unit: str) -> Floats:
+    if not isinstance(sensor.noise, str):
+        return np.full(len(table), sensor.noise)
+    # A sensor with `reads` has a unit of its own.
+    if sensor.reads:
+        return table.numbers(sensor.noise, 0)
+    return numbers_in(table, sensor.noise, unit, "field.unit", 0)
 
 
 def _offered(sensor: Sensor, number: int, ids: list[str]) -> np.ndarray:

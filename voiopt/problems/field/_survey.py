@@ -27,7 +27,7 @@ class Survey:
     values: Floats
     origins: list[str]
     groups: list[str]
-    name: str = "value"
+    is_grid: bool = False
     ids: list[str] = field(default_factory=list)
     types: list[str] = field(default_factory=list)
     coordinates: dict[str, Floats] = field(default_factory=dict)
@@ -79,7 +79,6 @@ def _from_long_table(table: Table, options: Readings) -> Survey:
         values=table.numbers(value),
         origins=[f"{table.source}, row {number}" for number in table.row_numbers],
         groups=[", ".join(each) for each in zip(*labels, strict=True)],
-        name=column_key(value),
         ids=table.texts(columns["id"]) if "id" in columns else [],
         types=table.texts("sensor") if "sensor" in table else [],
         coordinates={axis: table.numbers(name) for axis, name in axes.items()},
@@ -141,6 +140,7 @@ def _from_grids(grids: list[Table]) -> Survey:
         np.array(values),
         origins,
         groups,
+        is_grid=True,
         ids=ids,
         coordinates=coordinates,
         notes=list(dict.fromkeys(notes)),

@@ -20,13 +20,12 @@ from voiopt.core import (
 from voiopt.files import validate
 from voiopt.problems._findings import MOST_ROWS_SHOWN, Findings
 from voiopt.problems.field._conditioning import (
-    Matched,
     condition,
     implausible,
-    match,
     surprise_note,
 )
 from voiopt.problems.field._maps import location_map
+from voiopt.problems.field._matching import joined, match
 from voiopt.problems.field._problem import FieldProblem
 from voiopt.problems.field._report import model_assumptions
 from voiopt.problems.field._schema import Readings
@@ -58,9 +57,12 @@ def update(
     options = {"table": readings, "where": where or {}, "grid": grid, **columns}
     survey = read_survey(validate(Readings, options), Path())
     every = match(survey, problem._prior)
-    if old := problem._readings:
-        joined = np.append(old.sensors, every.sensors), np.append(old.values, every.values)
-        every = Matched(*joined, old.origins + every.origins)
+    if problem._readings:
+        every, repeated = joined(problem._readings, every)
+        if repeated:
+            survey.notes.append(
+                f"The problem already holds {repeated:,} of these readings, which count once."
+            )
     model, surprises = condition(problem._prior, every, problem._inputs.decision.fails == "below")
     stakes, places, currency = (
         model.stakes,

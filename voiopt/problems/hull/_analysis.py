@@ -107,7 +107,7 @@ class Analysis:
 
     def _date_by_date(self, evidence: Evidence, so_far: Ints) -> tuple[Floats, Floats]:
         """Infer each visit's loss alone, under a flat prior, and keep it until the next."""
-        low, high = self._settings.gauges.date_prior
+        low, high = self._settings.date_prior
         unit = qmc.Sobol(1, scramble=False).random(_DATE_NODES).T + 0.5 / _DATE_NODES
         nodes, (count, visits, *rest) = low + (high - low) * unit, evidence.log_likelihood.shape
         alone = Evidence(

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from voiopt.core import Distribution, Floats, InputError
+from voiopt.core import Distribution, Floats, InputError, require_arguments
 from voiopt.problems.hull._schema import HullSettings
 
 
@@ -28,6 +28,7 @@ def loss_curves(settings: HullSettings, scores: Floats) -> Floats:
         decay = np.exp(settings.decision.start - times)
         losses = values["gamma"] / (values["alpha"] + np.maximum(values["beta"], 0) * decay)
     else:
+        require_arguments("corrosion.curve", settings.corrosion.curve, values, leading=1)
         losses = settings.corrosion.curve(times, **values)
     losses = np.broadcast_to(np.asarray(losses, dtype=float), (len(times), len(scores)))
     if not np.isfinite(losses).all():

@@ -8,7 +8,15 @@ from pathlib import Path
 import numpy as np
 from numpy.polynomial import polynomial
 
-from voiopt.core import Distribution, Floats, InputError, as_distribution, nearest, shown
+from voiopt.core import (
+    Distribution,
+    Floats,
+    InputError,
+    as_distribution,
+    nearest,
+    require_arguments,
+    shown,
+)
 from voiopt.problems.hull._curves import draw, sobol_scores
 from voiopt.problems.hull._schema import Gauges
 from voiopt.surrogates import ExtrapolationWarning, Surrogate, load_surrogate
@@ -29,12 +37,14 @@ class GaugeModel:
         span: The range of losses that the model covers.
         mean: Coefficients of the mean in powers of `scaled(loss)`, shape (degree + 1, G).
         scatter: The covariance of what does not average out over a visit, shape (G, G).
+        lasting: The part of that which stands for errors that last, shape (G, G).
     """
 
     names: list[str]
     span: tuple[float, float]
     mean: Floats
     scatter: Floats
+    lasting: Floats
     surrogate: Surrogate | None
     notes: list[str]
 
@@ -83,7 +93,22 @@ def read_gauges(gauges: Gauges, folder: Path, span: tuple[float, float], dates: 
             f"gauges.model is not smooth in the loss: a polynomial misses it by {misfit:.0%} of "
             "its range, and the VoI is that of the polynomial."
         )
-    return GaugeModel(names, span, mean, scatter, surrogate, notes)
+    return GaugeModel(names, span, mean, scatter, dates * lasting, surrogate, notes)
+
+
+def lasting_note(model: GaugeModel, gauges: Gauges, threshold: float) -> list[str]:
+    """Warn if the bound that stands for lasting errors takes away most of the gauges' precision."""
+    slope, noise = model.slope(threshold), gauges.noise.mean**2 * np.eye(len(model.names))
+    bounded, without = (
+        slope @ np.linalg.solve(scatter + noise, slope)
+        for scatter in (model.scatter, model.scatter - model.lasting)
+    )
+    if bounded >= without / 4:
+        return []
+    return [
+        "Errors that last, from gauges.unknowns or the surrogate, outweigh the others. They enter "
+        "as a cautious bound, so the VoI may be far too low, most of all with few visits."
+    ]
 
 
 def _fit_mean(nodes: Floats, means: Floats) -> tuple[Floats, float]:
@@ -100,7 +125,13 @@ def _predictor(gauges: Gauges, folder: Path) -> tuple[list[str], Predictor, Surr
     model, inputs = gauges.model, [gauges.loss_input, *gauges.loads, *gauges.unknowns]
     if len(set(inputs)) < len(inputs):
         raise InputError(f"gauges has the inputs {inputs}. Give each only once.")
+    if model == "thickness" and len(inputs) > 1:
+        raise InputError(
+            f'gauges has the input {inputs[1]!r}, and "thickness" has none. Remove it.'
+        )
     if model == "thickness" or callable(model):
+        if callable(model):
+            require_arguments("gauges.model", model, inputs)
         names = gauges.names or ["thickness"]
 
         def predict(values: dict[str, Floats]) -> tuple[Floats, Floats]:
@@ -122,6 +153,8 @@ def _predictor(gauges: Gauges, folder: Path) -> tuple[list[str], Predictor, Surr
 
         return names, predict, None
 
+    if gauges.names:
+        raise InputError("gauges.names is for a function, and a surrogate has its own. Remove it.")
     try:
         surrogate = model if isinstance(model, Surrogate) else load_surrogate(folder / model)
     except InputError as error:

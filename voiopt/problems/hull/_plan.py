@@ -44,15 +44,17 @@ def make_plan(settings: HullSettings, gauges: SubsetSpace, design: Design) -> Pl
     strategy, readings, interval = design["strategy"], design["readings"], design["interval"]
     if strategy == "z0":
         visit = np.array([inspection_date(settings)])
-        return Plan(strategy, [], readings, visit, settings.inspection.cost, 0.0)
-    costs, decision = settings.costs, settings.decision
-    chosen, steps = list(gauges.indices(design["gauges"])), design["period"] * decision.per_year
+        return Plan(strategy, [], readings, visit, settings.cost("inspection_cost"), 0.0)
+    cost, decision = settings.cost, settings.decision
+    chosen, steps = list(gauges.indices(design["gauges"])), design["duration"] * decision.per_year
     visits = np.arange(interval - 1, steps, interval)
     if not chosen or not len(visits):
         return Plan(strategy, [], readings, visits[:0], 0.0, 0.0)
-    hardware = costs.per_gauge * len(chosen) + costs.per_extra_reading * (readings - 1)
-    per_reading = costs.per_reading_z1 if strategy == "z1" else costs.per_reading
+    hardware = cost("gauge_cost") * len(chosen) + cost("logger_cost") * (readings - 1)
+    per_reading = cost("reading_cost_z1" if strategy == "z1" else "reading_cost")
     growth = decision.growth
-    upkeep = costs.upkeep / decision.per_year * growth[:steps].sum()
+    upkeep = cost("yearly_cost") / decision.per_year * growth[:steps].sum()
     upkeep += per_reading * len(chosen) * readings * growth[visits].sum()
-    return Plan(strategy, chosen, readings, visits, costs.installation + hardware, float(upkeep))
+    return Plan(
+        strategy, chosen, readings, visits, cost("installation_cost") + hardware, float(upkeep)
+    )

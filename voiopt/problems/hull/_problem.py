@@ -25,14 +25,24 @@ from voiopt.files import read_table, reseeded
 from voiopt.problems._kind import Kind
 from voiopt.problems.hull._analysis import Analysis, Value, infer
 from voiopt.problems.hull._curves import prior_curves
-from voiopt.problems.hull._gauges import read_gauges
+from voiopt.problems.hull._gauges import lasting_note, read_gauges
 from voiopt.problems.hull._outcomes import Evidence, log_loss
 from voiopt.problems.hull._plan import USUAL_READINGS, Plan, inspection_date, make_plan
 from voiopt.problems.hull._schema import HullSettings
 from voiopt.problems.hull._stand_in import StandIn
 
 _PRIOR_CURVES = 2**16
+_MAX_READINGS = 2**24
 _POSTERIOR_CELLS, _POSTERIOR_CURVES = 2**23, 256
+
+
+def _check_size(settings: HullSettings) -> None:
+    each = len(settings.decision.dates) * max(settings.search.max_gauges, 16)
+    if settings.sampling.outcomes * each > _MAX_READINGS:
+        raise InputError(
+            f"sampling.outcomes is {settings.sampling.outcomes:,}, and the limit for these dates "
+            f"and gauges is {_MAX_READINGS // each:,}. Use fewer."
+        )
 
 
 class HullProblem(Kind[HullSettings]):
@@ -47,18 +57,17 @@ class HullProblem(Kind[HullSettings]):
         self._inputs, gauges, decision = settings, settings.gauges, settings.decision
         self._folder = folder.absolute()
         inspection_date(settings)
+        _check_size(settings)
         self._pool = prior_curves(settings, _PRIOR_CURVES)
         low, high = np.quantile(self._pool, [1e-5, 1 - 1e-5])
-        span = min(low, gauges.date_prior[0]), max(high, gauges.date_prior[1])
+        span = min(low, settings.date_prior[0]), max(high, settings.date_prior[1])
         self._model = read_gauges(gauges, folder, span, len(decision.dates))
         names = self._model.names
         try:
             default = (
                 names[: settings.search.max_gauges] if gauges.default is None else gauges.default
             )
-            self._gauges = Subset(
-                "gauges", names, max(settings.search.max_gauges, len(default)), default=default
-            )
+            self._gauges = Subset("gauges", names, settings.search.max_gauges, default=default)
         except InputError as error:
             raise InputError(f"gauges.default: {error}") from None
         self._positions = self._read_positions(folder)
@@ -67,13 +76,13 @@ class HullProblem(Kind[HullSettings]):
             self._gauges,
             Integer("readings", 1, settings.search.max_readings),
             Integer("interval", 1, len(decision.dates)),
-            Integer("period", 1, decision.years, default=decision.years),
+            Integer("duration", 1, decision.years, default=decision.years),
         ]
         super().__init__(variables, **settings.problem_arguments())  # type: ignore[arg-type]
         self.named_designs = {
             name: self.complete({"strategy": name}) for name in sorted(USUAL_READINGS)
         }
-        for note in self._model.notes:
+        for note in [*self._model.notes, *lasting_note(self._model, gauges, decision.threshold)]:
             self.warn(note)
 
     def _read_positions(self, folder: Path) -> Floats | None:
@@ -108,7 +117,7 @@ class HullProblem(Kind[HullSettings]):
     def compute(self, design: Design) -> Evaluation:
         plan = self._plan(design)
         (value,), (stakes,) = self._analysis.values(plan), self._analysis.stakes
-        voi, survey_cost = float(value.by_date.sum()), self._inputs.inspection.cost
+        voi, survey_cost = float(value.by_date.sum()), self._inputs.cost("inspection_cost")
         ratio = voi / plan.cost if plan.cost else None
         beyond_survey = float(self._inspection_value.by_date.sum()) - survey_cost
         comparable = ratio is not None and survey_cost and beyond_survey

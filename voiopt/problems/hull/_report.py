@@ -19,7 +19,7 @@ from voiopt.core import (
 from voiopt.problems.hull import _figures
 from voiopt.problems.hull._plan import inspection_date
 from voiopt.problems.hull._schema import HullSettings
-from voiopt.report import voi_text
+from voiopt.report import voi_text, worth_text
 from voiopt.surrogates._validation import validation_table
 
 if TYPE_CHECKING:
@@ -40,12 +40,9 @@ def recommend(settings: HullSettings, result: ResultData) -> str:
             f"Fit {count_of(len(design['gauges']), 'gauge')} ({value_text(design['gauges'])}), and "
             f"take {count_of(design['readings'], 'reading')} of each every "
             f"{12 * design['interval'] / decision.per_year:g} months for "
-            f"{count_of(design['period'], 'year')}"
+            f"{count_of(design['duration'], 'year')}"
         )
-    return (
-        f"{action}. That is worth {voi_text(best, currency)} at a cost of "
-        f"{amount(best.cost, currency)}."
-    )
+    return f"{action}. {worth_text(best, currency)}"
 
 
 def hull_report(problem: "HullProblem", result: ResultData) -> ReportContent:
@@ -93,16 +90,15 @@ def _strategies(
     if "z0" in ratios:
         # Where the survey barely pays, the ratio says nothing.
         survey = np.where(ratios["z0"] > 1.2, ratios["z0"] - 1, np.nan)
-        relative = {"z0": np.nan * survey} | {
-            k: (r - 1) / survey for k, r in ratios.items() if k != "z0"
-        }
+        relative = {name: (each - 1) / survey for name, each in ratios.items()}
         title = "Against the thickness survey, where that pays"
         figures.append(
             _figures.curves_by_threshold(thresholds, relative, "χ", title, decision.threshold)
         )
     if shown.voi > 0:
         factor = (
-            decision.growth[: shown.design["period"] * decision.per_year].sum() / decision.per_year
+            decision.growth[: shown.design["duration"] * decision.per_year].sum()
+            / decision.per_year
         )
         now = shown.details["installation_cost"], shown.details["upkeep_cost"] / factor
         figures.append(_figures.cost_map(shown.voi, factor, now))
@@ -127,6 +123,7 @@ def _strategies(
 def _assumptions(settings: HullSettings) -> list[str]:
     decision, gauges = settings.decision, settings.gauges
     false_alarm_cost, crossing = decision.repair_line
+    slope = decision.failure_cost - false_alarm_cost / crossing
     curve = "the user's curve" if settings.corrosion.curve else "gamma / (alpha + beta·exp(−years))"
     priors = "; ".join(f"{name} {law}" for name, law in settings.corrosion.priors.items())
     inputs = [f"{name} ({law}) changes from visit to visit" for name, law in gauges.loads.items()]
@@ -135,15 +132,16 @@ def _assumptions(settings: HullSettings) -> list[str]:
         f"The thickness loss follows {curve}, with {priors}.",
         f"At each of {len(decision.dates)} dates, with p the probability that the loss has passed "
         f"a threshold of {decision.threshold:g} mm ± {decision.threshold_cov:.0%}, doing nothing "
-        f"costs p and a repair {false_alarm_cost:g} + {1 - false_alarm_cost / crossing:.3g}·p, "
+        f"costs {amount(decision.failure_cost)}·p and a repair {amount(false_alarm_cost)} "
+        f"{'−' if slope < 0 else '+'} {amount(abs(slope))}·p, "
         f"inflated at {decision.inflation:.1%}. A repair does not change the later dates.",
         f"A reading's noise is {gauges.noise}. " + "".join(f"{each}. " for each in inputs),
     ]
-    if false_alarm_cost / crossing - 1 > false_alarm_cost:
-        turning = false_alarm_cost / (false_alarm_cost / crossing - 1)
+    if false_alarm_cost + slope < 0:
+        turning = -false_alarm_cost / slope
         notes.append(
             f"That repair cost is negative for p above {turning:.2f}, so losses can be negative, "
-            "and the VoI is larger than with costs between 0 and 1."
+            "and the VoI is larger than with costs that stay positive."
         )
     if decision.data == "all":
         notes.append("As in the paper, each decision uses all readings, future ones included.")

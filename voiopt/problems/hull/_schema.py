@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from voiopt.core import Floats, as_distribution, nearest
+from voiopt.core import Floats, nearest
 from voiopt.files import (
     Checked,
     Finite,
@@ -32,6 +32,16 @@ _LOGISTIC = ("alpha", "beta", "gamma")
 # under z3 and 0.002 under z1.
 _PER_READING = 0.004 / 1176
 _UPKEEP = 0.001 - 24 * _PER_READING
+# As shares of the failure cost.
+_USUAL_COSTS = {
+    "inspection_cost": 0.1,
+    "installation_cost": 0.04,
+    "gauge_cost": 0.01,
+    "logger_cost": 0.01 / 49,
+    "yearly_cost": _UPKEEP,
+    "reading_cost": _PER_READING,
+    "reading_cost_z1": (0.002 - _UPKEEP) / 1200,
+}
 
 
 def _function(value: Any) -> Any:
@@ -70,9 +80,10 @@ class Decision(Settings):
     inflation: Annotated[Finite, Field(gt=-1, lt=1)] = 0.02
     threshold: Positive
     threshold_cov: Annotated[Positive, Field(lt=1)] = 0.05
+    failure_cost: Positive = 1.0
     profile: Literal["R1", "R2"] = "R1"
     false_alarm_cost: Positive | None = None
-    repair_probability: Annotated[Positive, Field(lt=1)] | None = None
+    break_even_probability: Annotated[Positive, Field(lt=1)] | None = None
     exceedance: Literal["first-passage", "independent"] = "first-passage"
     data: Literal["so-far", "all"] = "so-far"
 
@@ -97,7 +108,8 @@ class Decision(Settings):
     def repair_line(self) -> tuple[float, float]:
         """The cost of a needless repair, and the probability above which repair is better."""
         usual = _PROFILES[self.profile]
-        return self.false_alarm_cost or usual[0], self.repair_probability or usual[1]
+        needless = self.false_alarm_cost or usual[0] * self.failure_cost
+        return needless, self.break_even_probability or usual[1]
 
 
 class Gauges(Settings):
@@ -106,10 +118,10 @@ class Gauges(Settings):
     loss_input: str = "loss"
     loads: dict[str, Uncertain] = Field(default_factory=dict)
     unknowns: dict[str, Uncertain] = Field(default_factory=dict)
-    noise: Uncertain = as_distribution(5.0)
+    noise: Uncertain
     default: list[Text] | None = None
     positions: TableInput | None = None
-    date_prior: Range = (0.0, 2.0)
+    date_prior: Range | None = None
 
     @model_validator(mode="after")
     def _has_positive_noise(self) -> Self:
@@ -121,16 +133,16 @@ class Gauges(Settings):
 class Inspection(Settings):
     year: Finite | None = None
     scatter: Positive = 0.1
-    cost: NonNegative = 0.1
+    cost: NonNegative | None = None
 
 
-class Costs(Settings):
-    installation: NonNegative = 0.04
-    per_gauge: NonNegative = 0.01
-    per_extra_reading: NonNegative = 0.01 / 49
-    upkeep: NonNegative = _UPKEEP
-    per_reading: NonNegative = _PER_READING
-    per_reading_z1: NonNegative = (0.002 - _UPKEEP) / 1200
+class Monitoring(Settings):
+    installation_cost: NonNegative | None = None
+    gauge_cost: NonNegative | None = None
+    logger_cost: NonNegative | None = None
+    yearly_cost: NonNegative | None = None
+    reading_cost: NonNegative | None = None
+    reading_cost_z1: NonNegative | None = None
 
 
 class Search(Settings):
@@ -147,6 +159,23 @@ class HullSettings(ProblemSettings):
     decision: Decision
     gauges: Gauges
     inspection: Inspection = Inspection()
-    costs: Costs = Costs()
+    monitoring: Monitoring = Monitoring()
     search: Search = Search()
     sampling: Sampling = Sampling()
+
+    @model_validator(mode="after")
+    def _can_see_the_threshold(self) -> Self:
+        low, high = self.date_prior
+        if not low < self.decision.threshold < high:
+            raise ValueError(f"gauges.date_prior is {[low, high]}. Let it span the threshold.")
+        return self
+
+    @property
+    def date_prior(self) -> tuple[float, float]:
+        """The range of z1's flat prior on the loss: the paper's, or more for a high threshold."""
+        return self.gauges.date_prior or (0.0, max(2.0, self.decision.threshold / 0.8))
+
+    def cost(self, key: str) -> float:
+        """Return a cost of `monitoring`, or "inspection_cost", as given or else by default."""
+        given = self.inspection.cost if key == "inspection_cost" else getattr(self.monitoring, key)
+        return _USUAL_COSTS[key] * self.decision.failure_cost if given is None else given

@@ -10,7 +10,7 @@ from voiopt.problems.hull._schema import Decision
 
 
 class Stakes:
-    """Doing nothing costs the exceedance probability p, and repair costs a straight line in p.
+    """With an exceedance probability p, doing nothing costs p failures, and repair a line in p.
 
     The two cross at the repair probability, so repairing saves `slopes` × (p - that) at each date.
     """
@@ -34,8 +34,9 @@ class Stakes:
 
     def loss(self, chances: Floats) -> Floats:
         """Return the loss at each date under the better action. Dates are the last axis."""
-        return self._decision.growth * chances - self.slopes * np.maximum(
-            chances - self.crossing, 0
+        return (
+            self._decision.failure_cost * self._decision.growth * chances
+            - self.slopes * np.maximum(chances - self.crossing, 0)
         )
 
     @cached_property

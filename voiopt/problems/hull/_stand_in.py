@@ -47,7 +47,7 @@ class StandIn(Problem):
         voi = self._voi(plan) if len(plan.visits) else 0.0
         simplest = dict(design)
         if plan.strategy == "z0" or not len(plan.visits):
-            simplest |= {"gauges": [], "interval": 1, "period": self._settings.decision.years}
+            simplest |= {"gauges": [], "interval": 1, "duration": self._settings.decision.years}
         if not len(plan.visits):
             simplest |= {"strategy": "z2", "readings": 1}
         elif plan.strategy in ("z2", "z3"):

@@ -89,10 +89,12 @@ class SamplesProblem(Kind[SamplesSettings]):
         key = useful, with_noise and data.is_noisy(useful)
         if key not in self._estimates:
             self._estimates[key] = estimate(data, *key)
-        (voi, error), prior_loss = (
-            self._estimates[key],
-            float(data.losses[:, data.prior_action].mean()),
-        )
+        voi, error = self._estimates[key]
+        prior_loss = float(data.losses[:, data.prior_action].mean())
+        evpi_se = float(data.perfect_gains.std(ddof=1) / np.sqrt(len(data)))
+        if chosen and not voi:
+            # Finding no value does not prove that there is none.
+            error = max(error, evpi_se)
         return Evaluation(
             design=design,
             voi=voi,
@@ -103,7 +105,7 @@ class SamplesProblem(Kind[SamplesSettings]):
             evpi=float(data.perfect_gains.mean()),
             details={
                 "prior_action": self._inputs.samples.actions[data.prior_action],
-                "evpi_se": float(data.perfect_gains.std(ddof=1) / np.sqrt(len(data))),
+                "evpi_se": evpi_se,
                 "uninformative": self._sensors.ids(at for at in chosen if at not in useful),
             },
         )

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from voiopt.core import Floats, Indices
 from voiopt.problems.samples._data import FOLDS, Simulations
+from voiopt.problems.samples._neighbours import better_by_neighbours
 
 _NOISE_DRAWS = 4
 # Hyperparameters are fitted on enough rows to hold about this many telling ones.
@@ -26,6 +27,8 @@ def estimate(data: Simulations, sensors: Indices, with_noise: bool = True) -> tu
             [_held_out(data, readings, target) for target in data.regrets.T], axis=-1
         )
     gains = np.mean([data.gains(each) for each in predicted], axis=0)
+    if (local := better_by_neighbours(data, readings[0], data.gains(predicted[0]))) is not None:
+        gains = local
     return max(float(gains.mean()), 0.0), float(gains.std(ddof=1) / np.sqrt(len(gains)))
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -96,7 +97,7 @@ class Simulator:
         damages, inspecting, repairing = np.empty((3, self.count, columns), dtype=np.float32)
         errors, terms = np.empty(self.count), np.zeros((len(self.criteria), 5, columns))
         alive, (failed, renewed) = np.empty_like(damages[:size]), np.empty((2, size, columns))
-        first_year = 0.0
+        first_year = extra = 0.0
         for first in range(0, self.count, size):
             scores = ndtri(sobol.random(size) + 2.0**-31)
             capacity, damage = self._draw(scores)
@@ -112,12 +113,22 @@ class Simulator:
             repairing[rows] = repair + after_repair - unrepaired
             terms[:, 0] += decision.inspection_cost * reached.sum(axis=0)
             terms[:, 1] += decision.failure_cost * failed.sum(axis=0)
-            due = _sum_where_due(damage, self.criteria, (repair, after_repair, unrepaired))
+            due = _sum_where_due(
+                damage, just_below(self.criteria), (repair, after_repair, unrepaired)
+            )
             terms[:, 2:4] += due[:, :2]
             terms[:, 4] += unrepaired.sum(axis=0) - due[:, 2]
+            # The cheap form, on every path, has the rare failures. A few paths correct its bias.
+            least = self._least_extra(damage, inspecting[rows], repairing[rows])
+            extra += least.sum() / self.count
             if not first:
                 few = slice(_PERFECT_PATHS)
-                extra = self._least_extra(capacity[few], damage[few], alive[few], unrepaired[few])
+                later = _kernels.renewed_in_order(
+                    capacity[few], damage[few], self._load, self.discount
+                )
+                in_order = (repair - unrepaired)[few] + alive[few] * decision.failure_cost * later
+                exact = self._least_extra(damage[few], inspecting[rows][few], in_order)
+                extra += (exact - least[few]).mean()
             first_year += failed[:, 1].sum() / self.discount[1] / self.count
         terms /= self.count
         neglect = float(terms[0, 1, -1])
@@ -125,20 +136,16 @@ class Simulator:
             damages, inspecting, repairing, errors, terms, neglect, neglect + extra, first_year
         )
 
-    def _least_extra(
-        self,
-        capacity: Floats,
-        damage: _kernels.Singles,
-        alive: _kernels.Singles,
-        unrepaired: Floats,
-    ) -> float:
-        """Return the mean cost, beyond neglect, of each path's own best year and criterion."""
-        decision = self._settings.decision
-        later = _kernels.renewed_in_order(capacity, damage, self._load, self.discount)
-        repair = alive * (decision.repair_cost * self.discount + decision.failure_cost * later)
-        options = [np.where(damage >= at, repair - unrepaired, 0) for at in self.criteria[[0, -1]]]
-        extra = decision.inspection_cost * alive * self.discount + np.minimum(*options)
-        return float(extra[:, 1:].min(axis=1).mean())
+    def _least_extra(self, damage: Any, inspecting: Any, repairing: Any) -> Floats:
+        """Return each path's cost, beyond neglect, with its own best year and criterion."""
+        ends = np.unique(just_below(self.criteria[[0, -1]]))
+        options = [inspecting[:, 1:] + (damage[:, 1:] >= at) * repairing[:, 1:] for at in ends]
+        return np.min([each.min(axis=1) for each in options], axis=0).astype(float)
+
+
+def just_below(criterion: Any) -> Any:
+    """Return a criterion that an equal damage meets, although that is in single precision."""
+    return criterion - 1e-6 * np.abs(criterion)
 
 
 def _transform(scores: Floats, quantiles: Floats) -> Floats:

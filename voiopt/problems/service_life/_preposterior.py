@@ -7,7 +7,7 @@ import numpy as np
 
 from voiopt.core import Floats, Ints, run_in_threads
 from voiopt.problems.service_life._kernels import BINS, REACH, held_out_pairs, sum_by_reading
-from voiopt.problems.service_life._paths import REPLICATES, Simulator
+from voiopt.problems.service_life._paths import REPLICATES, Simulator, just_below
 from voiopt.problems.service_life._schema import ServiceLifeSettings
 
 Window = tuple[int, int]
@@ -86,7 +86,7 @@ class Analysis:
         def add_up(number: int) -> None:
             each = self.replicates[number]
             arrays = each.damage, each.inspecting, each.repairing, each.errors
-            sum_by_reading(*arrays, criterion, ends, scales, sums[number])
+            sum_by_reading(*arrays, float(just_below(criterion)), ends, scales, sums[number])
 
         run_in_threads(add_up, range(REPLICATES))
         sums /= self.path_count / REPLICATES

@@ -1,5 +1,6 @@
 """The `service-life` kind."""
 
+import math
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from voiopt.problems.service_life._preposterior import Analysis, Value
 
 _USUAL_DURATION = 10
+# Every window of a life of 60 years.
+_MOST_ENUMERATED = 61 * 60
 
 
 class ServiceLifeProblem(Kind[ServiceLifeSettings]):
@@ -45,12 +48,14 @@ class ServiceLifeProblem(Kind[ServiceLifeSettings]):
             if high > most:
                 raise InputError(f"search.{name} is {[low, high]}. Keep it within [0, {most}].")
             variables.append(Integer(name, low, high, default=min(max(usual, low), high)))
+        sizes = [len(each.values) for each in variables if isinstance(each, Integer)]
         if isinstance(criterion := settings.decision.repair_criterion, tuple):
             variables.append(Real("repair_criterion", *criterion))
         super().__init__(variables, limits=["life"], **settings.problem_arguments())
         self._values: dict[tuple[float, tuple[int, int]], Value] = {}
         # Each new criterion costs a pass over the paths, while windows share one.
-        self.search_evaluations = 300 if isinstance(criterion, tuple) else (life + 1) * life
+        few = not isinstance(criterion, tuple) and math.prod(sizes) <= _MOST_ENUMERATED
+        self.search_evaluations = _MOST_ENUMERATED if few else 300
 
     @cached_property
     def _analysis(self) -> "Analysis":

@@ -17,7 +17,7 @@ from voiopt.core import (
 )
 from voiopt.problems.service_life._paths import REPLICATES, TERMS
 from voiopt.problems.service_life._schema import ServiceLifeSettings
-from voiopt.report import axis, band, chart, line, rule, voi_text
+from voiopt.report import axis, band, chart, line, rule, worth_text
 
 if TYPE_CHECKING:
     from voiopt.problems.service_life._problem import ServiceLifeProblem
@@ -35,11 +35,11 @@ def recommend(result: ResultData) -> str:
     repair = (
         f", and repair at a damage of {design['repair_criterion']:.3g}" if len(design) > 2 else ""
     )
+    years = f"years {design['start'] + 1} to {design['start'] + design['duration']}"
     return (
-        f"Monitor for {count_of(design['duration'], 'year')}, from year {design['start'] + 1}, "
-        f"then choose the year of inspection from the damage seen{repair}. That is worth "
-        f"{voi_text(best, currency)} at a cost of {amount(best.cost, currency)}, against "
-        f"inspecting in year {year} regardless."
+        f"Monitor for {count_of(design['duration'], 'year')} ({years}), then choose the year of "
+        f"inspection from the damage seen{repair}. {worth_text(best, currency)} Without it, "
+        f"inspect in year {year}."
     )
 
 
@@ -89,8 +89,8 @@ def _policy(best: Evaluation) -> Section:
 
     def reading(low: float | None, high: float | None) -> str:
         if low is None:
-            return "any" if high is None else f"below {high:.3f}"
-        return f"{low:.3f} or more" if high is None else f"{low:.3f} to {high:.3f}"
+            return "any" if high is None else f"below {high:z.3f}"
+        return f"{low:z.3f} or more" if high is None else f"{low:z.3f} to {high:z.3f}"
 
     rows = [
         [reading(row["damage_from"], row["damage_to"]), str(row["inspection_year"])]
@@ -117,7 +117,11 @@ def _sweep(problem: "ServiceLifeProblem", best: Evaluation, variable: Integer) -
     ]
     other = "start" if variable.name == "duration" else "duration"
     title = f"With a {other} of {count_of(through[other], 'year')}"
-    return chart(traces, axis(variable.name, "years"), axis("Value", problem.currency), title)
+    # Waiting too long can cost so much that it would flatten the part that matters.
+    top = voi.max(initial=0.0)
+    reach = {"range": [-top, 1.2 * top]} if voi.min(initial=0.0) < -2 * top < 0 else {}
+    values = axis("Value", problem.currency) | reach
+    return chart(traces, axis(variable.name, "years"), values, title)
 
 
 def _maps(

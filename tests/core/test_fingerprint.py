@@ -1,0 +1,73 @@
+"""A changed problem is noticed, and an unchanged one is known again."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from helpers import field_settings, variant
+
+import voiopt
+from voiopt.core import digest
+
+
+def in_module(source):
+    namespace = {"__name__": "model", "np": np}
+    exec(source, namespace)
+    return namespace["value"]
+
+
+def scaled(x, stake):
+    return stake * x
+
+
+def closing_over(stakes):
+    return lambda x: stakes[0] * x
+
+
+class Model:
+    def __init__(self, stake):
+        self.stake = stake
+
+    def __call__(self, x):
+        return self.stake * x
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda stake: partial(scaled, stake=stake),
+        lambda stake: closing_over(np.array([stake])),
+        lambda stake: closing_over({0: stake}),
+        Model,
+        lambda stake: Model(stake).__call__,
+        lambda stake: in_module(f"def value(x, stake={stake}): return stake * x"),
+        lambda stake: in_module(f"STAKE = {stake}\ndef value(x): return STAKE * x"),
+        lambda stake: in_module(f"def own(x): return {stake} * x\ndef value(x): return own(x)"),
+        lambda stake: in_module(f"def value(x): return sum({stake} * x for _ in range(2))"),
+        lambda stake: in_module(f"def value(x): return np.{['sin', 'cos'][stake - 1]}(x)"),
+    ],
+)
+def test_whatever_a_function_holds_counts(make):
+    assert digest(make(1)) == digest(make(1)) != digest(make(2))
+
+
+def test_a_function_that_calls_itself_is_hashed():
+    assert len(digest(in_module("def value(x): return x and value(x - 1)"))) == 64
+
+
+def test_every_entry_of_a_covariance_counts_and_no_label_does():
+    def fingerprint(far, **labels):
+        settings = field_settings(count=3)
+        prior = {key: settings["field"][key] for key in ("locations", "mean")}
+        prior["covariance"] = [[1, 0.2, 0.1], [0.2, 1, far], [0.1, far, 1]]
+        return voiopt.build("field", **settings | {"field": prior}, **labels).fingerprint()
+
+    assert fingerprint(0.3) == fingerprint(0.3, name="other", currency="EUR") != fingerprint(0.4)
+
+
+def test_a_users_burst_model_counts():
+    first, second = (
+        variant("pipeline-crack", pipe={"model": model}).fingerprint()
+        for model in (lambda d, _: 10 - d, lambda d, _: 11 - d)
+    )
+    assert first != second
