@@ -8,7 +8,7 @@ import sys
 import pytest
 from helpers import ROOT, cli
 
-BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
+BLOCK = re.compile(r"(?:<!-- (?:file|append): (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STUDIES = sorted({*(ROOT / "studies").glob("*.py")} - {ROOT / "studies/common.py"})
 PEERS = {"benchmark_hull.py": ["numpyro"], "benchmark_search.py": ["apricot", "chama", "pysensors"]}
@@ -22,11 +22,12 @@ def name(path):
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=name
 )
 def test_the_code_on_a_page_runs(page, workspace):
-    """Blocks run in order. One under `<!-- file: NAME -->` is saved under that name."""
+    """Blocks run in order. One under `<!-- file: NAME -->`, or `append:`, goes in that file."""
     namespace = {}
     for file, language, code in BLOCK.findall(page.read_text()):
         if file:
-            (workspace / file).write_text(code)
+            with (workspace / file).open("a") as saved:
+                saved.write(code)
         elif language == "python":
             exec(compile(code, page.name, "exec"), namespace)
         elif language == "sh":
@@ -38,8 +39,12 @@ def test_the_code_on_a_page_runs(page, workspace):
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
 @pytest.mark.study

@@ -6,6 +6,7 @@ from dataclasses import fields, is_dataclass
 from importlib import import_module
 
 from helpers import ROOT
+from optuna.samplers import BaseSampler
 from typer.main import get_command
 
 from voiopt.cli import app
@@ -61,4 +62,5 @@ def test_the_manual_names_all_of_it():
     manual = "\n".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
     names = {line.partition("(")[0].rpartition(".")[2] for line in python_surface()}
     names |= set(re.findall(r"--[\w-]+", " ".join(surface())))
+    names -= set(dir(BaseSampler))
     assert {name for name in names if not re.search(rf"(?<!\w){name}(?!\w)", manual)} == set()

@@ -2,16 +2,35 @@
 
 from functools import partial
 
+import numba
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import field_settings, variant
+from scipy import interpolate, stats
 
 import voiopt
 from voiopt.core import digest
 
+DATACLASS = """
+import dataclasses, logging
+log = logging.getLogger()
+
+@dataclasses.dataclass
+class Bet:
+    odds: float = 2.0
+
+    def worth(self):
+        return {} * self.odds
+
+def value(x):
+    log.debug(x)
+    return Bet().worth() * x
+"""
+
 
 def in_module(source):
-    namespace = {"__name__": "model", "np": np}
+    namespace = {"__name__": "__main__", "np": np}
     exec(source, namespace)
     return namespace["value"]
 
@@ -26,10 +45,10 @@ def closing_over(stakes):
 
 class Model:
     def __init__(self, stake):
-        self.stake = stake
+        self._stake = stake
 
     def __call__(self, x):
-        return self.stake * x
+        return self._stake * x
 
 
 @pytest.mark.parametrize(
@@ -39,6 +58,11 @@ class Model:
         lambda stake: closing_over(np.array([stake])),
         lambda stake: closing_over({0: stake}),
         Model,
+        lambda stake: interpolate.CubicSpline([0, 1], [0, stake]),
+        lambda stake: closing_over(stats.norm(stake)),
+        lambda stake: closing_over(pd.DataFrame({"a": [stake], "b": ["text"]})),
+        lambda stake: numba.njit(closing_over((stake,))),
+        lambda stake: in_module(DATACLASS.format(stake)),
         lambda stake: Model(stake).__call__,
         lambda stake: in_module(f"def value(x, stake={stake}): return stake * x"),
         lambda stake: in_module(f"STAKE = {stake}\ndef value(x): return STAKE * x"),

@@ -29,7 +29,7 @@ from voiopt.core._space import Indices, SubsetSpace
 from voiopt.core._subset import Subset, Variable, space_of, violations
 from voiopt.core._tabular import Tabular
 from voiopt.core._text import amount, count_of, design_text, value_text
-from voiopt.core._threads import available_cores, run_in_threads, using_cores
+from voiopt.core._threads import available_cores, run_in_threads, serial_blas, using_cores
 from voiopt.core._variables import Choice, Integer, Real, finite_number, from_unit, to_unit
 from voiopt.core._versions import package_versions
 from voiopt.core._workers import Workers, count_workers, is_cluster
@@ -91,6 +91,7 @@ __all__ = [
     "result_attributes",
     "run_in_threads",
     "scorer_for",
+    "serial_blas",
     "shown",
     "sole_subset",
     "space_of",

@@ -5,15 +5,18 @@ Stored logs and studies depend on them, so what a given input hashes to must nev
 
 import hashlib
 import os
+import sys
 from collections.abc import Iterator, Mapping
-from functools import partial
-from types import CodeType, FunctionType, MethodType, ModuleType
+from contextlib import suppress
+from functools import cached_property, partial
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from voiopt.core._subset import Subset, Variable, space_of
 
+_PLAIN = int | float | str | tuple | list | dict | np.ndarray
 _VARIABLE_KEYS = ("name", "low", "high", "log", "options", "items", "max_size", "costs", "budget")
 
 
@@ -76,18 +79,49 @@ def _code_content(value: Any) -> Any:
     if isinstance(value, MethodType):
         return value.__func__, value.__self__
     if isinstance(value, FunctionType):
-        held = [cell.cell_contents for cell in value.__closure__ or ()]
         named = {
             name: _within(value.__module__, value.__globals__[name])
             for name in _names(value.__code__) & value.__globals__.keys()
         }
-        return value.__code__, value.__defaults__, value.__kwdefaults__, held, named
-    if isinstance(value, ModuleType | type):
+        return value.__code__, value.__defaults__, value.__kwdefaults__, value.__closure__, named
+    if isinstance(value, CellType):
+        with suppress(ValueError):
+            return (value.cell_contents,)
+        return ()
+    if isinstance(value, ModuleType):
         return value.__name__
-    call = type(value).__call__ if callable(value) else None
-    public = {k: v for k, v in getattr(value, "__dict__", {}).items() if not k.startswith("_")}
-    name = getattr(value, "__name__", type(value).__name__)
-    return name, call if isinstance(call, FunctionType) else None, public
+    if isinstance(value, property):
+        return value.fget
+    # Decorators such as Numba's and `functools.cache` keep the function here.
+    return getattr(value, "__wrapped__", None) or _object_content(value)
+
+
+def _object_content(value: Any) -> Any:
+    """The user's own classes and objects count whole, and a library's by their plain data."""
+    if isinstance(value, type):
+        own = [vars(base) for base in value.__mro__ if not _is_library(base)]
+        hidden = ("__module__", "__doc__", "__firstlineno__", "__annotations__", "_abc_impl")
+        return value.__name__, [{k: v for k, v in each.items() if k not in hidden} for each in own]
+    kind = type(value)
+    slots = [name for base in kind.__mro__ for name in vars(base).get("__slots__", ())]
+    state = {
+        name: getattr(value, name, None)
+        for name in (*getattr(value, "__dict__", ()), *slots)
+        if not isinstance(getattr(kind, name, None), cached_property)
+    }
+    if _is_library(kind):
+        state = {
+            name: each
+            for name, each in state.items()
+            if isinstance(each, tuple | np.ndarray if name.startswith("_") else _PLAIN)
+        }
+    return kind, state or ("" if "0x" in repr(value) else repr(value))
+
+
+def _is_library(kind: type) -> bool:
+    package = kind.__module__.partition(".")[0]
+    file = getattr(sys.modules.get(package), "__file__", None) or ""
+    return package in (*sys.stdlib_module_names, "voiopt") or "-packages" in file
 
 
 def _within(module: str, value: Any) -> Any:

@@ -8,9 +8,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from functools import cache
+from typing import Any, TypeVar
 
 THREAD_LIMIT = "VOIOPT_THREADS"
 
@@ -38,6 +39,19 @@ def using_cores(count: int) -> Iterator[None]:
         yield
     finally:
         _granted.reset(token)
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, which must be loaded first)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def serial_blas() -> AbstractContextManager[object]:
+    """Keep BLAS to one thread. After a small product its others spin, and starve our kernels."""
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 def run_in_threads(work: Callable[[Job], object], jobs: Sequence[Job]) -> None:

@@ -1,7 +1,6 @@
 """The quick proof that a report gives of its recommendation."""
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from voiopt.core import (
     Evaluation,
@@ -12,6 +11,7 @@ from voiopt.core import (
     count_of,
     is_greedy_only,
     scorer_for,
+    serial_blas,
 )
 from voiopt.search import ExactSearch, enumeration_seconds
 
@@ -52,6 +52,6 @@ def _exact(problem: Problem, scorer: SubsetScorer, size: int, best: Evaluation) 
 
 
 def _relaxed(scorer: SubsetScorer, size: int, best: Evaluation, budget: float | None) -> float:
-    with threadpool_limits(1):
+    with serial_blas():
         bound = scorer.bound(size, best.voi, budget, False)
     return bound.value if bound else np.inf

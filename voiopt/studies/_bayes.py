@@ -36,6 +36,11 @@ def run_bayes(run: Run, front: bool) -> None:
             count=min(_FRONT_BATCH if front else 1, budget - len(trials)),
             stand_in=problem.stand_in(),
         )
+        if (
+            all(design_key(each.design) in run.record.known for each in proposals)
+            and proposals[0].band
+        ):
+            break  # The model finds no design left to try.
         evaluations = run.record.evaluate_many(each.design for each in proposals)
         for proposal, found in zip(proposals, evaluations, strict=True):
             seen.append(Observation.of(found, front))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, islice, product
@@ -17,6 +18,8 @@ from voiopt.core import (
     Variable,
     is_greedy_only,
     nearest,
+    pareto_front,
+    serial_blas,
     shown,
     sole_subset,
     space_of,
@@ -61,14 +64,15 @@ def choose_method(problem: Problem, method: str = "auto", evaluations: int | Non
 
 
 def count_designs(problem: Problem) -> float:
-    """Return the number of designs, or infinity if there are too many to enumerate."""
+    """Return at least the number of designs, or infinity if they are too many to enumerate."""
     total = 1
     for variable in problem.variables:
         if isinstance(variable, Real):
             return math.inf
         if isinstance(variable, Subset):
-            sizes = range(min(space_of(variable).max_size, 20) + 1)
-            total *= sum(math.comb(len(variable.items), size) for size in sizes)
+            space = space_of(variable)
+            free, room = int(space.addable(space.base).sum()), space.max_size - len(space.base)
+            total *= sum(math.comb(free, size) for size in range(min(room, 20) + 1))
         else:
             total *= len(variable.values)
     return total if total <= MAX_ENUMERATED else math.inf
@@ -82,8 +86,10 @@ def _exact(run: Run) -> None:
 def _every_value(variable: Variable) -> Sequence[Any]:
     if isinstance(variable, Subset):
         space = space_of(variable)
-        sizes = range(space.max_size + 1)
-        every = (list(chosen) for size in sizes for chosen in combinations(space.items, size))
+        free = np.flatnonzero(space.addable(space.base)).tolist()
+        sizes = range(min(space.max_size - len(space.base), len(free)) + 1)
+        added = (each for size in sizes for each in combinations(free, size))
+        every = (space.ids(sorted((*space.base, *each))) for each in added)
         return [chosen for chosen in every if not space.violations(chosen)]
     return getattr(variable, "values")  # noqa: B009  (a Real has none, and was refused)
 
@@ -99,7 +105,8 @@ def _enumerate(run: Run) -> None:
         run_greedy(run)
     names = [variable.name for variable in run.problem.variables]
     every = product(*map(_every_value, run.problem.variables))
-    while (batch := list(islice(every, _ENUMERATED_AT_ONCE))) and not run.out_of_time():
+    size = max(_ENUMERATED_AT_ONCE, run.problem.batch_size)
+    while (batch := list(islice(every, size))) and not run.out_of_time():
         run.progress("Evaluating every design", len(run.record.known) / total)
         run.record.evaluate_many(dict(zip(names, values, strict=True)) for values in batch)
 
@@ -164,20 +171,23 @@ def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:
 
     from voiopt.plugins.pymoo._algorithm import PricedProblem
 
-    adapter = PricedProblem(run.record, run.pricing())
+    adapter = PricedProblem(run.record, price := run.pricing())
     algorithm.setup(adapter, seed=run.seed, termination=NoTermination())
     patience = _STALLED_GENERATIONS * (3 if run.evaluations else 1)
     front, stalled = run.front(), 0
-    while used() < 1 and stalled < patience and not run.out_of_time():
-        run.progress("Global search", used())
-        offspring = algorithm.ask()
-        if offspring is not None:
-            if run.evaluations:
-                offspring = offspring[: run.evaluations - len(run.record.known)]
-            algorithm.evaluator.eval(adapter, offspring)
-            algorithm.tell(offspring)
-        previous, front = front, run.front()
-        stalled = stalled + 1 if front == previous else 0
+    # An expensive problem, such as a user's function, may need every thread that BLAS has.
+    with nullcontext() if run.problem.expensive else serial_blas():
+        while used() < 1 and stalled < patience and not run.out_of_time():
+            run.progress("Global search", used())
+            before = len(run.record.known)
+            if (offspring := algorithm.ask()) is not None:
+                if run.evaluations:
+                    offspring = offspring[: run.evaluations - len(run.record.known)]
+                algorithm.evaluator.eval(adapter, offspring)
+                algorithm.tell(offspring)
+            new = islice(run.record.known.values(), before, None)
+            previous, front = front, pareto_front([*front, *new], price)
+            stalled = stalled + 1 if front == previous else 0
 
 
 METHODS: dict[str, Callable[[Run], None]] = {

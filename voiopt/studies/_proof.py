@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from voiopt.core import (
     Evaluation,
     LinearBound,
     count_of,
     run_in_threads,
+    serial_blas,
 )
 from voiopt.search import ExactSearch, enumeration_seconds
 from voiopt.studies._baselines import exchanged, run_greedy
@@ -94,7 +94,7 @@ class Proof:
                 found[size] = run.scorer.bound(size, self.best(size).voi, budget, True)
                 run.progress("Upper bounds", len(found) / len(sizes))
 
-        with threadpool_limits(1):
+        with serial_blas():
             run_in_threads(solve, sizes)
         self.bounds += filter(None, (found[size] for size in sorted(found)))
 

@@ -1,5 +1,6 @@
 """Evaluates each design once: from memory, from the log, or on the workers."""
 
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -29,6 +30,9 @@ class Record(Problem):
         stop: Whether to give up the rest of a batch, once it holds a feasible design.
     """
 
+    # pymoo must hand over a whole population, or the workers would get one design at a time.
+    batch_size = sys.maxsize
+
     def __init__(self, problem: Problem, workers: Any = None, log: Log | None = None) -> None:
         super().__init__(problem.variables, name=problem.name, limits=problem.limits)
         self._problem, self._log = problem, log
@@ -39,7 +43,6 @@ class Record(Problem):
             if self._restriction.allows(found.design):
                 design = self._restriction.narrow(found.design)
                 self._stored[draw, design_key(design)] = replace(found, design=design)
-        self.batch_size = problem.batch_size
         self.workers = Workers(problem.evaluate_many, workers)
         self.known: dict[Key, Evaluation] = {}
         self.stop: Callable[[], bool] = lambda: False
@@ -52,7 +55,7 @@ class Record(Problem):
         keys = [design_key(design) for design in complete]
         new = {key: each for key, each in zip(keys, complete, strict=True) if key not in self.known}
         found = {key: self._stored[0, key] for key in new if (0, key) in self._stored}
-        batches = in_batches(self, [each for key, each in new.items() if key not in found])
+        batches = in_batches(self._problem, [each for key, each in new.items() if key not in found])
         try:
             self._stop_if_due(found, len(new))
             for at, evaluations in self.workers.as_finished(batches):

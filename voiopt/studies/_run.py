@@ -3,12 +3,14 @@
 import os
 import time
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from voiopt.core import (
     Evaluation,
@@ -16,6 +18,7 @@ from voiopt.core import (
     InputError,
     Problem,
     SubsetScorer,
+    available_cores,
     count_workers,
     is_cluster,
     pareto_front,
@@ -60,8 +63,10 @@ class Run:
         """Evaluate the least and the named designs, then run `method` until it is stopped."""
         if self.problem.expensive:
             self.record.stop = self.out_of_time
+        spare_cores = self.cores < available_cores()
+        fewer_threads = threadpool_limits(self.cores) if spare_cores else nullcontext()
         try:
-            with using_cores(self.cores), self.record.workers:
+            with using_cores(self.cores), fewer_threads, self.record.workers:
                 if sole_subset(self.problem):
                     self.least()
                 named = self.problem.named_designs

@@ -12,9 +12,8 @@ from botorch.models.gpytorch import GPyTorchModel
 from botorch.optim.fit import fit_gpytorch_mll_scipy
 from gpytorch.constraints import GreaterThan
 from gpytorch.priors import LogNormalPrior
-from threadpoolctl import threadpool_limits
 
-from voiopt.core import Floats
+from voiopt.core import Floats, serial_blas
 
 NOISE_FLOOR = 1e-8
 
@@ -29,7 +28,7 @@ def exact_algebra() -> Iterator[None]:
     torch.set_num_threads(1)
     try:
         with (
-            threadpool_limits(1, "blas"),
+            serial_blas(),
             gpytorch.settings.fast_computations(False, False, False),
             gpytorch.settings.max_cholesky_size(2**31),
             gpytorch.settings.cholesky_max_tries(6),

@@ -154,9 +154,7 @@ def test_a_design_past_the_cap_is_evaluated_and_infeasible():
 
 
 def test_a_repair_dearer_than_failure_gives_no_value():
-    result = voiopt.optimize(
-        crack(decision={"repair_cost": 3e9, "policy": "cost-ratio"})
-    )
+    result = voiopt.optimize(crack(decision={"repair_cost": 3e9, "policy": "cost-ratio"}))
     assert (result.best.voi, result.best.evpi) == (0, 0)
     assert result.recommendation.startswith("Buy no inspection, and leave")
 

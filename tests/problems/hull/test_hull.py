@@ -174,13 +174,14 @@ def test_a_lasting_error_that_outweighs_the_noise_is_flagged():
 
 @pytest.mark.parametrize("strategy", ["z0", "z1", "z2"])
 def test_amounts_scale_with_the_failure_cost_and_not_with_the_unit_of_loss(strategy):
-    plain = direct(256).evaluate({"strategy": strategy})
+    plain = direct(256, inspection={"cost": None}).evaluate({"strategy": strategy})
     priors = example("hull").settings["corrosion"]["priors"] | {"gamma": stats.uniform(8, 9)}
     scaled = direct(
         256,
         gauges={"noise": 1.0},
         corrosion={"priors": priors},
         decision={"threshold": 2.4, "failure_cost": 1e6},
+        inspection={"cost": None},
     ).evaluate({"strategy": strategy})
     for key in ("voi", "cost", "prior_loss", "evpi"):
         assert getattr(scaled, key) == pytest.approx(1e6 * getattr(plain, key), rel=0.005)

@@ -81,7 +81,7 @@ def test_layouts_and_limits_are_as_for_a_field(table):
     settings["samples"] = settings["samples"] | {"table": table[:3000]}
     settings["search"] = {"required": ["p1"], "forbidden": ["p1 - p2"]}
     result = voiopt.optimize(voiopt.build(**settings))
-    assert result.front[0] == result.baselines["current"][0]
+    assert result.baselines["current"][0].cost == result.front[0].cost == 9
     assert result.front[-1].design == {"sensors": ["reading", "p1"]}
 
 

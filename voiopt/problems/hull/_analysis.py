@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.stats import qmc
 
-from voiopt.core import Bools, Floats, Ints, run_in_threads
+from voiopt.core import Bools, Floats, Ints, run_in_threads, serial_blas
 from voiopt.problems.hull._gauges import GaugeModel
 from voiopt.problems.hull._kernels import Singles, posterior_means
 from voiopt.problems.hull._outcomes import REPLICATES, Evidence, Outcomes, log_loss
@@ -74,6 +74,10 @@ class Analysis:
 
     def values(self, plan: Plan) -> list[Value]:
         """Return the plan's value for each threshold."""
+        with serial_blas():
+            return self._values(plan)
+
+    def _values(self, plan: Plan) -> list[Value]:
         dates = np.arange(len(self._pool))
         if not len(plan.visits):
             return [Value(np.zeros(len(dates)), 0.0, np.nan) for _ in self.stakes]

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from voiopt.core import Floats, Indices
+from voiopt.core import Floats, Indices, serial_blas
 from voiopt.problems.samples._data import FOLDS, Simulations
 from voiopt.problems.samples._neighbours import better_by_neighbours
 
@@ -22,7 +21,7 @@ def estimate(data: Simulations, sensors: Indices, with_noise: bool = True) -> tu
     draws = range(_NOISE_DRAWS) if with_noise and data.is_noisy(sensors) else [None]
     readings = [data.readings(sensors, draw) for draw in draws]
     # These products are too small to gain from threads, which stall when cores are busy.
-    with threadpool_limits(1, "blas"):
+    with serial_blas():
         predicted = np.stack(
             [_held_out(data, readings, target) for target in data.regrets.T], axis=-1
         )

@@ -1,7 +1,11 @@
 """Compiled loops over paths. N paths and T years; column t is the end of year t."""
 
+from typing import Any
+
 import numpy as np
-from numba import njit
+from llvmlite import ir
+from numba import njit, types
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from voiopt.core import Floats, Ints
@@ -13,8 +17,31 @@ LoadTable = tuple[float, float, Floats]
 BINS = 97
 # The bins reach this many standard deviations to either side. The end ones hold the rest.
 REACH = 3.0
+_LANES = 8
 
 _compiled = njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+
+
+@intrinsic
+def _add_lanes(_: Any, target: Any, at: Any, source: Any, origin: Any) -> Any:
+    """Add `_LANES` singles from a flat position of `source` to one of `target`, as one vector.
+
+    LLVM leaves so short a loop scalar, since the arrays might overlap.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vector = ir.VectorType(ir.FloatType(), _LANES).as_pointer()
+        arrays = (
+            context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 2)
+        )
+        into, out_of = (
+            builder.bitcast(builder.gep(array.data, [position]), vector)
+            for array, position in zip(arrays, values[1::2], strict=True)
+        )
+        total = builder.fadd(builder.load(into, align=4), builder.load(out_of, align=4))
+        builder.store(total, into, align=4)
+
+    return types.void(target, at, source, origin), generate
 
 
 @_compiled
@@ -100,26 +127,36 @@ def sum_by_reading(
     `windows`, (W, 2), holds the years at which monitoring starts and ends. `scales`, (W, 3), holds
     the reading's mean, its bins per unit, and its noise. `sums` has shape (W, BINS, T + 1).
     """
-    block, columns = 1024, damage.shape[1]
-    costs = np.empty((block, columns))
+    # A power of two would map every year's row to the same lines of the cache.
+    block, columns = 2064, damage.shape[1]
+    # Rows of single precision, padded to whole vectors, add several times faster.
+    width = -(-columns // _LANES) * _LANES
+    costs, partial = np.zeros((block, width), np.float32), np.empty((BINS, width), np.float32)
+    by_year, bins = np.empty((columns, block), np.float32), np.empty(block, np.uint32)
     # A block of paths stays in the cache while it is added to every window.
     for first in range(0, len(damage), block):
         count = min(block, len(damage) - first)
+        noise = errors[first : first + count]
         for row in range(count):
+            path = first + row
             for year in range(columns):
-                due = damage[first + row, year] >= criterion
-                costs[row, year] = (
-                    inspecting[first + row, year] + due * repairing[first + row, year]
-                )
+                due = damage[path, year] >= criterion
+                costs[row, year] = inspecting[path, year] + due * repairing[path, year]
+                by_year[year, row] = damage[path, year]
         for window in range(len(windows)):
-            start, end = np.uint64(windows[window, 0]), np.uint64(windows[window, 1])
+            end, (mean, per_unit, sd) = windows[window, 1], scales[window]
+            before, after = by_year[windows[window, 0]], by_year[end]
             for row in range(count):
-                path = np.uint64(first + row)
-                reading = damage[path, end] - damage[path, start] + scales[window, 2] * errors[path]
-                place = (reading - scales[window, 0]) * scales[window, 1] + BINS / 2
-                at = np.uint64(min(max(place, 0.0), BINS - 1.0))
-                for year in range(end, np.uint64(columns)):
-                    sums[window, at, year] += costs[row, year]
+                place = (after[row] - before[row] + sd * noise[row] - mean) * per_unit + BINS / 2
+                bins[row] = np.int32(min(max(place, 0.0), BINS - 1.0))
+            partial[:] = 0
+            for row in range(count):
+                for lane in range(end // _LANES * _LANES, width, _LANES):
+                    _add_lanes(partial, bins[row] * width + lane, costs, row * width + lane)
+            for at in range(BINS):
+                total, part = sums[window, at, end:], partial[at, end:]
+                for year in range(len(total)):
+                    total[year] += part[year]
 
 
 @_compiled

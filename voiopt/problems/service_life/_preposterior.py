@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from voiopt.core import Floats, Ints, run_in_threads
+from voiopt.core import Floats, Ints, run_in_threads, serial_blas
 from voiopt.problems.service_life._kernels import BINS, REACH, held_out_pairs, sum_by_reading
 from voiopt.problems.service_life._paths import REPLICATES, Simulator, just_below
 from voiopt.problems.service_life._schema import ServiceLifeSettings
@@ -88,12 +88,15 @@ class Analysis:
             arrays = each.damage, each.inspecting, each.repairing, each.errors
             sum_by_reading(*arrays, float(just_below(criterion)), ends, scales, sums[number])
 
+        def appraise(at: int) -> None:
+            found[at] = self._value(sums[:, at], max(windows[at][1], 1), means[at], spread[at])
+
         run_in_threads(add_up, range(REPLICATES))
         sums /= self.path_count / REPLICATES
-        return [
-            self._value(sums[:, at], max(end, 1), means[at], spread[at])
-            for at, (_, end) in enumerate(windows)
-        ]
+        found: dict[int, Value] = {}
+        with serial_blas():
+            run_in_threads(appraise, range(len(windows)))
+        return [found[at] for at in range(len(windows))]
 
     def _value(self, sums: Floats, earliest: int, mean: float, spread: float) -> Value:
         costs = np.ascontiguousarray(sums[..., earliest:])

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from voiopt.problems.service_life._preposterior import Analysis, Value
 
 _USUAL_DURATION = 10
+# Windows × years that share one pass over the paths; they take 12 kB each.
+_BATCH_YEARS = 10_000
 # Every window of a life of 60 years.
 _MOST_ENUMERATED = 61 * 60
 
@@ -33,7 +35,6 @@ class ServiceLifeProblem(Kind[ServiceLifeSettings]):
 
     kind = "service-life"
     _schema = ServiceLifeSettings
-    batch_size = 64
 
     def __init__(self, settings: ServiceLifeSettings, folder: Path) -> None:
         self._inputs, life = settings, settings.structure.life
@@ -52,6 +53,7 @@ class ServiceLifeProblem(Kind[ServiceLifeSettings]):
         if isinstance(criterion := settings.decision.repair_criterion, tuple):
             variables.append(Real("repair_criterion", *criterion))
         super().__init__(variables, limits=["life"], **settings.problem_arguments())
+        self.batch_size = _BATCH_YEARS // life
         self._values: dict[tuple[float, tuple[int, int]], Value] = {}
         # Each new criterion costs a pass over the paths, while windows share one.
         few = not isinstance(criterion, tuple) and math.prod(sizes) <= _MOST_ENUMERATED
