@@ -135,3 +135,12 @@ def test_interrupted_training_resumes_and_repeats_no_run(trained, tmp_path, monk
     resumed = surrogates.train(model, RANGES, OUTPUTS, accuracy=1e-3, store=tmp_path)
     assert resumed.run_inputs.tolist() == trained.run_inputs.tolist()
     assert len(calls.read_text()) == len(trained.run_inputs)
+
+
+def test_sorting_the_keys_of_the_file_changes_nothing(tmp_path):
+    stored = ROOT / "tests/samples/surrogate-1/plate.json"
+    (tmp_path / "sorted.json").write_text(
+        json.dumps(json.loads(stored.read_text()), sort_keys=True)
+    )
+    first, second = map(surrogates.load_surrogate, (stored, tmp_path / "sorted.json"))
+    assert list(first.ranges.items()) == list(second.ranges.items())

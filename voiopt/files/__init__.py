@@ -1,6 +1,6 @@
 """Tables, problem files and results, in and out."""
 
-from voiopt.files._decoding import read_json, read_text
+from voiopt.files._decoding import read_json, read_text, reading_stored
 from voiopt.files._log import Log, cut_torn_line
 from voiopt.files._results import (
     check_output,
@@ -74,6 +74,7 @@ __all__ = [
     "read_table",
     "read_text",
     "read_toml",
+    "reading_stored",
     "record_table_input",
     "reseeded",
     "validate",

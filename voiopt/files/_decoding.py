@@ -2,6 +2,8 @@
 
 import codecs
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +70,18 @@ def read_json(path: Path) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path} is not valid JSON: {error}. Give a file that voiopt wrote."
+        ) from None
+
+
+@contextmanager
+def reading_stored(path: object, what: str, remedy: str) -> Iterator[None]:
+    """Turn the errors from unpacking a file of ours into an `InputError`."""
+    try:
+        yield
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(
+            f"{path} is not {what} that this release reads: {cause}. {remedy}, or upgrade voiopt."
         ) from None
 
 

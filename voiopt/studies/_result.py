@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from voiopt.core import InputError, ResultData, result_attributes
-from voiopt.files import read_result, write_result
+from voiopt.core import ResultData, result_attributes
+from voiopt.files import read_result, reading_stored, write_result
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -26,14 +26,8 @@ class Result(ResultData):
 def load_result(path: str | os.PathLike[str]) -> Result:
     """Load a result from the folder that it was saved to, or from its result.json."""
     data, report = read_result(Path(path))
-    try:
+    with reading_stored(path, "a result", "Give a folder that voiopt wrote"):
         return Result(**result_attributes(data), _render=_StoredReport(report))
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise InputError(
-            f"{path} is not a result that this release reads: {cause}. "
-            "Give a folder that voiopt wrote, or upgrade voiopt."
-        ) from None
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from voiopt.core import InputError
-from voiopt.files import read_json, write_together
+from voiopt.files import read_json, reading_stored, write_together
 from voiopt.surrogates._mode import Hyperparameters
 from voiopt.surrogates._surrogate import Surrogate
 
@@ -31,7 +31,9 @@ def save_surrogate(surrogate: Surrogate, path: Path) -> None:
     data = {
         "kind": _KIND,
         "format": _FORMAT,
-        "ranges": surrogate.ranges,
+        # A list keeps the order of the columns, which a tool that sorts keys would lose.
+        "inputs": list(surrogate.ranges),
+        "ranges": list(surrogate.ranges.values()),
         "outputs": surrogate.outputs,
         "modes": [asdict(mode.hyper) for mode in surrogate._modes],
         "basis": surrogate._basis.tolist(),
@@ -44,7 +46,7 @@ def save_surrogate(surrogate: Surrogate, path: Path) -> None:
 def load_surrogate(path: str | os.PathLike[str]) -> Surrogate:
     """Load a surrogate that `Surrogate.save` or `voiopt surrogate train` wrote."""
     data = read_json(Path(path))
-    try:
+    with reading_stored(path, "a surrogate", "Train it again"):
         if data["kind"] != _KIND or data["format"] != _FORMAT:
             raise ValueError(f"it is format {data['format']!r} of {data['kind']!r}")
         runs = [np.array(data[key], dtype=float) for key in ("run_inputs", "run_outputs")]
@@ -52,11 +54,6 @@ def load_surrogate(path: str | os.PathLike[str]) -> Surrogate:
         modes = [Hyperparameters(**mode) for mode in data["modes"]]
         if not all(mode.variance > 0 and mode.noise > 0 for mode in modes):
             raise ValueError("a variance is not positive")
-        ranges = {name: (low, high) for name, (low, high) in data["ranges"].items()}
+        named = zip(data["inputs"], data["ranges"], strict=True)
+        ranges = {name: (low, high) for name, (low, high) in named}
         return Surrogate(ranges, data["outputs"], runs[0], runs[1], basis, modes)
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise InputError(
-            f"{path} is not a surrogate that this release reads: {cause}. "
-            "Train it again, or upgrade voiopt."
-        ) from None
