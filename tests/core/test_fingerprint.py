@@ -58,6 +58,10 @@ class Model:
         lambda stake: closing_over(np.array([stake])),
         lambda stake: closing_over({0: stake}),
         Model,
+        lambda stake: closing_over([stats.norm, stats.gumbel_r][stake - 1](0, 1)),
+        lambda stake: stats.multivariate_normal([0, 0], stake * np.eye(2)),
+        lambda stake: pd.Series([1, 2], index=["a", "b"][:: 3 - 2 * stake]),
+        lambda stake: (shared := [[1], [2]], shared[stake - 1]),
         lambda stake: interpolate.CubicSpline([0, 1], [0, stake]),
         lambda stake: closing_over(stats.norm(stake)),
         lambda stake: closing_over(pd.DataFrame({"a": [stake], "b": ["text"]})),
@@ -87,6 +91,11 @@ def test_every_entry_of_a_covariance_counts_and_no_label_does():
         return voiopt.build("field", **settings | {"field": prior}, **labels).fingerprint()
 
     assert fingerprint(0.3) == fingerprint(0.3, name="other", currency="EUR") != fingerprint(0.4)
+
+
+def test_the_spacing_counts():
+    first, second = (variant("manifold-1", search={"min_spacing": each}) for each in (85, 95))
+    assert first.fingerprint() != second.fingerprint()
 
 
 def test_a_users_burst_model_counts():

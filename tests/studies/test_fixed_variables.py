@@ -35,6 +35,8 @@ def test_searches_with_different_fixed_values_share_a_log(tmp_path):
     assert whole == voiopt.optimize(problem)
 
 
-def test_fixing_everything_is_refused():
+def test_fixing_everything_or_too_large_a_subset_is_refused():
+    with pytest.raises(voiopt.InputError, match="parts_count"):
+        voiopt.restrict(MixedProblem(), parts=list("abcd"))
     with pytest.raises(voiopt.InputError, match="Use evaluate"):
         voiopt.restrict(MixedProblem(), **dict(MixedProblem.BEST))

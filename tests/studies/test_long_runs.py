@@ -107,6 +107,25 @@ def test_ctrl_c_gives_the_front_so_far():
     assert "Ctrl-C" in result.notes[0]
 
 
+@pytest.mark.parametrize(("last", "start"), [("c", "Buy 1 sensor (a)"), ("a", "The search was")])
+def test_greedy_that_is_stopped_in_its_first_step_keeps_what_it_found(last, start):
+    def value(parts):
+        if parts == [last]:
+            raise KeyboardInterrupt
+        return 9 * len(parts), 0, len(parts)
+
+    problem = voiopt.build(
+        "custom", function=value, variables=[voiopt.Subset("parts", list("abc"))]
+    )
+    assert voiopt.optimize(problem, method="greedy").recommendation.startswith(start)
+
+
+def test_warnings_come_back_from_the_workers_and_from_the_log(tmp_path):
+    for _ in range(2):
+        with pytest.warns(voiopt.VoioptWarning, match="no standard error"):
+            voiopt.optimize(integers(lambda x, rng: x, 4), workers=2, store=tmp_path)
+
+
 def test_ctrl_c_during_the_named_designs_gives_a_result():
     class Interrupted(voiopt.Problem):
         def compute(self, design):

@@ -8,6 +8,7 @@ from voiopt.core._errors import InputError
 from voiopt.core._evaluation import Design, Evaluation
 from voiopt.core._fingerprint import digest
 from voiopt.core._problem import Problem, require_problem
+from voiopt.core._subset import violations
 
 _INHERITED = (
     *("kind", "notes", "batch_size", "search_evaluations"),
@@ -86,6 +87,9 @@ def restrict(problem: Problem, /, **fixed: Any) -> Problem:
     complete = require_problem(problem).complete(fixed)
     if len(fixed) == len(complete):
         raise InputError(f"Every variable of {problem.name} is fixed. Use evaluate for one design.")
+    held = [variable for variable in problem.variables if variable.name in fixed]
+    if broken := violations(held, complete):
+        raise InputError(f"The fixed values break {' and '.join(broken)}. Give feasible ones.")
     earlier = restriction_of(problem)
     every = earlier.fixed | {name: complete[name] for name in fixed}
     return _Restricted(Restriction(earlier.whole, every)) if fixed else problem

@@ -1,4 +1,4 @@
-"""Exact search: enumeration, and branch and bound."""
+"""Exact search by branch and bound."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -31,7 +31,6 @@ class ExactSearch:
     Args:
         reached: The VoI of a known subset, which the search need only beat.
         bound: A proof to prune with.
-        prune: Whether to prune at all. If not, this is plain enumeration.
     """
 
     def __init__(
@@ -40,10 +39,9 @@ class ExactSearch:
         size: int,
         reached: float,
         bound: LinearBound | None = None,
-        prune: bool = True,
     ) -> None:
         self._scorer, self._space, self._size = scorer, scorer.space, size
-        self._bound, self._prune = bound if prune else None, prune
+        self._bound = bound
         self._floor, self._error = reached, scorer.error
         self._stop: Callable[[], bool] = lambda: False
         self._stopped = False
@@ -94,7 +92,7 @@ class ExactSearch:
     def _hopeless(self, subset: Indices, later: Bools) -> bool:
         if self._linear_limit(subset, later) < self._floor:
             return True
-        if not (self._prune and self._scorer.monotone) or len(subset) + 1 >= self._size:
+        if not self._scorer.monotone or len(subset) + 1 >= self._size:
             return False
         everything = tuple(sorted((*subset, *np.flatnonzero(later).tolist())))
         if len(everything) > _MOST_FOR_MONOTONE_BOUND:

@@ -52,7 +52,7 @@ def diagnose(scorer: SubsetScorer, exact_values: Values, rng: np.random.Generato
     space = scorer.space
     base, free = space.base, np.flatnonzero(space.addable(space.base)).tolist()
     singles = scorer.values([base, *(tuple(sorted((*base, item))) for item in free)])
-    floor = _NEGLIGIBLE * max(float(np.ptp(singles[np.isfinite(singles)])), 1e-300)
+    floor = _NEGLIGIBLE * max(float(np.ptp(np.nan_to_num(singles, neginf=0.0))), 1e-300)
     if len(free) <= EXACT_ITEMS:
         return Submodularity(True, *_measure(exact_values, base, free, floor))
 

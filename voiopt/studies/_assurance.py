@@ -34,11 +34,11 @@ def bound_note(problem: Problem, best: Evaluation) -> list[str]:
         rivals = f"No layout of {count_of(size, 'sensor')} or fewer"
         limit = _exact(problem, scorer, size, best) or _relaxed(scorer, size, best, None)
     if best.voi >= (limit := min(limit, best.evpi)) * (1 - 1e-9):
-        return [f"{rivals} is worth more: the recommended one is proven optimal."]
+        return [f"{rivals} is worth more than the one with the highest gain: it is proven optimal."]
     return [
-        f"{rivals} is worth more than {amount(limit, problem.currency)}, so the recommended one is "
-        f"proven to be within {1 - best.voi / limit:.2%} of the best. `voiopt gap` tries harder, "
-        "and at every size."
+        f"{rivals} is worth more than {amount(limit, problem.currency)}, so the one with the "
+        f"highest gain is proven to be within {1 - best.voi / limit:.2%} of the best. `voiopt "
+        "gap` tries harder, and at every size."
     ]
 
 

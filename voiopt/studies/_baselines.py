@@ -30,12 +30,12 @@ def run_greedy_until(run: Run, count: int | None, target: str | float | None, pe
     """Run forward greedy until the first of the user's rules holds."""
     space, steps_allowed = run.scorer.space, None
     if count is not None:
-        if require_whole("count", count, 1) > space.max_size:
+        if require_whole("count", count, max(len(space.base), 1)) > space.max_size:
             raise InputError(
                 f"count is {count}, and the problem allows {space.max_size}. Give less, or raise "
                 "its limit."
             )
-        steps_allowed = max(count - len(space.base), 0)
+        steps_allowed = count - len(space.base)
     wanted = 0.0 if target is None else _target_voi(run, target)
     goal = None if target is None else wanted * (1 - 1e-9)
     run_greedy(run, 0 if goal is not None and goal <= run.least().voi else steps_allowed, goal)
@@ -46,7 +46,7 @@ def run_greedy_until(run: Run, count: int | None, target: str | float | None, pe
             f"with {count_of(len(space.base) + len(steps), 'sensor')}."
         )
     if peak:
-        gains = [each.net for each in [run.least(), *steps]]
+        gains = [each.net if each.feasible else -math.inf for each in [run.least(), *steps]]
         del steps[gains.index(max(gains)) :]
 
 

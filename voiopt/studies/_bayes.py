@@ -77,7 +77,8 @@ def confirm_winner(run: Run) -> None:
 def _set_aside_rivals(run: Run, confirmed: set[tuple[object, ...]]) -> None:
     """Drop the unconfirmed designs that still seem to beat every confirmed one."""
     known = run.record.known
-    level = max(known[key].net for key in confirmed)
+    exact = [each.net for each in known.values() if each.feasible and not each.voi_se]
+    level = max([*exact, *(known[key].net for key in confirmed)])
     rivals = [key for key, each in known.items() if each.feasible and each.net > level]
     for key in rivals:
         del known[key]

@@ -18,6 +18,7 @@ from voiopt.core import (
     Subset,
     Tabular,
     amount,
+    has_fast_scorer,
     package_versions,
     plain,
     problem_record,
@@ -51,7 +52,7 @@ class Gap(Tabular):
             whether the best is proven `optimal`.
         baselines: Each other method's VoI, in the order of `rows`.
         submodularity: The `ratio`, `curvature` and share of `violations`, whether they are `exact`
-            or sampled, and the `worst` violation in words. None if the search was stopped early.
+            or sampled, and the `worst` violation in words. None if they could not be measured.
     """
 
     rows: list[dict[str, Any]]
@@ -99,12 +100,17 @@ def gap(
     run.by_size = True
     proof = Proof(run)
     run.search(lambda _: _compare(run, proof))
+    if not run.front():
+        raise run.nothing_found()
     if not (steps := run.baselines.get("greedy")):
-        cause = "it was stopped first" if run.stopped else "no sensor is allowed, or has a value"
+        cause = "it was stopped first" if run.stopped else "no single sensor is feasible"
         raise InputError(f"Greedy search took no step on {problem.name}: {cause}.")
     # Past the end of a greedy search that was cut short, there is nothing to compare with.
     last = len(run.subsets(steps)[-1]) if run.stopped else proof.sizes[-1]
     sizes = range(proof.sizes[0], last + 1)
+    if run.failures:
+        # A layout that failed may be the best.
+        proof.optimal.clear()
     if any(each.voi_se for each in run.record.known.values()):
         run.notes.append(
             "Each VoI is an estimate, so small differences and proofs hold only for this sample."
@@ -114,7 +120,7 @@ def gap(
         rows=[_row(proof, size, voi) for size, voi in zip(sizes, greedy, strict=True)],
         baselines={name: _by_size(run, name, sizes) for name in BASELINES if name in run.baselines},
         submodularity=run.history.get("submodularity"),
-        notes=run.notes,
+        notes=run.closing_notes(),
         problem=problem_record(alone),
         seed=run.seed,
         versions=package_versions(),
@@ -136,15 +142,20 @@ def _compare(run: Run, proof: Proof) -> None:
     if few and not run.stopped:
         proof.optimal.update(proof.sizes)
     affordable = len(run.scorer.costs) ** 2 * run.scorer.score_seconds < _REVERSE_BUDGET
+    # Reverse greedy and the diagnostics go past the limits, which a user's function may not allow.
+    space = run.scorer.space
+    unlimited = has_fast_scorer(run.problem) or not space.violations(
+        space.ids(np.flatnonzero(space.usable))
+    )
     for name in BASELINES:
-        if not run.out_of_time() and (affordable or name != "reverse"):
+        if not run.out_of_time() and (name != "reverse" or (affordable and unlimited)):
             # A method that does not suit the problem, or is cut short, gets no column.
             with suppress(Unsuited):
                 run_baseline(name, run)
             if run.stopped:
                 run.baselines.pop(name, None)
     proof.complete()
-    if run.out_of_time():
+    if run.out_of_time() or run.failures or not unlimited:
         return
 
     def evaluated(subsets: Sequence[Indices]) -> Floats:
@@ -153,13 +164,14 @@ def _compare(run: Run, proof: Proof) -> None:
     # Where a stand-in scores, evaluating thousands of subsets is out of reach.
     values = run.scorer.values if run.problem.stand_in() and not few else evaluated
     found = diagnose(run.scorer, values, np.random.default_rng(run.seed))
-    run.history["submodularity"] = _describe(run, found)
+    if not run.failures:
+        run.history["submodularity"] = _describe(run, found)
 
 
 def _by_size(run: Run, method: str, sizes: range) -> list[float]:
-    steps = [run.least(), *run.baselines[method]]
+    steps = [each for each in [run.least(), *run.baselines[method]] if each.feasible]
     sized = list(zip(map(len, run.subsets(steps)), steps, strict=True))
-    return [max(each.voi for held, each in sized if held <= size) for size in sizes]
+    return [max((each.voi for held, each in sized if held <= size), default=0.0) for size in sizes]
 
 
 def _row(proof: Proof, size: int, greedy: float) -> dict[str, Any]:

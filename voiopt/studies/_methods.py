@@ -16,6 +16,7 @@ from voiopt.core import (
     Real,
     Subset,
     Variable,
+    has_fast_scorer,
     is_greedy_only,
     nearest,
     pareto_front,
@@ -106,7 +107,7 @@ def _enumerate(run: Run) -> None:
     names = [variable.name for variable in run.problem.variables]
     every = product(*map(_every_value, run.problem.variables))
     size = max(_ENUMERATED_AT_ONCE, run.problem.batch_size)
-    while (batch := list(islice(every, size))) and not run.out_of_time():
+    while (batch := list(islice(every, size))) and not (run.record.known and run.out_of_time()):
         run.progress("Evaluating every design", len(run.record.known) / total)
         run.record.evaluate_many(dict(zip(names, values, strict=True)) for values in batch)
 
@@ -114,11 +115,14 @@ def _enumerate(run: Run) -> None:
 def _nsga2(run: Run) -> None:
     from voiopt.plugins.pymoo._algorithm import memetic_nsga2, mixed_nsga2
 
-    if sole_subset(run.problem):
+    # Greedy and exchange would spend a stated budget many times over if each score is an
+    # evaluation.
+    memetic = sole_subset(run.problem) and (has_fast_scorer(run.problem) or not run.evaluations)
+    if memetic:
         run_greedy(run)
     if stand_in := run.problem.stand_in():
         return _screen(run, stand_in)
-    if not sole_subset(run.problem):
+    if not memetic:
         run.record.evaluate()
         algorithm = mixed_nsga2(each.design for each in run.record.known.values())
         budget = run.evaluations or run.problem.search_evaluations
@@ -156,6 +160,9 @@ def _screen(run: Run, stand_in: Problem) -> None:
     rough.record.evaluate_many(run.problem.named_designs.values())
     METHODS[choose_method(stand_in)](rough)
     front, budget = rough.front(), run.evaluations or run.problem.search_evaluations
+    if not front:
+        run.record.evaluate()
+        return
     chosen = [*sorted(front, key=lambda each: -each.net)[: budget // 8 + 1], front[0]]
     # The levels of VoI crowd towards the top, where the front bends.
     for level in front[-1].voi * (1 - np.linspace(0, 0.9, max(budget - len(chosen), 0)) ** 2):

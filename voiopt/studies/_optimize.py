@@ -79,7 +79,8 @@ def optimize(
         raise InputError(f"count, target and peak stop greedy search. Leave out method {method!r}.")
     run.search(search)
     result = _result(run, method, _front(run, method))
-    if (count is not None or target is not None) and (steps := result.baselines.get("greedy")):
+    has_rule = count is not None or target is not None
+    if has_rule and not run.stopped and (steps := result.baselines.get("greedy")):
         return replace(result, recommendation=stop_text(result, steps[-1]))
     return result
 
@@ -93,32 +94,15 @@ def _search_and_confirm(method: str, run: Run) -> None:
 
 def _front(run: Run, method: str) -> list[Evaluation]:
     """A baseline's front is its own, without the named layouts or what it tried on the way."""
-    if method in ("greedy", *BASELINES) and run.baselines.get(method) is not None:
+    if method in ("greedy", *BASELINES) and not run.stopped:
         return pareto_front([run.least(), *run.baselines[method]], run.pricing())
     return run.front()
 
 
 def _result(run: Run, method: str, front: list[Evaluation]) -> Result:
-    problem, known = run.problem, run.record.known.values()
-    if failures := [each for each in known if each.failed]:
-        run.history["failures"] = [
-            {"design": each.design, "error": each.details["error"]} for each in failures
-        ]
-        counted, first = f"{len(failures)} of {len(known)}", failures[0].details["error"]
-        if not front:
-            raise InputError(
-                f"{problem.name}: {counted} evaluations failed. The first gave {first}. Mend the "
-                "function and, if its own file stays the same, delete the log of evaluations."
-            )
-        run.notes.append(
-            f"{counted} evaluations failed, and are listed under history in result.json. The first "
-            f"gave {first}"
-        )
+    problem, notes = run.problem, run.closing_notes()
     if not front:
-        raise InputError(
-            f"No design of {problem.name} that was tried is within its limits "
-            f"({', '.join(problem.limits)}). Loosen them."
-        )
+        raise run.nothing_found()
     restriction = restriction_of(problem)
     whole, widened = restriction.whole, restriction.widened
     for entry in (*run.history.get("trials", []), *run.history.get("failures", [])):
@@ -131,11 +115,14 @@ def _result(run: Run, method: str, front: list[Evaluation]) -> Result:
         method=method,
         seed=run.seed,
         versions=package_versions(),
-        notes=list(dict.fromkeys([*run.notes, *problem.notes])),
+        notes=notes,
         history=run.history,
         _render=partial(_render, whole, run.cores),
     )
     result.notes.extend(_limit_note(problem, result.best))
+    if run.stopped and result.best.net <= 0:
+        text = "The search was stopped before it found a design that is worth its cost."
+        return replace(result, recommendation=text)
     return replace(result, recommendation=whole.recommend(result) or recommendation(result))
 
 

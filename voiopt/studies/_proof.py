@@ -38,8 +38,10 @@ class Proof:
 
     @property
     def sizes(self) -> range:
-        space = self.run.scorer.space
-        return range(max(len(space.base), 1), space.max_size + 1)
+        """From the smallest size with a feasible subset, of those evaluated."""
+        space, known = self.run.scorer.space, self.run.record.known.values()
+        least = min((len(each.design[space.name]) for each in known if each.feasible), default=None)
+        return range(0) if least is None else range(max(least, 1), space.max_size + 1)
 
     def best(self, size: int) -> Evaluation:
         """Return the best feasible subset of at most `size` that the run has evaluated."""
@@ -100,6 +102,8 @@ class Proof:
 
     def complete(self) -> None:
         """Prove what can be proven in about a minute."""
+        if not self.sizes:
+            return
         scorer = self.run.scorer
         free = len(scorer.costs) - len(scorer.space.base)
 
@@ -139,6 +143,8 @@ def branch_and_bound(run: Run) -> None:
     run.evaluate(exchanged(run))
     proof = Proof(run)
     proof.prove_small_sizes(_METHOD_BUDGET, lambda size: False)
+    if run.failures or not proof.sizes or proof.sizes[0] > len(run.scorer.space.base) + 1:
+        run.notes.append("Branch and bound proves nothing where layouts fail or break a limit.")
     if open_sizes := [size for size in proof.sizes if size not in proof.optimal]:
         run.notes.append(
             f"Branch and bound could not finish from {count_of(open_sizes[0], 'sensor')} up, where "

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from voiopt.core import Design, Evaluation, Problem, Workers, design_key, in_batches, restriction_of
@@ -15,8 +16,14 @@ class OutOfTime(Exception):
     """The time limit passed between two expensive evaluations."""
 
 
-def _entry(line: dict[str, Any]) -> tuple[int, Evaluation]:
-    return line["draw"], Evaluation.from_dict(line["evaluation"])
+def _entry(line: dict[str, Any]) -> tuple[int, Evaluation, list[str]]:
+    return line["draw"], Evaluation.from_dict(line["evaluation"]), line.get("notes", [])
+
+
+def _with_new_notes(problem: Problem, designs: list[Design]) -> tuple[list[Evaluation], list[str]]:
+    """A worker's copy of the problem keeps its warnings, unless they are sent back."""
+    before = len(problem.notes)
+    return problem.evaluate_many(designs), problem.notes[before:]
 
 
 class Record(Problem):
@@ -39,11 +46,13 @@ class Record(Problem):
         self._restriction = restriction_of(problem)
         # By the number of the draw, which is 0 for the problem's own, and the design.
         self._stored: dict[tuple[int, Key], Evaluation] = {}
-        for draw, found in log.read(_entry) if log else ():
+        for draw, found, notes in log.read(_entry) if log else ():
             if self._restriction.allows(found.design):
+                for note in notes:
+                    problem.warn(note)
                 design = self._restriction.narrow(found.design)
                 self._stored[draw, design_key(design)] = replace(found, design=design)
-        self.workers = Workers(problem.evaluate_many, workers)
+        self.workers = Workers(partial(_with_new_notes, problem), workers)
         self.known: dict[Key, Evaluation] = {}
         self.stop: Callable[[], bool] = lambda: False
 
@@ -58,10 +67,12 @@ class Record(Problem):
         batches = in_batches(self._problem, [each for key, each in new.items() if key not in found])
         try:
             self._stop_if_due(found, len(new))
-            for at, evaluations in self.workers.as_finished(batches):
+            for at, (evaluations, notes) in self.workers.as_finished(batches):
                 for design, evaluation in zip(batches[at], evaluations, strict=True):
                     found[design_key(design)] = evaluation
-                    self._keep(0, evaluation)
+                    self._keep(0, evaluation, notes)
+                for note in notes:
+                    self._problem.warn(note)
                 self._stop_if_due(found, len(new))
         finally:
             self.known.update((key, found[key]) for key in new if key in found)
@@ -79,9 +90,10 @@ class Record(Problem):
         if (fresh := self._problem.redrawn(draw)) is None:
             return None
         found = fresh.evaluate(design)
-        self._keep(draw, found)
+        self._keep(draw, found, [])
         return found
 
-    def _keep(self, draw: int, found: Evaluation) -> None:
+    def _keep(self, draw: int, found: Evaluation, notes: list[str]) -> None:
         if self._log:
-            self._log.add(draw=draw, evaluation=self._restriction.widened(found).to_dict())
+            whole = self._restriction.widened(found).to_dict()
+            self._log.add(draw=draw, evaluation=whole, **({"notes": notes} if notes else {}))

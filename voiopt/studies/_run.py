@@ -20,6 +20,7 @@ from voiopt.core import (
     SubsetScorer,
     available_cores,
     count_workers,
+    design_text,
     is_cluster,
     pareto_front,
     require_problem,
@@ -111,6 +112,37 @@ class Run:
         """Return the designs of a subset problem as positions."""
         space = self.scorer.space
         return [space.indices(each.design[space.name]) for each in evaluations]
+
+    @property
+    def failures(self) -> list[Evaluation]:
+        """The evaluations that gave no value."""
+        return [each for each in self.record.known.values() if each.failed]
+
+    def closing_notes(self) -> list[str]:
+        """Return every note on the problem and the search, and list the failures in `history`."""
+        notes = [*self.notes, *self.problem.notes]
+        if failures := self.failures:
+            self.history["failures"] = [
+                {"design": each.design, "error": each.details["error"]} for each in failures
+            ]
+            notes.append(self._failure_text())
+        return list(dict.fromkeys(notes))
+
+    def nothing_found(self) -> InputError:
+        """Return the error for a search that found no feasible design."""
+        cause = f"No design that was tried is within the limits {list(self.problem.limits)}."
+        remedy = "Give it more time." if self.stopped else "Loosen them."
+        if self.failures:
+            cause = self._failure_text()
+            remedy = "Mend the function and, if its files stay the same, delete the log."
+        return InputError(f"{self.problem.name}: {cause} {remedy}")
+
+    def _failure_text(self) -> str:
+        first, counted = self.failures[0], f"{len(self.failures)} of {len(self.record.known)}"
+        return (
+            f"{counted} evaluations failed. The first, at {design_text(first.design, 8)}, gave "
+            f"{first.details['error']}."
+        )
 
     @property
     def stopped(self) -> bool:

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import optuna
@@ -111,6 +112,45 @@ def test_a_design_of_one_subset(method):
     assert "failures" not in result.history
 
 
+def test_buying_nothing_survives_the_check_of_noisy_winners():
+    def value(parts, rng):
+        return (1 + rng.normal(0, 0.5), 0.5, 2.0) if parts else (0, 0, 0)
+
+    for seed in range(10):
+        problem = voiopt.build(
+            "custom", function=value, variables=VARIABLES[:1], sampling={"seed": seed}
+        )
+        result = voiopt.optimize(problem, method="enumerate")
+        assert (result.front[0].design, result.best.net >= 0) == ({"parts": []}, True)
+
+
+def test_a_stated_budget_holds_for_a_subset():
+    calls = []
+    problem = custom(lambda parts: calls.append(parts) or exact(parts, 0.7), VARIABLES[:1])
+    voiopt.optimize(problem, method="nsga2", evaluations=20)
+    assert len(calls) == 20
+
+
+def test_gap_proves_nothing_past_a_failure_and_keeps_to_the_limits():
+    def value(parts):
+        assert len(parts) <= 2
+        assert parts != ["a"]
+        return exact(parts, 0.7)
+
+    found = voiopt.gap(custom(value, [voiopt.Subset("parts", list(WORTH), 2)]))
+    assert [(row["optimal"], row["bound"]) for row in found.rows] == [(False, None)] * 2
+    assert found.notes[0].startswith("1 of 22 evaluations failed")
+    assert found.submodularity is None
+
+
+@pytest.mark.parametrize(
+    "search", [voiopt.gap, partial(voiopt.optimize, method="branch-and-bound")]
+)
+def test_a_function_that_always_fails_is_named(search):
+    with pytest.raises(voiopt.InputError, match="ZeroDivisionError"):
+        search(custom(lambda parts: 1 / 0, VARIABLES[:1]))
+
+
 def test_numeric_options_stay_numbers():
     problem = custom(lambda n: n * 2, [voiopt.Choice("n", np.array([1, 2, 4]))])
     assert [each.voi for each in problem.evaluate_many([{"n": 2}, {"n": "4"}])] == [4, 8]
@@ -133,6 +173,7 @@ def test_constraints_and_listed_costs_reach_the_search():
     [
         ((3.0, 1.0), r"Return \(voi, voi_se, cost\)"),
         ({"voi": 3, "costs": 1}, "Did you mean 'cost'"),
+        ({"voi": 3, "constraints": 0.5}, "Return a dict"),
         ({"voi": 3, "constraints": {"weight": 1}}, "limits is"),
     ],
 )

@@ -227,3 +227,8 @@ def test_a_damage_that_equals_the_criterion_is_repaired():
         "repair"
     ]
     assert repairs[8] == 0 < repairs[9]
+
+
+def test_a_rate_in_per_cent_is_refused():
+    with pytest.raises(voiopt.InputError, match="share of the resistance"):
+        small(damage={"rate": normal(6, 4)})

@@ -31,10 +31,11 @@ def as_mapping(returned: Any, limits: Sequence[str]) -> Mapping[str, Any]:
         if close := get_close_matches(str(key).lower(), missing, n=1, cutoff=0.85):
             raise InputError(f"The function returned the key {key!r}. Did you mean {close[0]!r}?")
     constraints = returned.get("constraints", {})
-    if returned.get("voi") is not None and set(constraints) != set(limits):
+    names = set(constraints) if isinstance(constraints, Mapping) else None
+    if names is None or (returned.get("voi") is not None and names != set(limits)):
         raise InputError(
             f"The function returned the constraints {shown(constraints)}, and limits is "
-            f"{list(limits)}. Name the same ones in both."
+            f"{list(limits)}. Return a dict with the same names."
         )
     return returned
 

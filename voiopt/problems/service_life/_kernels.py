@@ -46,7 +46,8 @@ def _add_lanes(_: Any, target: Any, at: Any, source: Any, origin: Any) -> Any:
 
 @_compiled
 def _hazard(least: float, density: float, chances: Floats, capacity: float) -> float:
-    place = min(max((capacity - least) * density, 0.0), len(chances) - 1.000001)
+    place = (capacity - least) * density
+    place = min(place, len(chances) - 1.000001) if place > 0 else 0.0
     node = np.uint64(place)
     return chances[node] + (place - node) * (chances[node + np.uint64(1)] - chances[node])
 
@@ -148,7 +149,8 @@ def sum_by_reading(
             before, after = by_year[windows[window, 0]], by_year[end]
             for row in range(count):
                 place = (after[row] - before[row] + sd * noise[row] - mean) * per_unit + BINS / 2
-                bins[row] = np.int32(min(max(place, 0.0), BINS - 1.0))
+                # Written so that NaN too falls in a bin, since nothing checks the index.
+                bins[row] = np.int32(min(place, BINS - 1.0) if place > 0 else 0.0)
             partial[:] = 0
             for row in range(count):
                 for lane in range(end // _LANES * _LANES, width, _LANES):

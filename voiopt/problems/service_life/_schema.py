@@ -51,6 +51,13 @@ class Damage(Settings):
     rate: Uncertain
     scatter: Uncertain = as_distribution(0.0)
 
+    @model_validator(mode="after")
+    def _is_a_share(self) -> Self:
+        for key, law in self:
+            if max(abs(law.mean), law.sd) > 1:
+                raise ValueError(f"{key} is {law}. Give a share of the resistance: 0.01 for 1%.")
+        return self
+
 
 class Decision(Settings):
     interest: Annotated[NonNegative, Field(lt=1)]
