@@ -25,22 +25,41 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium_path(), args=flags)
 
 
-@pytest.fixture
-def open_report(browser):
-    """Opens a report offline. The test fails on any script error or request for another file."""
-    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 1000})
+@pytest.fixture(scope="session")
+def tab(browser):
+    """An offline page, with a list of its script errors and its requests for other files."""
+    page = browser.new_context(offline=True, viewport={"width": 1280, "height": 1000}).new_page()
     faults = []
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("console", lambda entry: entry.type == "error" and faults.append(entry.text))
+    page.on(
+        "request",
+        lambda sent: (
+            sent.is_navigation_request()
+            or sent.url.startswith(("data:", "blob:"))
+            or faults.append(sent.url)
+        ),
+    )
+    return page, faults
 
-    def open_page(path):
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("console", lambda entry: entry.type == "error" and faults.append(entry.text))
-        local = (path.as_uri(), "data:", "blob:")
-        page.on("request", lambda sent: sent.url.startswith(local) or faults.append(sent.url))
-        page.goto(path.as_uri())
+
+@pytest.fixture
+def open_report(tab):
+    """Opens a report. The test fails on any script error or request for another file.
+
+    Plotly takes seconds to start, so it is kept from the last report unless `fresh` is given.
+    """
+    page, faults = tab
+
+    def open_page(path, fresh=False):
+        if fresh or not page.evaluate("'Plotly' in window"):
+            page.goto(path.as_uri())
+        else:
+            body, _plotly, own = path.read_text().rsplit("\n<script>", 2)
+            page.set_content(f"{body}<script>{{{own.replace('</script>', '}</script>')}")
         page.wait_for_selector("body[data-ready]", timeout=60_000)
         return page
 
+    faults.clear()
     yield open_page
-    context.close()
     assert faults == []

@@ -11,7 +11,7 @@ SHOWN_SENSORS = "document.getElementById('linked').data.at(-1).hovertext"
 def test_choosing_a_point_shows_its_layout(open_report, tmp_path):
     result = greedy_result(example("manifold-3"))
     result.save(tmp_path)
-    page = open_report(tmp_path / "report.html")
+    page = open_report(tmp_path / "report.html", fresh=True)
     assert page.inner_text("#recommendation") == result.recommendation
     assert page.evaluate(SHOWN_SENSORS) == result.best.design["sensors"]
     for text in ("greedy", "standard", "EVPI 237,579 EUR"):

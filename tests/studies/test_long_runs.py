@@ -19,7 +19,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
 import voiopt
-from voiopt.plugins.optuna import open_study
+from voiopt.plugins.optuna import SubsetSampler, open_study
 
 PROBLEM = """
 kind = "custom"
@@ -138,7 +138,7 @@ def test_ctrl_c_during_the_named_designs_gives_a_result():
     assert voiopt.optimize(problem).history == {"stopped": "interrupt"}
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_run_leaves_no_worker_behind(slow_problem, how):
     command, out = [sys.executable, "-m", "voiopt", *RUN, "--workers", "2"], slow_problem / "out"
     options = {"env": os.environ | {"PAUSE": "0.1"}, "start_new_session": True}
@@ -155,7 +155,7 @@ def test_a_stopped_run_leaves_no_worker_behind(slow_problem, how):
     while (alive := [each for each in alive if is_running(each)]) and time.monotonic() < deadline:
         time.sleep(0.1)
     assert alive == []
-    if how == signal.SIGINT:
+    if how != signal.SIGKILL:
         assert voiopt.load_result(out).history == {"stopped": "interrupt"}
 
 
@@ -168,7 +168,7 @@ def is_running(process):
 
 def test_a_worker_that_dies_is_a_clear_error():
     home = os.getpid()
-    with pytest.raises(voiopt.InputError, match="A worker process died"):
+    with pytest.raises(voiopt.InputError, match=r"A worker process died on \[x: \d\]"):
         voiopt.optimize(integers(lambda x: x if os.getpid() == home else os._exit(1)), workers=2)
 
 
@@ -185,7 +185,24 @@ def test_gap_resumes_from_the_log_and_stops_in_time(tmp_path):
     assert len((tmp_path / "calls").read_text()) == 16
     hurried = voiopt.gap(example("manifold-1"), seconds=1e-9)
     assert ([row["size"] for row in hurried.rows], hurried.submodularity) == ([1], None)
+    assert hurried.summary.startswith("The search was stopped early")
     hurried.save(tmp_path)
+
+
+def test_a_search_that_is_stopped_during_its_replay_has_all_that_was_logged(tmp_path):
+    problem = integers(lambda x: (x**0.5, 0, x / 10), 100)
+    whole = voiopt.optimize(problem, method="enumerate", store=tmp_path)
+    assert (
+        voiopt.optimize(problem, method="nsga2", store=tmp_path, seconds=1e-9).front == whole.front
+    )
+
+
+def test_every_evaluation_of_a_population_and_of_the_winner_runs_on_a_worker():
+    home = os.getpid()
+    problem = integers(lambda x: {"voi": x, "voi_se": 1, "away": os.getpid() != home}, 999)
+    result = voiopt.optimize(problem, method="nsga2", evaluations=20, workers=2)
+    assert "first_voi" in result.best.details
+    assert all(each.details["away"] for each in result.front)
 
 
 def test_processes_give_the_serial_results():
@@ -214,7 +231,27 @@ def test_a_dask_cluster_gives_the_serial_results_and_survives_a_lost_worker(slow
         assert voiopt.optimize(problem, workers=client) == voiopt.optimize(problem)
         assert marker.exists()
         remote = cli(*RUN, "--scheduler", cluster.scheduler_address, "--json").stdout
+        cluster.scale(0)
+        while client.nthreads():
+            time.sleep(0.05)
+        with pytest.raises(voiopt.InputError, match="stopped before it found"):
+            voiopt.optimize(problem, workers=client, seconds=0.1)
     assert json.loads(remote) == json.loads(cli(*RUN, "--out", "serial", "--json").stdout)
+
+
+def test_a_resumed_study_of_a_custom_subset_evaluates_each_design_once(workspace):
+    def value(parts):
+        with open("calls", "a") as calls:
+            calls.write(f"{parts}\n")
+        return len(parts) ** 0.5, 0, len(parts)
+
+    for _ in range(2):
+        problem = voiopt.build(
+            "custom", function=value, variables=[voiopt.Subset("parts", list("abc"))]
+        )
+        objective = voiopt.as_optuna(problem)
+        objective.optimize(open_study(objective, sampler=SubsetSampler(problem, seed=0)), 10)
+    assert set(Counter((workspace / "calls").read_text().splitlines()).values()) == {1}
 
 
 @pytest.mark.parametrize("storage", ["study.journal", "sqlite:///study.db"])

@@ -1,6 +1,7 @@
 """The `voiopt` command."""
 
 import io
+import signal
 import sys
 from typing import Annotated
 
@@ -41,4 +42,6 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A legacy console must not lose a finished run over a character that it lacks.
         sys.stdout.reconfigure(errors="replace")
+    # A batch system ends a job with SIGTERM, which then gives the best so far, as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     app(prog_name="voiopt")

@@ -1,5 +1,6 @@
 """Arguments and options that several commands take."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -59,6 +60,8 @@ def workers_or_client(workers: int | None, scheduler: str | None) -> Iterator[An
     try:
         from distributed import Client
 
+        # Dask logs a lost connection with tracebacks, and our own error says enough.
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
         client = Client(scheduler, timeout=10, set_as_default=False)
     except ImportError:
         raise InputError(

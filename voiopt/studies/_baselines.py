@@ -10,6 +10,8 @@ from voiopt import search
 from voiopt.core import Indices, InputError, amount, count_of, nearest, require_whole, shown
 from voiopt.studies._run import Run
 
+FIELD_CRITERIA = ("entropy", "mutual-information", "variance")
+
 
 def run_greedy(run: Run, steps: int | None = None, goal: float | None = None) -> None:
     """Run forward greedy, for at most `steps` or until a VoI of `goal`."""
@@ -86,7 +88,7 @@ BASELINES: dict[str, Callable[[Run], Iterable[Indices]]] = {
     "stochastic": lambda run: search.stochastic_greedy(run.scorer, np.random.default_rng(run.seed)),
     "reverse": lambda run: search.reverse_greedy(run.scorer),
     "exchange": exchanged,
-    **{name: _by_criterion(name) for name in ("entropy", "mutual-information", "variance")},
+    **{name: _by_criterion(name) for name in FIELD_CRITERIA},
 }
 
 

@@ -19,6 +19,7 @@ from voiopt.core import (
     Tabular,
     amount,
     has_fast_scorer,
+    is_greedy_only,
     package_versions,
     plain,
     problem_record,
@@ -31,7 +32,7 @@ from voiopt.files import output_names, write_outputs
 from voiopt.report import gap_summary, render_gap
 from voiopt.search import Submodularity, Unsuited, diagnose
 from voiopt.studies._baselines import BASELINES, run_baseline
-from voiopt.studies._methods import METHODS, choose_method, count_designs
+from voiopt.studies._methods import METHODS, count_designs
 from voiopt.studies._proof import Proof
 from voiopt.studies._run import Progress, Run, Store, new_run
 
@@ -53,11 +54,13 @@ class Gap(Tabular):
         baselines: Each other method's VoI, in the order of `rows`.
         submodularity: The `ratio`, `curvature` and share of `violations`, whether they are `exact`
             or sampled, and the `worst` violation in words. None if they could not be measured.
+        history: Any `failures`, and why the search was `stopped` early, if it was.
     """
 
     rows: list[dict[str, Any]]
     baselines: dict[str, list[float]]
     submodularity: dict[str, Any] | None
+    history: dict[str, Any]
     notes: list[str]
     problem: dict[str, Any]
     seed: int
@@ -65,8 +68,9 @@ class Gap(Tabular):
 
     @property
     def summary(self) -> str:
-        """How good greedy is, and how good the best found is, in two sentences."""
-        return gap_summary(self.rows)
+        """How good greedy is, and how good the best found is."""
+        caveat = "The search was stopped early, so greedy may be worse than this shows. "
+        return caveat * ("stopped" in self.history) + gap_summary(self.rows)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of gap.json."""
@@ -95,7 +99,11 @@ def gap(
     Variables other than the subset keep their defaults. The arguments are those of `optimize`.
     """
     alone = _subset_only(require_problem(problem))
-    choose_method(alone, "nsga2")
+    if is_greedy_only(alone):
+        raise InputError(
+            f"{problem.name} is scored locally, as large fields are, so it has no global search to "
+            "compare greedy with. Offer fewer locations."
+        )
     run = new_run(alone, seed, seconds, workers, store, progress)
     run.by_size = True
     proof = Proof(run)
@@ -119,7 +127,8 @@ def gap(
     return Gap(
         rows=[_row(proof, size, voi) for size, voi in zip(sizes, greedy, strict=True)],
         baselines={name: _by_size(run, name, sizes) for name in BASELINES if name in run.baselines},
-        submodularity=run.history.get("submodularity"),
+        submodularity=run.history.pop("submodularity", None),
+        history=run.history,
         notes=run.closing_notes(),
         problem=problem_record(alone),
         seed=run.seed,

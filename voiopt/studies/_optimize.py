@@ -10,6 +10,7 @@ from voiopt.core import (
     InputError,
     Problem,
     ResultData,
+    count_of,
     package_versions,
     pareto_front,
     problem_record,
@@ -133,8 +134,8 @@ def _limit_note(problem: Problem, best: Evaluation) -> list[str]:
     key = f"max_{space.name}"
     limit = f"search.{key}" if key in problem.settings.get("search", {}) else "max_size"
     return [
-        f"The best design has {space.max_size} {space.name}, the most that the search may use. "
-        f"More may pay: raise {limit}."
+        f"The best design has {count_of(space.max_size, 'sensor')}, the most that the search may "
+        f"use. More may pay: raise {limit}."
     ]
 
 

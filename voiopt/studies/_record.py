@@ -6,10 +6,21 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from voiopt.core import Design, Evaluation, Problem, Workers, design_key, in_batches, restriction_of
+from voiopt.core import (
+    Design,
+    Evaluation,
+    Problem,
+    Workers,
+    design_key,
+    design_text,
+    in_batches,
+    restriction_of,
+)
 from voiopt.files import Log
 
 Key = tuple[object, ...]
+Job = tuple[int, list[Design]]
+"""The number of the draw, which is 0 for the problem's own, and the designs."""
 
 
 class OutOfTime(Exception):
@@ -20,10 +31,15 @@ def _entry(line: dict[str, Any]) -> tuple[int, Evaluation, list[str]]:
     return line["draw"], Evaluation.from_dict(line["evaluation"]), line.get("notes", [])
 
 
-def _with_new_notes(problem: Problem, designs: list[Design]) -> tuple[list[Evaluation], list[str]]:
-    """A worker's copy of the problem keeps its warnings, unless they are sent back."""
-    before = len(problem.notes)
-    return problem.evaluate_many(designs), problem.notes[before:]
+def _do(problem: Problem, job: Job) -> tuple[list[Evaluation], list[str]]:
+    """Return the evaluations, and the new warnings, which a worker's copy would keep to itself."""
+    (draw, designs), before = job, len(problem.notes)
+    drawn = problem.redrawn(draw) if draw else problem
+    return drawn.evaluate_many(designs) if drawn else [], problem.notes[before:]
+
+
+def _job_text(job: Job) -> str:
+    return f"[{design_text(job[1][0], 8)}]"
 
 
 class Record(Problem):
@@ -42,17 +58,14 @@ class Record(Problem):
 
     def __init__(self, problem: Problem, workers: Any = None, log: Log | None = None) -> None:
         super().__init__(problem.variables, name=problem.name, limits=problem.limits)
-        self._problem, self._log = problem, log
-        self._restriction = restriction_of(problem)
-        # By the number of the draw, which is 0 for the problem's own, and the design.
+        self._problem, self._log, self._restriction = problem, log, restriction_of(problem)
         self._stored: dict[tuple[int, Key], Evaluation] = {}
         for draw, found, notes in log.read(_entry) if log else ():
             if self._restriction.allows(found.design):
-                for note in notes:
-                    problem.warn(note)
                 design = self._restriction.narrow(found.design)
                 self._stored[draw, design_key(design)] = replace(found, design=design)
-        self.workers = Workers(partial(_with_new_notes, problem), workers)
+                self._warn(notes)
+        self.workers = Workers(partial(_do, problem), workers, _job_text, self._stop_if_due)
         self.known: dict[Key, Evaluation] = {}
         self.stop: Callable[[], bool] = lambda: False
 
@@ -65,35 +78,48 @@ class Record(Problem):
         new = {key: each for key, each in zip(keys, complete, strict=True) if key not in self.known}
         found = {key: self._stored[0, key] for key in new if (0, key) in self._stored}
         batches = in_batches(self._problem, [each for key, each in new.items() if key not in found])
+
+        def check_time() -> None:
+            so_far = (each for kept in (self.known, found) for each in kept.values())
+            if len(found) < len(new) and any(each.feasible for each in so_far):
+                self._stop_if_due()
+
         try:
-            self._stop_if_due(found, len(new))
-            for at, (evaluations, notes) in self.workers.as_finished(batches):
-                for design, evaluation in zip(batches[at], evaluations, strict=True):
-                    found[design_key(design)] = evaluation
-                    self._keep(0, evaluation, notes)
-                for note in notes:
-                    self._problem.warn(note)
-                self._stop_if_due(found, len(new))
+            check_time()
+            for at, (evaluations, notes) in self.workers.as_finished([(0, b) for b in batches]):
+                found.update(zip(map(design_key, batches[at]), evaluations, strict=True))
+                self._keep(0, evaluations, notes)
+                check_time()
         finally:
             self.known.update((key, found[key]) for key in new if key in found)
         return [self.known[key] for key in keys]
-
-    def _stop_if_due(self, found: dict[Key, Evaluation], wanted: int) -> None:
-        so_far = (each for kept in (self.known, found) for each in kept.values())
-        if len(found) < wanted and any(each.feasible for each in so_far) and self.stop():
-            raise OutOfTime
 
     def evaluate_again(self, design: Design, draw: int) -> Evaluation | None:
         """Evaluate on fresh draws, if the problem has any."""
         if stored := self._stored.get((draw, design_key(design))):
             return stored
-        if (fresh := self._problem.redrawn(draw)) is None:
-            return None
-        found = fresh.evaluate(design)
-        self._keep(draw, found, [])
-        return found
+        ((found, notes),) = self.workers.map([(draw, [design])])
+        self._keep(draw, found, notes)
+        return found[0] if found else None
 
-    def _keep(self, draw: int, found: Evaluation, notes: list[str]) -> None:
-        if self._log:
-            whole = self._restriction.widened(found).to_dict()
-            self._log.add(draw=draw, evaluation=whole, **({"notes": notes} if notes else {}))
+    def recall_log(self) -> None:
+        """Add what the log holds, for a search that was stopped before it had replayed it all."""
+        for (draw, key), found in self._stored.items():
+            # A check on fresh draws replaces the first value, which may have been lucky.
+            if key not in self.known or (draw and not found.failed):
+                self.known[key] = found
+
+    def _stop_if_due(self) -> None:
+        if self.stop():
+            raise OutOfTime
+
+    def _keep(self, draw: int, evaluations: list[Evaluation], notes: list[str]) -> None:
+        for found in evaluations:
+            if self._log:
+                whole = self._restriction.widened(found).to_dict()
+                self._log.add(draw=draw, evaluation=whole, **({"notes": notes} if notes else {}))
+        self._warn(notes)
+
+    def _warn(self, notes: list[str]) -> None:
+        for note in notes:
+            self._problem.warn(note)

@@ -79,7 +79,9 @@ class Run:
         except KeyboardInterrupt:
             if not self.front():
                 raise
-            self._stop("interrupt", "by Ctrl-C, with the best found by then.")
+            self._stop("interrupt", "by Ctrl-C or SIGTERM, with the best found by then.")
+        if self.stopped:
+            self.record.recall_log()
 
     @cached_property
     def scorer(self) -> SubsetScorer:
@@ -131,7 +133,9 @@ class Run:
     def nothing_found(self) -> InputError:
         """Return the error for a search that found no feasible design."""
         cause = f"No design that was tried is within the limits {list(self.problem.limits)}."
-        remedy = "Give it more time." if self.stopped else "Loosen them."
+        remedy = "Loosen them."
+        if self.stopped:
+            cause, remedy = "The search was stopped before it found a design.", "Give it more time."
         if self.failures:
             cause = self._failure_text()
             remedy = "Mend the function and, if its files stay the same, delete the log."

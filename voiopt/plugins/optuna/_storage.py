@@ -8,9 +8,9 @@ from optuna.samplers import BaseSampler
 from optuna.storages.journal import JournalFileBackend, JournalStorage
 from optuna.trial import TrialState
 
-from voiopt.core import InputError
+from voiopt.core import InputError, design_key
 from voiopt.files import cut_torn_line
-from voiopt.plugins.optuna._objective import OptunaObjective
+from voiopt.plugins.optuna._objective import OptunaObjective, stored_evaluation
 
 _FINGERPRINT = "voiopt fingerprint"
 
@@ -25,7 +25,7 @@ def open_study(
     """Create a stored study, or resume it. Call it from one process, while no other runs it.
 
     A torn last line is cut, and trials that were left running are failed and queued again. A study
-    of another problem, or with other directions, is refused.
+    of that name for another problem, or with other directions, is refused.
 
     Args:
         storage: The path of a journal file, or a database URL such as "sqlite:///study.db".
@@ -62,6 +62,8 @@ def open_study(
             "Give another name or storage."
         )
     study.set_user_attr(_FINGERPRINT, fingerprint)
+    for found in filter(None, map(stored_evaluation, study.get_trials(deepcopy=False))):
+        objective._known[design_key(found.design)] = found
     for trial in study.get_trials(states=[TrialState.RUNNING]):
         study.tell(trial.number, state=TrialState.FAIL)
         study.enqueue_trial(trial.params)

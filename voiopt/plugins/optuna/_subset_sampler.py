@@ -33,7 +33,8 @@ class SubsetSampler(DesignSampler):
     Greedy and exchange search run on the problem's scorer, outside the trials.
 
     Args:
-        problem: The study's problem. If its design is more than one subset, the start is random.
+        problem: The study's problem. If its design is more than one subset, or greedy would
+            call an expensive function, the start is random.
         seed: The same seed gives the same trials.
         exchange: Whether to improve each proposal by exchange search. By default it is done when
             the problem has a fast scorer, as a field does.
@@ -48,6 +49,9 @@ class SubsetSampler(DesignSampler):
     ) -> None:
         super().__init__(problem, seed)
         self._problem = problem if problem is not None and sole_subset(problem) else None
+        if self._problem and self._problem.expensive and not exchange:
+            # Greedy's evaluations would be no trials, and so be lost with the process.
+            self._problem = self._problem if has_fast_scorer(self._problem) else None
         fast = (
             self._problem is not None
             and has_fast_scorer(self._problem)
