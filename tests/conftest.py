@@ -1,5 +1,14 @@
+import gc
+
 import pytest
 from helpers import chromium_path, cli
+
+
+def pytest_collection_finish():
+    # The collector would otherwise walk through torch and SciPy again and again.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture

@@ -66,7 +66,13 @@ def brute_force(problem, most=None):
     """Return every feasible evaluation of a small subset problem."""
     subset = sole_subset(problem)
     sizes = range((most or subset.max_size) + 1)
-    designs = ({subset.name: ids} for size in sizes for ids in combinations(subset.items, size))
+    # Two sensors at one location are never feasible, and would be most of the work.
+    designs = (
+        {subset.name: ids}
+        for size in sizes
+        for ids in combinations(subset.items, size)
+        if len({each.partition(":")[0] for each in ids}) == size
+    )
     return [found for found in problem.evaluate_many(designs) if found.feasible]
 
 

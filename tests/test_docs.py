@@ -32,7 +32,7 @@ def test_the_code_on_a_page_runs(page, workspace):
             exec(compile(code, page.name, "exec"), namespace)
         elif language == "sh":
             for program, *arguments in (shlex.split(line, True) for line in code.splitlines()):
-                if program.endswith("voiopt"):
+                if program == "voiopt":
                     run = cli(*arguments)
                     assert run.exit_code == 0, run.stderr
 

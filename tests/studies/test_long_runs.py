@@ -140,7 +140,12 @@ def test_ctrl_c_during_the_named_designs_gives_a_result():
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_run_leaves_no_worker_behind(slow_problem, how):
-    command, out = [sys.executable, "-m", "voiopt", *RUN, "--workers", "2"], slow_problem / "out"
+    whole_numbers = PROBLEM.replace('"real", low = 0, high = 1', '"integer", low = 1, high = 60')
+    (slow_problem / "problem.toml").write_text(whole_numbers)
+    command, out = (
+        [sys.executable, "-m", "voiopt", *RUN[:2], "--workers", "2"],
+        slow_problem / "out",
+    )
     options = {"env": os.environ | {"PAUSE": "0.1"}, "start_new_session": True}
     # A shell's background jobs ignore SIGINT, and their children inherit that.
     options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)

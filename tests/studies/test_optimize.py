@@ -1,8 +1,18 @@
 import random
+import re
 
 import numpy as np
 import pytest
-from helpers import MixedProblem, best_by_size, brute_force, example, field_settings, random_field
+from helpers import (
+    ROOT,
+    MixedProblem,
+    best_by_size,
+    brute_force,
+    cli,
+    example,
+    field_settings,
+    random_field,
+)
 
 import voiopt
 
@@ -15,8 +25,11 @@ BEST_KNOWN = {
 
 
 @pytest.mark.parametrize("case", BEST_KNOWN)
-def test_the_default_front_nears_the_best_known(case):
-    result = voiopt.optimize(example(f"manifold-{case}"))
+def test_the_default_front_nears_the_best_known(case, workspace):
+    """This is the README's first command."""
+    command = re.search(r"^scripts/voiopt (.*?) +#", (ROOT / "README.md").read_text(), re.MULTILINE)
+    cli(*command[1].replace("manifold-3", f"manifold-{case}").split())
+    result = voiopt.load_result("out")
     found, greedy = best_by_size(result.front), best_by_size(result.baselines["greedy"])
     assert list(found) == list(range(33))
     assert all(found[size] >= greedy[size] for size in range(1, 33))

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from helpers import MixedProblem, example
+from helpers import MixedProblem, example, variant
 
 import voiopt
 from voiopt.testing import check_problem
@@ -9,7 +9,8 @@ from voiopt.testing import check_problem
 
 @pytest.mark.parametrize("name", voiopt.examples())
 def test_every_example_conforms(name):
-    check_problem(example(name), designs=2)
+    quicker = name == "service-life" and variant(name, sampling={"paths": 2**14})
+    check_problem(quicker or example(name), designs=2)
 
 
 @pytest.mark.parametrize(

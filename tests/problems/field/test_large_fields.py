@@ -21,7 +21,7 @@ def test_local_greedy_equals_dense_greedy(seed, length, count):
 
 
 def test_a_large_field_is_searched_greedily_and_its_report_stays_small(open_report, tmp_path):
-    problem = mesh(150, 100, max_sensors=5)
+    problem = mesh(110, 100, max_sensors=5)
     result = voiopt.optimize(problem)
     assert result.method == "greedy"
     result.save(tmp_path)

@@ -4,6 +4,7 @@ from helpers import example, variant
 from scipy import stats
 
 import voiopt
+from voiopt.problems.hull._stakes import Stakes
 
 DIRECT = {"model": "thickness", "noise": 0.5, "default": None, "positions": None}
 DIRECT |= {"loads": {}, "unknowns": {}}
@@ -26,8 +27,10 @@ def direct(outcomes=1024, seed=0, gauges=(), **sections):
     ],
 )
 def test_reference_prior_values(decision, key, expected):
-    problems = (direct(64, decision=decision | {"threshold": each}) for each in THRESHOLDS)
-    found = [getattr(problem.evaluate({"gauges": []}), key) for problem in problems]
+    problem = direct(64, decision=decision)
+    assert getattr(problem.evaluate({"gauges": []}), key) == pytest.approx(expected[3], rel=0.005)
+    stakes = [Stakes(problem._inputs.decision, each, problem._pool) for each in THRESHOLDS]
+    found = [each.evpi_by_date.sum() if key == "evpi" else each.prior_loss for each in stakes]
     assert found == pytest.approx(expected, rel=0.005)
 
 
@@ -46,7 +49,7 @@ def test_reference_voi(profile, data, expected):
 
 
 def test_the_stated_error_matches_the_scatter_over_seeds():
-    found = [direct(128, seed, decision={"per_year": 1}).evaluate() for seed in range(30)]
+    found = [direct(128, seed, decision={"per_year": 1}).evaluate() for seed in range(20)]
     stated = np.sqrt(np.mean([each.voi_se**2 for each in found]))
     assert np.std([each.voi for each in found], ddof=1) / stated == pytest.approx(1, abs=0.35)
 

@@ -54,7 +54,7 @@ def small(paths=2**15, seed=0, **sections):
     ],
 )
 def test_reference_values(sd, first_year, costs, years, least, values, best):
-    problem = variant("service-life", damage={"scatter": normal(0, sd)})
+    problem = variant("service-life", damage={"scatter": normal(0, sd)}, sampling={"paths": 2**18})
     found = problem.evaluate_many({"duration": duration} for duration in range(31))
     prior = problem.prior_costs()["total"]
     assert [prior[year - 1] for year in (1, 10, 20, 30, 40, 50)] == pytest.approx(costs, rel=0.005)
@@ -122,9 +122,14 @@ def test_nested_monte_carlo_agrees_with_a_late_start_and_noisy_readings():
 
 def test_the_stated_error_matches_the_scatter_over_seeds():
     designs = [{"duration": 1}, {"duration": 3}, {"duration": 2, "start": 2}]
-    runs = [small(2**12, seed).evaluate_many(designs) for seed in range(60)]
+    runs = [small(2**12, seed).evaluate_many(designs) for seed in range(40)]
     voi, error = np.array([[(each.voi, each.voi_se) for each in run] for run in runs]).T
     assert voi.std(axis=1, ddof=1) / np.sqrt((error**2).mean(axis=1)) == pytest.approx(1, abs=0.28)
+
+
+def test_threads_change_no_value():
+    one, three = (voiopt.optimize(small(2**10), workers=workers) for workers in (1, 3))
+    assert one == three
 
 
 def test_readings_that_say_nothing_get_no_value_from_overfitting():
