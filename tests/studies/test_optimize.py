@@ -86,7 +86,7 @@ def test_mixed_variables_are_searched_within_the_budget():
 def test_a_time_limit_gives_the_best_so_far_and_says_so():
     result = voiopt.optimize(example("manifold-3"), seconds=1e-9)
     assert result.front[1].voi == pytest.approx(6673.9, abs=0.05)
-    assert "stopped after" in result.notes[0]
+    assert "stopped to keep to" in result.notes[0]
 
 
 @pytest.mark.parametrize(

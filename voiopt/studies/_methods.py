@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from functools import partial
 from itertools import combinations, islice, product
 from typing import Any
@@ -159,7 +158,10 @@ def _nsga2(run: Run) -> None:
 
 def _screen(run: Run, stand_in: Problem) -> None:
     """Search the stand-in, then evaluate its best designs and a spread of its front."""
-    rough = replace(run, problem=stand_in, record=Record(stand_in), evaluations=None, baselines={})
+    # Half of any time limit is kept for the true evaluations.
+    seconds = run.seconds and run.seconds / 2
+    rough = Run(stand_in, Record(stand_in), run.seed, run.cores, seconds, progress=run.progress)
+    rough.by_size, rough.started = run.by_size, run.started
     rough.record.evaluate_many(run.problem.named_designs.values())
     METHODS[choose_method(stand_in)](rough)
     front, budget = rough.front(), run.evaluations or run.problem.search_evaluations
@@ -173,6 +175,8 @@ def _screen(run: Run, stand_in: Problem) -> None:
     run.progress("Evaluating the best designs", 0.5)
     # The most promising come first, in case time is short.
     run.record.evaluate_many(each.design for each in chosen[:budget])
+    if rough.stopped:
+        run.note_time_limit()
 
 
 def _evolve(run: Run, algorithm: Any, used: Callable[[], float]) -> None:

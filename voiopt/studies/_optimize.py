@@ -121,6 +121,8 @@ def _result(run: Run, method: str, front: list[Evaluation]) -> Result:
         _render=partial(_render, whole, run.cores),
     )
     result.notes.extend(_limit_note(problem, result.best))
+    if problem.independent_errors and result.best.voi_se and "first_voi" not in result.best.details:
+        result.notes.append("The best design was not checked on fresh draws, and may be lucky.")
     if run.stopped and result.best.net <= 0:
         text = "The search was stopped before it found a design that is worth its cost."
         return replace(result, recommendation=text)

@@ -156,9 +156,13 @@ class Run:
     def out_of_time(self) -> bool:
         """Return whether the time limit has passed, and note it the first time."""
         if self.seconds is not None and time.monotonic() - self.started >= self.seconds:
-            how = f"after {self.seconds:g} s, with the best found by then."
-            self._stop("seconds", f"{how} The same seed may give another result.")
+            self.note_time_limit()
         return self.stopped
+
+    def note_time_limit(self) -> None:
+        """Mark the search as cut short by the time limit."""
+        how = f"to keep to {self.seconds:g} s, with the best found by then."
+        self._stop("seconds", f"{how} The same seed may give another result.")
 
     def _stop(self, cause: str, how: str) -> None:
         if not self.stopped:

@@ -70,8 +70,8 @@ def test_the_command_reads_a_spreadsheet(workspace, open_report):
 
 
 def test_no_row_with_a_depth_goes_unmentioned():
-    types = ["Girth weld", "Unidentified", "Seam weld indication", "Metal loss", "Dent", "Bend"]
-    table = {"type": types, "depth [mm]": [5, 5, 5, 5, 5, 0], "length [mm]": [100] * 6}
+    types = ["Girth weld", "Unidentified", "Seam weld indication", "Metal loss", "Dent", "Weld"]
+    table = {"type": types, "depth [mm]": [5, 5, 5, 5, 5, "n/a"], "length [mm]": [100] * 6}
     found = voiopt.rank_cracks(example("pipeline-crack"), table)
     assert [row["type"] for row in found.rows] == types[:4]
     assert "have a depth: 5." in found.notes[1]

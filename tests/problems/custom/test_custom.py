@@ -68,6 +68,11 @@ def test_a_lucky_winner_is_evaluated_again_on_fresh_draws():
     assert best.voi != best.details["first_voi"]
 
 
+def test_a_winner_that_was_not_checked_says_so():
+    problem = custom(lambda parts, rng: noisy(parts, 0.7, rng), VARIABLES[:1])
+    assert "may be lucky" in voiopt.optimize(problem, method="greedy").notes[0]
+
+
 def test_failures_are_recorded_and_the_search_goes_on(open_report, tmp_path):
     def fragile(x):
         if x > 0.8:

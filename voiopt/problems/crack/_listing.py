@@ -25,16 +25,13 @@ _SYNONYMS = {
     "failure_cost": ("failure_cost",),
     "repair_cost": ("repair_cost",),
 }
-_DEFECT = re.compile(
-    r"crack|scc|anomal|defect|flaw|corrosion|loss|notch|fusion|indication", re.IGNORECASE
-)
+_DEFECT = re.compile(r"crack|scc|anomal|defect|flaw|corrosion|loss|notch|fusion", re.IGNORECASE)
 _METAL_LOSS = re.compile(r"^(?!.*crack).*(?:metal loss|corrosion|pitting)", re.IGNORECASE)
 # What has a depth that is no cut into the wall. A weld with a depth has a defect in it.
 _SHAPE = re.compile(
     r"\b(?:dent|ovality|wrinkle|buckle|bend|valve|tee|tap|flange|marker|agm|casing|sleeve|support)s?\b",
     re.IGNORECASE,
 )
-_NO_DEPTH = re.compile(r"[-–0.,]*")
 _ROWS_NAMED = 8
 
 
@@ -112,7 +109,7 @@ def _defects(table: Table, type_column: str | None, depth: str) -> tuple[Table, 
     types = table.texts(type_column) if type_column else [""] * len(table)
     defects, deep, skipped = [], [], Counter[str]()
     for row, (kind, size) in enumerate(zip(types, table.texts(depth), strict=True)):
-        has_depth = not _NO_DEPTH.fullmatch(size)
+        has_depth = bool(re.search("[1-9]", size))
         if _DEFECT.search(kind) or (has_depth and not _SHAPE.search(kind)):
             defects.append(row)
         else:

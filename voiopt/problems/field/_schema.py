@@ -147,4 +147,7 @@ class FieldSettings(ProblemSettings):
         kept = [key for key, made in self.placeholders.items() if np.all(now.get(key) == made)]
         if not kept:
             return []
-        return [f"Placeholders stand for {', '.join(kept)}. Set them before you rely on a plan."]
+        return [
+            f"Placeholders stand for {', '.join(kept)}. Set them before you rely on a plan, or "
+            "remove any that is right from [placeholders]."
+        ]
