@@ -4,6 +4,7 @@ import resource
 import time
 from typing import Any
 
+import dask
 import loky
 import numpy as np
 from common import arguments, greedy_result, print_table, timed, variant
@@ -45,12 +46,20 @@ def cluster(designs: int, work: float) -> None:
     problem = voiopt.build("custom", function=lambda x: busy(x, work), variables=variables)
     _, serial = timed(lambda: voiopt.optimize(problem))
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as local, Client(local) as client:
-        _, shared = timed(lambda: voiopt.optimize(problem, workers=client))
+    rows = []
+    for profiler in (True, False):
+        with (
+            dask.config.set({"distributed.worker.profile.enabled": profiler}),
+            LocalCluster(n_workers=2, **options) as local,
+            Client(local) as client,
+        ):
+            _, shared = timed(lambda: voiopt.optimize(problem, workers=client))
+        times = [f"{serial:.1f} s", f"{shared:.1f} s", f"{serial / shared:.2f}"]
+        rows.append(["on, its default" if profiler else "off", *times])
     print_table(
         f"{designs} evaluations of {work:g} s each, once the cluster is up",
-        ["Serial", "Two Dask workers", "Ratio"],
-        [[f"{serial:.1f} s", f"{shared:.1f} s", f"{serial / shared:.2f}"]],
+        ["Dask's profiler", "Serial", "Two workers", "Ratio"],
+        rows,
     )
 
 

@@ -20,6 +20,7 @@ from voiopt.core._errors import (
 )
 from voiopt.core._evaluation import FAILED, Design, Evaluation, design_key, pareto_front, plain
 from voiopt.core._fingerprint import digest
+from voiopt.core._job import Job, evaluate_job
 from voiopt.core._problem import Problem, in_batches, require_problem, sole_subset
 from voiopt.core._restricted import problem_record, restrict, restriction_of
 from voiopt.core._result import ResultData, result_attributes
@@ -47,6 +48,7 @@ __all__ = [
     "InputError",
     "Integer",
     "Ints",
+    "Job",
     "LinearBound",
     "LinkedContent",
     "LinkedFigure",
@@ -72,6 +74,7 @@ __all__ = [
     "design_key",
     "design_text",
     "digest",
+    "evaluate_job",
     "finite_number",
     "from_unit",
     "has_fast_scorer",

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from typing import Any
 
 from voiopt.core._errors import InputError, VoioptWarning
@@ -13,9 +14,17 @@ from voiopt.core._threads import using_cores
 _PATIENT_SECONDS = 10
 
 
-def _call_on_one_thread(work: Callable[[Any], Any], item: Any) -> Any:
+@lru_cache(maxsize=4)
+def _unpacked(packed: bytes) -> Callable[[Any], Any]:
+    import cloudpickle
+
+    return cloudpickle.loads(packed)
+
+
+def _call_on_one_thread(packed: bytes, item: Any) -> Any:
     from threadpoolctl import threadpool_limits
 
+    work = _unpacked(packed)
     # A Dask worker is given its cores as task slots, so each task keeps to one.
     with using_cores(1), threadpool_limits(1):
         return work(item)
@@ -36,11 +45,10 @@ class ClusterPool:
     """The workers of a Dask client, which each get the pickled function once."""
 
     def __init__(self, packed: bytes, client: Any, on_idle: Callable[[], None] | None) -> None:
-        import cloudpickle
-
         self._client, self._on_idle, self._idle_seconds = client, on_idle, 0
         # A task, unlike scattered data, is made again if the workers that held it are lost.
-        self._work = client.submit(cloudpickle.loads, packed, pure=False)
+        # It stays packed, so that all workers import what it needs at once and not in turn.
+        self._work = client.submit(bytes, packed, pure=False)
 
     def as_finished(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         """Yield each item's position and result, as it ends."""

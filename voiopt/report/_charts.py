@@ -49,8 +49,10 @@ def rule(name: str, *, x: float | None = None, y: float | None = None) -> dict[s
         "type": "line",
         **(along if x is None else across),
         "line": {"color": COLOURS[-1], "dash": "dash", "width": 1},
-        "label": {"text": label(name), "textposition": "end", "font": {"size": 12}}
-        | {"yanchor": "top" if x is not None else "bottom", "textangle": 0, "xanchor": "right"},
+        "label": {"text": label(name), "font": {"size": 12}, "yanchor": "top", "textangle": 0}
+        | (
+            {"textposition": "middle"} if x is None else {"textposition": "end", "xanchor": "right"}
+        ),
     }
 
 

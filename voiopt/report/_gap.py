@@ -111,8 +111,8 @@ def render_gap(data: dict[str, Any]) -> str:
             *fixed_text(data["problem"]),
         ],
         trust=[
-            "Every layout was evaluated. A bound is a proof for this model and its inputs, and can "
-            "lie well above the true optimum."
+            "Each VoI shown was evaluated. A bound is a proof for this model and its inputs, and "
+            "can lie well above the true optimum."
         ],
         versions=data["versions"],
     )

@@ -9,18 +9,18 @@ from typing import Any
 from voiopt.core import (
     Design,
     Evaluation,
+    Job,
     Problem,
     Workers,
     design_key,
     design_text,
+    evaluate_job,
     in_batches,
     restriction_of,
 )
 from voiopt.files import Log
 
 Key = tuple[object, ...]
-Job = tuple[int, list[Design]]
-"""The number of the draw, which is 0 for the problem's own, and the designs."""
 
 
 class OutOfTime(Exception):
@@ -29,13 +29,6 @@ class OutOfTime(Exception):
 
 def _entry(line: dict[str, Any]) -> tuple[int, Evaluation, list[str]]:
     return line["draw"], Evaluation.from_dict(line["evaluation"]), line.get("notes", [])
-
-
-def _do(problem: Problem, job: Job) -> tuple[list[Evaluation], list[str]]:
-    """Return the evaluations, and the new warnings, which a worker's copy would keep to itself."""
-    (draw, designs), before = job, len(problem.notes)
-    drawn = problem.redrawn(draw) if draw else problem
-    return drawn.evaluate_many(designs) if drawn else [], problem.notes[before:]
 
 
 def _job_text(job: Job) -> str:
@@ -65,7 +58,9 @@ class Record(Problem):
                 design = self._restriction.narrow(found.design)
                 self._stored[draw, design_key(design)] = replace(found, design=design)
                 self._warn(notes)
-        self.workers = Workers(partial(_do, problem), workers, _job_text, self._stop_if_due)
+        self.workers = Workers(
+            partial(evaluate_job, problem), workers, _job_text, self._stop_if_due
+        )
         self.known: dict[Key, Evaluation] = {}
         self.stop: Callable[[], bool] = lambda: False
 

@@ -137,15 +137,14 @@ def rank_cracks(
     ]
     total, repairs = float(voi.sum()), int((chance >= threshold).sum())
     verdict = "Inspect again" if total > chosen.cost else "Do not inspect again"
+    numbers = {"depth_mm": "Depth, mm", "length_mm": "Length, mm", "wall_mm": "Wall, mm"}
+    numbers |= {"failure_probability": "Failure probability", "threshold": "Threshold"}
     table = TextTable(
-        ["Feature", "Depth, mm", "Length, mm", "Failure probability", "Threshold", "Now", "VoI"],
+        ["Feature", *numbers.values(), "Now", "VoI"],
         [
             [
                 str(row["id"]),
-                *(
-                    f"{row[key]:.4g}"
-                    for key in ("depth_mm", "length_mm", "failure_probability", "threshold")
-                ),
+                *(f"{row[key]:.4g}" for key in numbers),
                 row["action"],
                 amount(row["voi"] if row["voi"] > row["voi_se"] else 0),
             ]

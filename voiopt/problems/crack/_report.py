@@ -105,12 +105,15 @@ def crack_report(settings: CrackSettings, study: CrackStudy, result: ResultData)
             [tools_chart(study, settings.tools, currency)],
         ),
     ]
+    is_best = settings.decision.prior_action == "best"
+    baseline = "the better action" if is_best else "doing nothing"
     return ReportContent(
         sections=sections,
         assumptions=[
             f"The depth is {settings.crack.depth} mm, and the length {settings.crack.length} mm, "
             f"independently. The prior failure probability is {study.failure_probability:.4g}.",
             *shared_assumptions(settings),
+            f"The VoI is measured against {baseline} without inspection.",
         ],
         trust=[
             "The losses come from quadrature, not sampling. The numerical error of the "
@@ -125,14 +128,12 @@ def shared_assumptions(settings: CrackSettings) -> list[str]:
     """Describe the pipe, the tools and the decision."""
     pipe, decision, currency = settings.pipe, settings.decision, settings.currency
     model = "the user's model" if callable(pipe.model) else pipe.model
-    baseline = "doing nothing" if decision.prior_action == "do-nothing" else "the better action"
     return [
         f"The pipe is {pipe.diameter:g} × {pipe.wall:g} mm. It fails if its burst pressure, by "
         f"{model} with a model factor of {pipe.model_factor}, is below {pipe.pressure:g} MPa, or "
         "if the crack goes through the wall.",
         f"A failure costs {amount(decision.failure_cost, currency)}, and a repair prevents it for "
-        f"{amount(decision.repair_cost, currency)}. The VoI is measured against {baseline} "
-        "without inspection.",
+        f"{amount(decision.repair_cost, currency)}.",
         *(
             f"{tool.name} reads with unbiased Gaussian errors of {tool.depth_noise:g} mm in depth "
             f"and {tool.length_noise:g} mm in length, and costs {amount(tool.cost, currency)}."

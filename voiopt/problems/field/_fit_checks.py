@@ -51,7 +51,7 @@ def doubts_about(
         f"There are {repeats:.1f} readings at a location, which count as repeats. If they are from "
         "several dates or structures, name those columns with --survey.": repeats > 1.5,
         "The surveys count as independent draws of one field. If the structure changed between "
-        "them, the fit describes their mixture; choose among them with --where.": len(
+        "them, the fit describes their mixture; choose among them with --where or --sheet.": len(
             set(survey.groups)
         )
         > 1,

@@ -32,7 +32,9 @@ def location_map(
         for name, value in zip((model.ids[at] for at in shown), values.tolist(), strict=True)
     ]
     bar = {"thickness": 12, "exponentformat": "SI" if values.max() > 1 else "power"}
-    colours = {"colorscale": _BLUES, "colorbar": bar}
+    colours: Figure = {"colorscale": _BLUES, "colorbar": bar}
+    # Plotly would centre a uniform value in a range of 1, negative probabilities and all.
+    span = {} if np.ptp(values) else {"min": 0, "max": 2 * values.max() or 1.0}
     points: dict[str, Any] = {"mode": "markers", "hoverinfo": "text", **places}
     layout: dict[str, Any] = {"showlegend": False}
     size = float(np.clip(170 / np.sqrt(len(values)), 3, 14))
@@ -46,10 +48,11 @@ def location_map(
         axes[1] |= {"scaleanchor": "x", "constrain": "domain"}
 
     if len(places) == 2 and (cells := _heatmap(places["x"], places["y"], values, hover)):
-        traces = [cells | colours]
+        traces = [cells | colours | {f"z{end}": value for end, value in span.items()}]
     else:
         outline = {"width": 0.5, "color": "#9aa7b4"}
         marker = {"color": values, "size": size, "line": outline} | colours
+        marker |= {f"c{end}": value for end, value in span.items()}
         traces = [points | {"hovertext": hover, "marker": marker}]
     if sensors is not None:
         outline = {"width": 1.5, "color": "white"}
