@@ -6,6 +6,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any
+from uuid import uuid4
 
 from voiopt.core._errors import InputError, VoioptWarning
 from voiopt.core._processes import WorkerDied
@@ -48,7 +49,8 @@ class ClusterPool:
         self._client, self._on_idle, self._idle_seconds = client, on_idle, 0
         # A task, unlike scattered data, is made again if the workers that held it are lost.
         # It stays packed, so that all workers import what it needs at once and not in turn.
-        self._work = client.submit(bytes, packed, pure=False)
+        # The tail, which pickle ignores, keeps a later run from getting this one's used copy.
+        self._work = client.submit(bytes, packed + uuid4().bytes, pure=False)
 
     def as_finished(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         """Yield each item's position and result, as it ends."""

@@ -50,8 +50,9 @@ def stop_text(result: ResultData, last: Evaluation) -> str:
     text = f"Greedy search stops at {_sensors(last)}. {worth_text(last, currency)}"
     if best.net <= last.net:
         return text
-    better = _sensors(best) if subset_size(best) != 0 else "nothing"
-    return f"{text} Buying {better} gains more: {amount(best.net, currency)}."
+    if subset_size(best) == 0:
+        return f"{text} It is better to buy nothing."
+    return f"{text} Buying {_sensors(best)} gains more: {amount(best.net, currency)}."
 
 
 def worth_text(evaluation: Evaluation, currency: str) -> str:
