@@ -90,7 +90,8 @@ def voi_by_size(evaluations: Iterable[voiopt.Evaluation], most: int = 32) -> np.
     """Return the best VoI with at most 1, 2, … `most` sensors."""
     best = np.zeros(most + 1)
     for evaluation in evaluations:
-        if (size := len(next(iter(evaluation.design.values())))) <= most:
+        (chosen,) = (value for value in evaluation.design.values() if isinstance(value, list))
+        if (size := len(chosen)) <= most:
             best[size] = max(best[size], evaluation.voi)
     return np.maximum.accumulate(best)[1:]
 
