@@ -48,16 +48,18 @@ class SubsetSampler(DesignSampler):
         exchange: bool | None = None,
     ) -> None:
         super().__init__(problem, seed)
-        self._problem = problem if problem is not None and sole_subset(problem) else None
-        if self._problem and self._problem.expensive and not exchange:
+        self._problem: Problem | None = None
+        self._with_exchange = False
+        if problem is None or not sole_subset(problem):
+            return
+        fast = has_fast_scorer(problem)
+        if problem.expensive and not (exchange or fast):
             # Greedy's evaluations would be no trials, and so be lost with the process.
-            self._problem = self._problem if has_fast_scorer(self._problem) else None
-        fast = (
-            self._problem is not None
-            and has_fast_scorer(self._problem)
-            and not is_greedy_only(self._problem)
-        )
-        self._with_exchange = self._problem is not None and (fast if exchange is None else exchange)
+            return
+        self._problem = problem
+        if exchange is None:
+            exchange = fast and not is_greedy_only(problem)
+        self._with_exchange = exchange
 
     @cached_property
     def _scorer(self) -> SubsetScorer:
