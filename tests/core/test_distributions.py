@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from voiopt.core import as_distribution
+from voiopt.sampling import as_distribution
 
 
 @pytest.mark.parametrize("name", ["normal", "lognormal", "gamma", "weibull", "gumbel", "beta"])

@@ -10,7 +10,7 @@ from helpers import field_settings, variant
 from scipy import interpolate, stats
 
 import voiopt
-from voiopt.core import digest
+from voiopt.fingerprints import digest
 
 DATACLASS = """
 import dataclasses, logging

@@ -2,7 +2,8 @@ import pytest
 from helpers import MixedProblem
 
 from voiopt import Choice, Evaluation, InputError, Integer, Real, Subset
-from voiopt.core import amount, from_unit, pareto_front, to_unit
+from voiopt.core import from_unit, pareto_front, to_unit
+from voiopt.core.text import amount
 
 
 def test_log_scale_is_even_in_decades():

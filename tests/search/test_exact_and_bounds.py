@@ -9,8 +9,8 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
 import voiopt
-from voiopt.core import scorer_for, sole_subset
-from voiopt.search import ExactSearch, diagnose
+from voiopt.core import sole_subset
+from voiopt.search import ExactSearch, diagnose, scorer_for
 from voiopt.studies._baselines import BASELINES
 
 

@@ -3,8 +3,8 @@ import pytest
 from helpers import ROOT, example, greedy_result, random_field
 
 import voiopt
-from voiopt.core import scorer_for, sole_subset
-from voiopt.search import Exchange
+from voiopt.core import sole_subset
+from voiopt.search import Exchange, scorer_for
 
 
 def sizes(result):

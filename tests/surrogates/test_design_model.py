@@ -2,8 +2,8 @@ import numpy as np
 import torch
 
 import voiopt
-from voiopt.surrogates._observation import Observation
-from voiopt.surrogates._proposal import model_slices, propose
+from voiopt.search import Observation
+from voiopt.surrogates.bayes import model_slices, propose
 
 LINE = [voiopt.Real("x", 0, 1)]
 

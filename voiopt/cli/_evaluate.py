@@ -6,7 +6,8 @@ from typer import Argument, Exit
 
 from voiopt.cli._options import AsJson, ProblemName, parse_assignments
 from voiopt.cli._terminal import friendly_errors, print_json, print_table
-from voiopt.core import Evaluation, InputError, TextTable, amount, value_text
+from voiopt.core import Evaluation, InputError, TextTable
+from voiopt.core.text import amount, value_text
 
 
 def evaluate(

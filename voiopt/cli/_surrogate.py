@@ -65,7 +65,7 @@ def train(
     """Train on a table of runs, and show the cross-validation."""
     with friendly_errors():
         from voiopt.surrogates import train_from_table
-        from voiopt.surrogates._store import check_destination
+        from voiopt.surrogates.emulator import check_destination
 
         check_destination(out)
         names = split_names(inputs)
@@ -132,7 +132,7 @@ def _read_ranges(assignments: list[str]) -> dict[str, list[float]]:
 
 
 def _show(found: "Validation", as_json: bool, caption: str) -> None:
-    from voiopt.surrogates._validation import validation_table
+    from voiopt.surrogates.emulator import validation_table
 
     if as_json:
         print_json(found.to_dict())

@@ -25,19 +25,6 @@ class Section:
     table: TextTable | None = None
 
 
-@dataclass(frozen=True)
-class LinkedFigure:
-    """A figure beside the front that shows the design chosen there.
-
-    For a subset, the last trace holds a point for every item, in the order of `items`, and the
-    report keeps the chosen design's points.
-    """
-
-    figure: Figure
-    variable: str
-    items: list[str]
-
-
 @dataclass(frozen=True, kw_only=True)
 class ReportContent:
     """A kind's share of the report: its own sections, and sentences for the two closing lists."""
@@ -45,10 +32,3 @@ class ReportContent:
     sections: list[Section] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     trust: list[str] = field(default_factory=list)
-
-
-@dataclass(frozen=True, kw_only=True)
-class LinkedContent(ReportContent):
-    """A share of the report with a figure beside the front."""
-
-    linked: LinkedFigure | None

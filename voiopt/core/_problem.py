@@ -11,10 +11,10 @@ from typing import Any, Self
 from voiopt.core._content import ReportContent
 from voiopt.core._errors import InputError, VoioptWarning, nearest, shown
 from voiopt.core._evaluation import Design, Evaluation
-from voiopt.core._fingerprint import digest
 from voiopt.core._result import ResultData
-from voiopt.core._space import SubsetSpace
-from voiopt.core._subset import Subset, Variable, space_of, violations
+from voiopt.core._scorer import FastScoring
+from voiopt.core._subset import Variable, violations
+from voiopt.fingerprints import digest
 
 
 class Problem(ABC):
@@ -126,6 +126,14 @@ class Problem(ABC):
         """
         return None
 
+    def _fast_scoring(self) -> FastScoring | None:
+        """Offer a scorer of subsets. Without one, searches evaluate each subset they try."""
+        return None
+
+    def _known_optima_given(self, fixed: Design) -> list[Design]:
+        """Return designs that are proven to hold the front of those with the `fixed` values."""
+        return []
+
     def recommend(self, result: ResultData) -> str:
         """Say in a plain sentence what to do, or return "" to have a general one written."""
         return ""
@@ -162,9 +170,3 @@ def in_batches(problem: Problem, designs: list[Design]) -> list[list[Design]]:
     """Split `designs` into batches for `compute_many`."""
     size = problem.batch_size
     return [designs[start : start + size] for start in range(0, len(designs), size)]
-
-
-def sole_subset(problem: Problem) -> SubsetSpace | None:
-    """Return the space of designs, if the whole design is one subset."""
-    first, *others = problem.variables
-    return space_of(first) if isinstance(first, Subset) and not others else None

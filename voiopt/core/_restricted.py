@@ -6,9 +6,9 @@ from typing import Any
 
 from voiopt.core._errors import InputError
 from voiopt.core._evaluation import Design, Evaluation
-from voiopt.core._fingerprint import digest
 from voiopt.core._problem import Problem, require_problem
 from voiopt.core._subset import violations
+from voiopt.fingerprints import digest
 
 _INHERITED = (
     *("kind", "notes", "batch_size", "search_evaluations"),

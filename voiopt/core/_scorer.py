@@ -105,3 +105,24 @@ class SubsetScorer(ABC):
     def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
         """Return, by name, other rules that rate each addition to a subset, shape (M,)."""
         return {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FastScoring:
+    """A kind's offer of a scorer that is faster than evaluating each subset.
+
+    The scorer declines the proofs by keeping the defaults of `monotone`, `error` and `bound`.
+
+    Attributes:
+        make_scorer: Builds a new scorer, which may take a while.
+        greedy_only: If the scorer can only grow one subset, the reason, as a clause that follows
+            the problem's name: "is too large to be scored whole".
+        remedy: What the user can then do to open the other searches, as a clause: "offer fewer
+            locations".
+        criteria: The names of the rules that the scorer's `criteria` can give. Each is a method.
+    """
+
+    make_scorer: Callable[[], SubsetScorer]
+    greedy_only: str = ""
+    remedy: str = ""
+    criteria: tuple[str, ...] = ()

@@ -11,10 +11,11 @@ from voiopt.core._arrays import Floats, Ints
 from voiopt.core._errors import InputError, nearest, require_whole, shown
 from voiopt.core._space import SubsetSpace
 from voiopt.core._variables import Choice, Integer, Real, finite_number, names_in, require_distinct
+from voiopt.fingerprints import Fingerprinted
 
 
 @dataclass(frozen=True, eq=False)
-class Subset:
+class Subset(Fingerprinted):
     """A set of the M ids in `items`, such as the locations that get a sensor.
 
     Searches keep to the limits. A set past them can be evaluated, and is marked infeasible.
@@ -103,6 +104,13 @@ class Subset:
         if len(set(chosen)) < len(chosen):
             require_distinct(self.name, chosen)
         return sorted(chosen, key=self._positions.__getitem__)
+
+    def _fingerprint_parts(self) -> list[Any]:
+        keys = {key: getattr(self, key) for key in ("name", "items", "max_size", "costs", "budget")}
+        conflicts = {
+            rule: np.unique(pairs, axis=0) for rule, pairs in self._space.conflicts.items()
+        }
+        return [keys, self.required, self.forbidden, conflicts]
 
 
 Variable = Real | Integer | Choice | Subset

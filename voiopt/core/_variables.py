@@ -8,6 +8,7 @@ from typing import Any
 
 from voiopt.core._errors import InputError, nearest, shown
 from voiopt.core._evaluation import plain
+from voiopt.fingerprints import Fingerprinted
 
 
 def finite_number(name: str, value: Any) -> float:
@@ -44,7 +45,7 @@ def names_in(name: str, noun: str, values: Any) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True)
-class Real:
+class Real(Fingerprinted):
     """A number from `low` to `high`, searched on a logarithmic scale if `log`.
 
     The default is the middle of the range on that scale, unless given.
@@ -77,9 +78,12 @@ class Real:
         _require_within(self.name, number, self.low, self.high)
         return number
 
+    def _fingerprint_parts(self) -> list[Any]:
+        return [{"name": self.name, "low": self.low, "high": self.high, "log": self.log}]
+
 
 @dataclass(frozen=True)
-class Integer:
+class Integer(Fingerprinted):
     """A whole number from `low` to `high`, both included. The default is `low`, unless given."""
 
     name: str
@@ -112,9 +116,12 @@ class Integer:
         _require_within(self.name, number, self.low, self.high)
         return int(number)
 
+    def _fingerprint_parts(self) -> list[Any]:
+        return [{"name": self.name, "low": self.low, "high": self.high}]
+
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(Fingerprinted):
     """One of `options`, which are names or numbers. The default is the first, unless given."""
 
     name: str
@@ -146,6 +153,9 @@ class Choice:
             if str(option) == str(value) or (isinstance(value, int | float) and option == value):
                 return option
         raise InputError(f"{self.name} is {shown(value)}. {nearest(value, map(str, self.options))}")
+
+    def _fingerprint_parts(self) -> list[Any]:
+        return [{"name": self.name, "options": self.options}]
 
 
 Scalar = Real | Integer | Choice

@@ -1,7 +1,6 @@
 """Tables, problem files and results, in and out."""
 
 from voiopt.files._decoding import read_json, read_text, reading_stored
-from voiopt.files._log import Log, cut_torn_line
 from voiopt.files._results import (
     check_output,
     output_names,
@@ -38,12 +37,12 @@ from voiopt.files._sources import (
 from voiopt.files._table import Table, as_text, column_key
 from voiopt.files._toml import read_toml
 from voiopt.files._units import conversion, numbers_in
+from voiopt.files._versions import package_versions
 from voiopt.files._writing import csv_text, write_new, write_together
 
 __all__ = [
     "Checked",
     "Finite",
-    "Log",
     "NonNegative",
     "Positive",
     "ProblemSettings",
@@ -64,10 +63,10 @@ __all__ = [
     "column_key",
     "conversion",
     "csv_text",
-    "cut_torn_line",
     "function_name",
     "numbers_in",
     "output_names",
+    "package_versions",
     "read_grids",
     "read_json",
     "read_result",

@@ -14,7 +14,8 @@ from pydantic import (
 )
 from pydantic_core import core_schema
 
-from voiopt.core import Distribution, InputError, as_distribution, nearest, plain, shown
+from voiopt.core import InputError, nearest, plain, shown
+from voiopt.sampling import Distribution, as_distribution
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -1,7 +1,7 @@
 """The kinds of problem, each in its own folder, and the way to find and build them."""
 
 from voiopt.problems._examples_index import copy_example, examples
-from voiopt.problems._findings import Findings, leading_table
 from voiopt.problems._loading import build, load
+from voiopt.problems.common import Findings, leading_table
 
 __all__ = ["Findings", "build", "copy_example", "examples", "leading_table", "load"]

@@ -2,6 +2,7 @@
 
 from voiopt.report._charts import COLOURS, axis, band, chart, label, line, rule
 from voiopt.report._gap import gap_summary, gap_table, render_gap
+from voiopt.report._linked import LinkedContent, LinkedFigure
 from voiopt.report._page import render_page, render_report
 from voiopt.report._summary import (
     comparison_table,
@@ -14,6 +15,8 @@ from voiopt.report._summary import (
 
 __all__ = [
     "COLOURS",
+    "LinkedContent",
+    "LinkedFigure",
     "axis",
     "band",
     "chart",

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from voiopt.core import Evaluation, Figure, ResultData, amount, count_of, design_text
+from voiopt.core import Evaluation, Figure, ResultData
+from voiopt.core.text import amount, count_of, design_text
 from voiopt.report._charts import COLOURS, axis, chart, label, line, rule
 from voiopt.report._summary import subset_size, voi_text
 

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import Section, TextTable, amount, count_of
+from voiopt.core import Section, TextTable
+from voiopt.core.text import amount, count_of
 from voiopt.report._charts import axis, chart, line
 from voiopt.report._page import fixed_text, render_page
 

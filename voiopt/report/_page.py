@@ -5,16 +5,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from voiopt.core import (
-    LinkedContent,
-    ReportContent,
-    ResultData,
-    Section,
-    amount,
-    design_text,
-    plain,
-)
+from voiopt.core import ReportContent, ResultData, Section, plain
+from voiopt.core.text import amount, design_text
 from voiopt.report._front import choice_text, front_chart
+from voiopt.report._linked import LinkedContent
 from voiopt.report._progress import progress_section
 from voiopt.report._summary import comparison_table, front_table
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from voiopt.core import Evaluation, ResultData, TextTable, amount, count_of, design_text, value_text
+from voiopt.core import Evaluation, ResultData, TextTable
+from voiopt.core.text import amount, count_of, design_text, value_text
 
 _MATCH = 1 - 1e-9
 _MOST_NAMED = 6

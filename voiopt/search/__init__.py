@@ -12,11 +12,14 @@ from voiopt.search._greedy import (
     stochastic_greedy,
 )
 from voiopt.search._moves import blend, mutate, perturb, random_design, random_subset
+from voiopt.search._observation import Observation
+from voiopt.search._scorers import has_fast_scorer, is_greedy_only, scorer_for
 from voiopt.search._submodularity import Submodularity, diagnose
 
 __all__ = [
     "ExactSearch",
     "Exchange",
+    "Observation",
     "Submodularity",
     "Unsuited",
     "blend",
@@ -25,11 +28,14 @@ __all__ = [
     "enumeration_seconds",
     "forward_greedy",
     "greedy_by",
+    "has_fast_scorer",
+    "is_greedy_only",
     "lazy_greedy",
     "mutate",
     "perturb",
     "random_design",
     "random_subset",
     "reverse_greedy",
+    "scorer_for",
     "stochastic_greedy",
 ]

@@ -2,18 +2,15 @@
 
 import numpy as np
 
-from voiopt.core import (
-    Evaluation,
-    Problem,
-    ScoredProblem,
-    SubsetScorer,
-    amount,
-    count_of,
+from voiopt.core import Evaluation, Problem, SubsetScorer, traits_of
+from voiopt.core.text import amount, count_of
+from voiopt.execution import serial_blas
+from voiopt.search import (
+    ExactSearch,
+    enumeration_seconds,
     is_greedy_only,
     scorer_for,
-    serial_blas,
 )
-from voiopt.search import ExactSearch, enumeration_seconds
 
 # In the scorer's nominal seconds.
 _EXACT_BUDGET = 0.3
@@ -21,7 +18,7 @@ _EXACT_BUDGET = 0.3
 
 def bound_note(problem: Problem, best: Evaluation) -> list[str]:
     """Say how far from the optimum a layout can be, if the kind can prove it."""
-    if not isinstance(problem, ScoredProblem) or is_greedy_only(problem) or best.evpi is None:
+    if not traits_of(problem).fast_scoring or is_greedy_only(problem) or best.evpi is None:
         return []
     scorer = scorer_for(problem)
     if not (size := len(best.design[scorer.space.name])):

@@ -7,7 +7,8 @@ from itertools import islice
 import numpy as np
 
 from voiopt import search
-from voiopt.core import Indices, InputError, amount, count_of, nearest, require_whole, shown
+from voiopt.core import Indices, InputError, nearest, require_whole, shown
+from voiopt.core.text import amount, count_of
 from voiopt.studies._run import Run
 
 FIELD_CRITERIA = ("entropy", "mutual-information", "variance")

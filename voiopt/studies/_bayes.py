@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from voiopt.core import Real, design_key
+from voiopt.search import Observation
 from voiopt.studies._run import Run
-from voiopt.surrogates._observation import Observation
 
 _EVALUATIONS_PER_VARIABLE, _FRONT_EVALUATIONS = 10, 60
 # Fixed, so that the search is the same with any number of workers.
@@ -14,7 +14,7 @@ _MOST_CONFIRMATIONS = 5
 
 def run_bayes(run: Run, front: bool) -> None:
     """Search for the whole front, or for the highest VoI minus cost, and keep the trials."""
-    from voiopt.surrogates._proposal import model_slices, propose
+    from voiopt.surrogates.bayes import model_slices, propose
 
     problem, variables = run.problem, run.problem.variables
     usual = _FRONT_EVALUATIONS if front else 5 + _EVALUATIONS_PER_VARIABLE * len(variables)

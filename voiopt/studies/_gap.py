@@ -17,20 +17,16 @@ from voiopt.core import (
     Problem,
     Subset,
     Tabular,
-    amount,
-    has_fast_scorer,
-    is_greedy_only,
-    package_versions,
     plain,
     problem_record,
     require_problem,
     restrict,
     sole_subset,
-    value_text,
 )
-from voiopt.files import output_names, write_outputs
+from voiopt.core.text import amount, value_text
+from voiopt.files import output_names, package_versions, write_outputs
 from voiopt.report import gap_summary, render_gap
-from voiopt.search import Submodularity, Unsuited, diagnose
+from voiopt.search import Submodularity, Unsuited, diagnose, has_fast_scorer, is_greedy_only
 from voiopt.studies._baselines import BASELINES, run_baseline
 from voiopt.studies._methods import METHODS, count_designs
 from voiopt.studies._proof import Proof

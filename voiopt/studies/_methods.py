@@ -13,19 +13,17 @@ from voiopt.core import (
     InputError,
     Problem,
     Real,
-    ScoredProblem,
     Subset,
     Variable,
-    has_fast_scorer,
-    is_greedy_only,
     nearest,
     pareto_front,
-    serial_blas,
     shown,
     sole_subset,
     space_of,
+    traits_of,
 )
-from voiopt.search import Exchange, cost_benefit_greedy
+from voiopt.execution import serial_blas
+from voiopt.search import Exchange, cost_benefit_greedy, has_fast_scorer, is_greedy_only
 from voiopt.studies._baselines import BASELINES, FIELD_CRITERIA, run_baseline, run_greedy
 from voiopt.studies._bayes import run_bayes
 from voiopt.studies._proof import branch_and_bound
@@ -59,7 +57,7 @@ def choose_method(problem: Problem, method: str = "auto", evaluations: int | Non
             f"{problem.name} is scored locally, as large fields are, so {method!r} is out of "
             "reach. Use greedy search, or offer fewer locations."
         )
-    if method in FIELD_CRITERIA and not isinstance(problem, ScoredProblem):
+    if method in FIELD_CRITERIA and not traits_of(problem).fast_scoring:
         raise InputError(f"The method {method!r} is for fields. Choose another.")
     if evaluations is not None and method not in _WITH_BUDGET:
         raise InputError(f"The method {method!r} takes no budget. Leave out evaluations.")

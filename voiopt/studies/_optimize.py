@@ -10,15 +10,15 @@ from voiopt.core import (
     InputError,
     Problem,
     ResultData,
-    count_of,
-    package_versions,
     pareto_front,
     problem_record,
     require_whole,
     restriction_of,
     sole_subset,
-    using_cores,
 )
+from voiopt.core.text import count_of
+from voiopt.execution import using_cores
+from voiopt.files import package_versions
 from voiopt.report import recommendation, render_report, stop_text
 from voiopt.studies._assurance import bound_note
 from voiopt.studies._baselines import BASELINES, run_greedy_until

@@ -6,13 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from voiopt.core import (
-    Evaluation,
-    LinearBound,
-    count_of,
-    run_in_threads,
-    serial_blas,
-)
+from voiopt.core import Evaluation, LinearBound
+from voiopt.core.text import count_of
+from voiopt.execution import run_in_threads, serial_blas
 from voiopt.search import ExactSearch, enumeration_seconds
 from voiopt.studies._baselines import exchanged, run_greedy
 from voiopt.studies._run import Run

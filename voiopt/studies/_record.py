@@ -6,19 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from voiopt.core import (
-    Design,
-    Evaluation,
-    Job,
-    Problem,
-    Workers,
-    design_key,
-    design_text,
-    evaluate_job,
-    in_batches,
-    restriction_of,
-)
-from voiopt.files import Log
+from voiopt.core import Design, Evaluation, Problem, design_key, in_batches, restriction_of
+from voiopt.core.text import design_text
+from voiopt.execution import Job, Log, Workers, evaluate_job
 
 Key = tuple[object, ...]
 

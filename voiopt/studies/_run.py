@@ -18,20 +18,16 @@ from voiopt.core import (
     InputError,
     Problem,
     SubsetScorer,
-    available_cores,
-    count_workers,
-    design_text,
-    is_cluster,
     pareto_front,
     require_problem,
     require_whole,
     restriction_of,
-    scorer_for,
     shown,
     sole_subset,
-    using_cores,
 )
-from voiopt.files import Log
+from voiopt.core.text import design_text
+from voiopt.execution import Log, available_cores, count_workers, is_cluster, using_cores
+from voiopt.search import scorer_for
 from voiopt.studies._record import OutOfTime, Record
 
 Progress = Callable[[str, float], None]

@@ -3,10 +3,15 @@
 The only package that imports torch, and only to train: predicting needs NumPy alone.
 """
 
-from voiopt.surrogates._store import load_surrogate
-from voiopt.surrogates._surrogate import ExtrapolationWarning, Surrogate
-from voiopt.surrogates._training import space_filling, train, train_from_table
-from voiopt.surrogates._validation import Validation
+from voiopt.surrogates.emulator import (
+    ExtrapolationWarning,
+    Surrogate,
+    Validation,
+    load_surrogate,
+    space_filling,
+    train,
+    train_from_table,
+)
 
 __all__ = [
     "ExtrapolationWarning",

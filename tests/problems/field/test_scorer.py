@@ -5,8 +5,10 @@ import pytest
 from helpers import example, field_settings, random_field
 
 import voiopt
-from voiopt.core import scorer_for, sole_subset, using_cores
-from voiopt.core._scoring import EvaluatingScorer
+from voiopt.core import sole_subset
+from voiopt.execution import using_cores
+from voiopt.search import scorer_for
+from voiopt.search._scorers import EvaluatingScorer
 
 
 def neighbours(scorer, subset):

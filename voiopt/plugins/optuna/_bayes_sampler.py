@@ -5,7 +5,7 @@ from typing import Any
 from voiopt.core import Design, Problem
 from voiopt.plugins.optuna._sampler import DesignSampler
 from voiopt.plugins.optuna._spaces import ProblemSpace, StudySpace
-from voiopt.surrogates._observation import Observation
+from voiopt.search import Observation
 
 
 class BayesSampler(DesignSampler):
@@ -39,7 +39,7 @@ class BayesSampler(DesignSampler):
         taken: list[Design],
         step: int,
     ) -> Design:
-        from voiopt.surrogates._proposal import propose
+        from voiopt.surrogates.bayes import propose
 
         options: dict[str, Any] = {"startup": self._startup, "stand_in": self._stand_in}
         return propose(space.variables, seen, taken, self._seed, step, **options)[0].design

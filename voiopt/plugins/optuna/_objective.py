@@ -12,13 +12,13 @@ from voiopt.core import (
     Evaluation,
     InputError,
     Problem,
-    Workers,
     design_key,
     require_problem,
     require_whole,
     violations,
 )
-from voiopt.plugins._goals import Objective, check_objective
+from voiopt.execution import Workers
+from voiopt.plugins.objectives import Objective, check_objective
 from voiopt.plugins.optuna._spaces import ProblemSpace
 
 EVALUATION = "evaluation"

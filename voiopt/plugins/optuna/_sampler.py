@@ -13,7 +13,7 @@ from optuna.trial import FrozenTrial, TrialState
 from voiopt.core import Design, InputError, Problem, require_whole
 from voiopt.plugins.optuna._objective import stored_evaluation
 from voiopt.plugins.optuna._spaces import ProblemSpace, StudySpace
-from voiopt.surrogates._observation import Observation
+from voiopt.search import Observation
 
 
 class DesignSampler(BaseSampler):

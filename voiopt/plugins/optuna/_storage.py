@@ -9,7 +9,7 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 from optuna.trial import TrialState
 
 from voiopt.core import InputError, design_key
-from voiopt.files import cut_torn_line
+from voiopt.execution import cut_torn_line
 from voiopt.plugins.optuna._objective import OptunaObjective, stored_evaluation
 
 _FINGERPRINT = "voiopt fingerprint"

@@ -10,16 +10,22 @@ from voiopt.core import (
     Subset,
     SubsetScorer,
     design_key,
-    has_fast_scorer,
-    is_greedy_only,
-    scorer_for,
     sole_subset,
     space_of,
 )
 from voiopt.plugins.optuna._sampler import DesignSampler
 from voiopt.plugins.optuna._spaces import ProblemSpace, StudySpace
-from voiopt.search import Exchange, blend, forward_greedy, mutate, random_design
-from voiopt.surrogates._observation import Observation
+from voiopt.search import (
+    Exchange,
+    Observation,
+    blend,
+    forward_greedy,
+    has_fast_scorer,
+    is_greedy_only,
+    mutate,
+    random_design,
+    scorer_for,
+)
 
 _ATTEMPTS = 4
 _RANDOM_STARTS = 8

@@ -13,12 +13,12 @@ from voiopt.core import (
     Floats,
     InputError,
     Problem,
-    Workers,
     design_key,
     in_batches,
     require_problem,
 )
-from voiopt.plugins._goals import Objective, check_objective
+from voiopt.execution import Workers
+from voiopt.plugins.objectives import Objective, check_objective
 from voiopt.plugins.pymoo._encoding import Encoding
 
 

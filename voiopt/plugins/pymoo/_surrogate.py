@@ -8,7 +8,7 @@ from pymoo.core.population import Population
 
 from voiopt.core import InputError, require_whole
 from voiopt.plugins.pymoo._adapter import PymooProblem
-from voiopt.surrogates._observation import Observation
+from voiopt.search import Observation
 
 
 class SurrogateAssisted(Algorithm):
@@ -34,7 +34,7 @@ class SurrogateAssisted(Algorithm):
         return self._infill()
 
     def _infill(self) -> Population:
-        from voiopt.surrogates._proposal import propose
+        from voiopt.surrogates.bayes import propose
 
         adapter, source = self.problem, self.problem.problem
         seen = [Observation.of(adapter.decode(each.X), adapter.n_obj == 2) for each in self.pop]

@@ -11,9 +11,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
-from voiopt.core import Distribution, Floats
+from voiopt.core import Floats
 from voiopt.problems.crack._capacity import Capacity
 from voiopt.problems.crack._schema import Crack, Tool
+from voiopt.sampling import Distribution
 
 SCORES = np.linspace(-5.5, 8.5, 141)
 # Cells on the coarsest grid: over the prior, where the decision changes, and past either end.

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import Floats, InputError, count_of, value_text
+from voiopt.core import Floats, InputError
+from voiopt.core.text import count_of, value_text
 from voiopt.files import Table, check_table_input, numbers_in, read_table
 from voiopt.problems.crack._schema import CrackSettings
 

@@ -17,7 +17,7 @@ from voiopt.core import (
     ResultData,
     Variable,
 )
-from voiopt.problems._kind import Kind
+from voiopt.problems.common import Kind
 from voiopt.problems.crack._burst import burst_pressure
 from voiopt.problems.crack._capacity import Capacity
 from voiopt.problems.crack._inspection import Outcome
@@ -77,6 +77,12 @@ class CrackProblem(Kind[CrackSettings]):
         if self._inputs.decision.policy == "rule":
             return []
         return [self.complete({"tool": name}) for name in self._tools]
+
+    def _known_optima_given(self, fixed: Design) -> list[Design]:
+        # Theory gives each tool its own best threshold, so fixing the tool loses nothing.
+        if fixed.keys() != {"tool"}:
+            return []
+        return [design for design in self.known_optima() if design["tool"] == fixed["tool"]]
 
     def compute(self, design: Design) -> Evaluation:
         study, tool = self._study, self._tools[design["tool"]]

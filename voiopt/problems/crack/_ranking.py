@@ -12,15 +12,12 @@ from voiopt.core import (
     ReportContent,
     Section,
     TextTable,
-    Workers,
-    amount,
-    as_distribution,
-    available_cores,
-    count_of,
     problem_record,
     require_problem,
 )
-from voiopt.problems._findings import MOST_ROWS_SHOWN, Findings
+from voiopt.core.text import amount, count_of
+from voiopt.execution import Workers, available_cores
+from voiopt.problems.common import MOST_ROWS_SHOWN, Findings
 from voiopt.problems.crack._capacity import Capacity
 from voiopt.problems.crack._inspection import by_threshold
 from voiopt.problems.crack._listing import read_listing
@@ -29,6 +26,7 @@ from voiopt.problems.crack._report import shared_assumptions
 from voiopt.problems.crack._schema import Crack, CrackSettings, Tool
 from voiopt.problems.crack._study import CrackStudy
 from voiopt.report import axis, chart, label, line, rule
+from voiopt.sampling import as_distribution
 
 _BATCH, _WORTH_PROCESSES = 50, 400
 _KEPT_PIPES = 32

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from voiopt.core import ReportContent, ResultData, Section, TextTable, amount
+from voiopt.core import ReportContent, ResultData, Section, TextTable
+from voiopt.core.text import amount
 from voiopt.problems.crack._figures import loss_curve, repair_region, tools_chart
 from voiopt.problems.crack._inspection import Outcome, by_rule, by_threshold
 from voiopt.problems.crack._schema import CrackSettings, Tool

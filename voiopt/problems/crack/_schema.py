@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from voiopt.core import as_distribution, nearest
+from voiopt.core import nearest
 from voiopt.files import (
     Checked,
     NonNegative,
@@ -16,6 +16,7 @@ from voiopt.files import (
     Uncertain,
     function_name,
 )
+from voiopt.sampling import as_distribution
 
 MODELS = ("corlas", "modified-b31g")
 

@@ -20,7 +20,7 @@ from voiopt.core import (
     require_arguments,
     space_of,
 )
-from voiopt.problems._kind import Kind
+from voiopt.problems.common import Kind
 from voiopt.problems.custom._function import FileFunction
 from voiopt.problems.custom._returned import as_mapping, read_values
 from voiopt.problems.custom._schema import CustomSettings

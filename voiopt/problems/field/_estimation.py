@@ -42,7 +42,7 @@ def estimate(
     points: Floats, places: Ints, groups: Ints, values: Floats, correlation: str, trend: str
 ) -> Estimate:
     """Fit readings at `points[places]`. Each group is an independent draw of the field."""
-    from voiopt.surrogates._field_fit import fit_covariance
+    from voiopt.surrogates.regression import fit_covariance
 
     surveys = _thinned(points, places, groups, values)
     alike: dict[bytes, list[Ints]] = {}

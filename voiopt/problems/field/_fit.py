@@ -12,7 +12,7 @@ import numpy as np
 
 from voiopt.core import InputError, Problem, VoioptWarning, nearest, shown
 from voiopt.files import check_output, conversion, csv_text, validate, write_together
-from voiopt.problems._findings import Findings
+from voiopt.problems.common import Findings
 from voiopt.problems.field._correlation import CORRELATIONS
 from voiopt.problems.field._estimation import TRENDS, estimate
 from voiopt.problems.field._fit_checks import cross_validation, doubts_about, fit_report

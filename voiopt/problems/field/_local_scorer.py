@@ -10,15 +10,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.spatial import KDTree
 
-from voiopt.core import (
-    Bools,
-    Floats,
-    Indices,
-    SubsetScorer,
-    SubsetSpace,
-    available_cores,
-    run_in_threads,
-)
+from voiopt.core import Bools, Floats, Indices, SubsetScorer, SubsetSpace
+from voiopt.execution import available_cores, run_in_threads
 from voiopt.problems.field._correlation import CORRELATIONS
 from voiopt.problems.field._local_kernels import condition_on, rescore
 from voiopt.problems.field._model import FieldModel

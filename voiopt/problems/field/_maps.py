@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import Figure, Floats, Ints, value_text
+from voiopt.core import Figure, Floats, Ints
+from voiopt.core.text import value_text
 from voiopt.problems.field._model import FieldModel
 from voiopt.report import COLOURS, axis, chart, label
 

@@ -9,16 +9,15 @@ import numpy as np
 from voiopt.core import (
     Design,
     Evaluation,
+    FastScoring,
     InputError,
     ReportContent,
     ResultData,
-    ScoredProblem,
     SubsetScorer,
     require_whole,
     space_of,
 )
-from voiopt.problems._kind import Kind
-from voiopt.problems._subset_settings import named_layouts
+from voiopt.problems.common import Kind, named_layouts
 from voiopt.problems.field._conditioning import condition, surprise_note
 from voiopt.problems.field._matching import match
 from voiopt.problems.field._model import MAX_COVARIANCES
@@ -31,7 +30,7 @@ from voiopt.problems.field._survey import read_survey
 _DENSE_BY_DEFAULT, _BATCH_CELLS = 3_000, 1_000_000
 
 
-class FieldProblem(Kind[FieldSettings], ScoredProblem):
+class FieldProblem(Kind[FieldSettings]):
     """Which locations of a Gaussian field to put sensors on. The VoI is exact."""
 
     kind = "field"
@@ -124,6 +123,17 @@ class FieldProblem(Kind[FieldSettings], ScoredProblem):
             prior_loss=prior_loss,
             posterior_loss=prior_loss - voi,
             evpi=float(stakes.evpi.sum()),
+        )
+
+    def _fast_scoring(self) -> FastScoring | None:
+        criteria = ("entropy", "mutual-information", "variance")
+        if not self._greedy_only:
+            return FastScoring(make_scorer=self._scorer, criteria=criteria)
+        return FastScoring(
+            make_scorer=self._scorer,
+            greedy_only="is scored locally, as large fields are",
+            remedy="offer fewer locations",
+            criteria=criteria,
         )
 
     def _scorer(self) -> SubsetScorer:

@@ -2,20 +2,12 @@
 
 import numpy as np
 
-from voiopt.core import (
-    Floats,
-    LinkedContent,
-    LinkedFigure,
-    ReportContent,
-    ResultData,
-    Section,
-    amount,
-    count_of,
-    value_text,
-)
+from voiopt.core import Floats, ReportContent, ResultData, Section
+from voiopt.core.text import amount, count_of, value_text
 from voiopt.problems.field._maps import SYMBOLS, location_map
 from voiopt.problems.field._model import FieldModel
 from voiopt.problems.field._schema import FieldSettings, Prior, Quantity
+from voiopt.report import LinkedContent, LinkedFigure
 
 
 def field_report(

@@ -7,16 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from voiopt.core import plain
-from voiopt.files import (
-    Checked,
-    Finite,
-    NonNegative,
-    ProblemSettings,
-    Settings,
-    TableInput,
-    Text,
-)
-from voiopt.problems._subset_settings import Layouts, SensorCount, SensorSearch
+from voiopt.files import Checked, Finite, NonNegative, ProblemSettings, Settings, TableInput, Text
+from voiopt.problems.common import Layouts, SensorCount, SensorSearch
 
 AXES = ("x", "y", "z")
 

@@ -6,17 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack
 
-from voiopt.core import (
-    Bools,
-    Floats,
-    Indices,
-    LinearBound,
-    SubsetScorer,
-    SubsetSpace,
-    available_cores,
-    run_in_threads,
-    using_cores,
-)
+from voiopt.core import Bools, Floats, Indices, LinearBound, SubsetScorer, SubsetSpace
+from voiopt.execution import available_cores, run_in_threads, using_cores
 from voiopt.problems.field import _bound, _kernels
 from voiopt.problems.field._criteria import criteria
 from voiopt.problems.field._model import FieldModel

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import Floats, InputError, count_of, nearest, shown
+from voiopt.core import Floats, InputError, nearest, shown
+from voiopt.core.text import count_of
 from voiopt.files import Table, TableFile, column_key, read_grids, read_table
 from voiopt.problems.field._schema import AXES, Readings
 

@@ -12,13 +12,12 @@ from voiopt.core import (
     ReportContent,
     Section,
     TextTable,
-    amount,
-    count_of,
     problem_record,
     require_problem,
 )
+from voiopt.core.text import amount, count_of
 from voiopt.files import validate
-from voiopt.problems._findings import MOST_ROWS_SHOWN, Findings
+from voiopt.problems.common import MOST_ROWS_SHOWN, Findings
 from voiopt.problems.field._conditioning import (
     condition,
     implausible,

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.stats import qmc
 
-from voiopt.core import Bools, Floats, Ints, run_in_threads, serial_blas
+from voiopt.core import Bools, Floats, Ints
+from voiopt.execution import run_in_threads, serial_blas
 from voiopt.problems.hull._gauges import GaugeModel
 from voiopt.problems.hull._kernels import Singles, posterior_means
 from voiopt.problems.hull._outcomes import REPLICATES, Evidence, Outcomes, log_loss

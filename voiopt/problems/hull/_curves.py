@@ -6,8 +6,9 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from voiopt.core import Distribution, Floats, InputError, require_arguments
+from voiopt.core import Floats, InputError, require_arguments
 from voiopt.problems.hull._schema import HullSettings
+from voiopt.sampling import Distribution
 
 
 def sobol_scores(dimensions: int, count: int, rng: np.random.Generator) -> Floats:

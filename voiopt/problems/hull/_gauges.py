@@ -8,17 +8,10 @@ from pathlib import Path
 import numpy as np
 from numpy.polynomial import polynomial
 
-from voiopt.core import (
-    Distribution,
-    Floats,
-    InputError,
-    as_distribution,
-    nearest,
-    require_arguments,
-    shown,
-)
+from voiopt.core import Floats, InputError, nearest, require_arguments, shown
 from voiopt.problems.hull._curves import draw, sobol_scores
 from voiopt.problems.hull._schema import Gauges
+from voiopt.sampling import Distribution, as_distribution
 from voiopt.surrogates import ExtrapolationWarning, Surrogate, load_surrogate
 
 MAX_GAUGES = 200

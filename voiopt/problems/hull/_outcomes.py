@@ -6,11 +6,12 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy.special import gammaincinv, ndtr
 
-from voiopt.core import Distribution, Floats, as_distribution
+from voiopt.core import Floats
 from voiopt.problems.hull._curves import loss_curves, sobol_scores
 from voiopt.problems.hull._gauges import GaugeModel
 from voiopt.problems.hull._plan import Plan
 from voiopt.problems.hull._schema import HullSettings
+from voiopt.sampling import Distribution, as_distribution
 
 REPLICATES = 16
 _NOISE_NODES = 8

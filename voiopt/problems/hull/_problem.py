@@ -22,7 +22,7 @@ from voiopt.core import (
     space_of,
 )
 from voiopt.files import read_table, reseeded
-from voiopt.problems._kind import Kind
+from voiopt.problems.common import Kind
 from voiopt.problems.hull._analysis import Analysis, Value, infer
 from voiopt.problems.hull._curves import prior_curves
 from voiopt.problems.hull._gauges import lasting_note, read_gauges

@@ -4,23 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from voiopt.core import (
-    Evaluation,
-    LinkedContent,
-    LinkedFigure,
-    ReportContent,
-    ResultData,
-    Section,
-    TextTable,
-    amount,
-    count_of,
-    value_text,
-)
+from voiopt.core import Evaluation, ReportContent, ResultData, Section, TextTable
+from voiopt.core.text import amount, count_of, value_text
 from voiopt.problems.hull import _figures
 from voiopt.problems.hull._plan import inspection_date
 from voiopt.problems.hull._schema import HullSettings
-from voiopt.report import voi_text, worth_text
-from voiopt.surrogates._validation import validation_table
+from voiopt.report import LinkedContent, LinkedFigure, voi_text, worth_text
+from voiopt.surrogates.emulator import validation_table
 
 if TYPE_CHECKING:
     from voiopt.problems.hull._problem import HullProblem

@@ -18,11 +18,10 @@ from voiopt.core import (
     Section,
     Subset,
     TextTable,
-    amount,
     space_of,
 )
-from voiopt.problems._kind import Kind
-from voiopt.problems._subset_settings import named_layouts
+from voiopt.core.text import amount
+from voiopt.problems.common import Kind, named_layouts
 from voiopt.problems.samples._data import Simulations
 from voiopt.problems.samples._regression import estimate
 from voiopt.problems.samples._schema import SamplesSettings

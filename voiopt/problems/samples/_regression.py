@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from voiopt.core import Floats, Indices, serial_blas
+from voiopt.core import Floats, Indices
+from voiopt.execution import serial_blas
 from voiopt.problems.samples._data import FOLDS, Simulations
 from voiopt.problems.samples._neighbours import better_by_neighbours
 
@@ -33,7 +34,7 @@ def estimate(data: Simulations, sensors: Indices, with_noise: bool = True) -> tu
 
 def _held_out(data: Simulations, readings: Sequence[Floats], target: Floats) -> Floats:
     """Predict each row's target from the other folds, for each draw: shape (draws, N)."""
-    from voiopt.surrogates._sparse import fit_basis
+    from voiopt.surrogates.regression import fit_basis
 
     centre, scale = target.mean(), target.std() or 1.0
     standard, predicted = (target - centre) / scale, np.empty((len(readings), len(target)))

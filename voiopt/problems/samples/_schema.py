@@ -16,7 +16,7 @@ from voiopt.files import (
     function_name,
     record_table_input,
 )
-from voiopt.problems._subset_settings import Layouts, SensorCount, SensorSearch
+from voiopt.problems.common import Layouts, SensorCount, SensorSearch
 
 MIN_ROWS, MAX_ROWS, MAX_SENSORS, MAX_ACTIONS = 100, 1_000_000, 40, 10
 

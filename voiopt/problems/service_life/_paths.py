@@ -8,9 +8,11 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from voiopt.core import Distribution, Floats, run_in_threads
+from voiopt.core import Floats
+from voiopt.execution import run_in_threads
 from voiopt.problems.service_life import _kernels
 from voiopt.problems.service_life._schema import ServiceLifeSettings
+from voiopt.sampling import Distribution
 
 REPLICATES = 16
 TERMS = (

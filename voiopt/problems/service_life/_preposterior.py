@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from voiopt.core import Floats, Ints, run_in_threads, serial_blas
+from voiopt.core import Floats, Ints
+from voiopt.execution import run_in_threads, serial_blas
 from voiopt.problems.service_life._kernels import BINS, REACH, held_out_pairs, sum_by_reading
 from voiopt.problems.service_life._paths import REPLICATES, Simulator, just_below
 from voiopt.problems.service_life._schema import ServiceLifeSettings

@@ -17,7 +17,7 @@ from voiopt.core import (
     Variable,
 )
 from voiopt.files import reseeded
-from voiopt.problems._kind import Kind
+from voiopt.problems.common import Kind
 from voiopt.problems.service_life._schema import MAX_PATH_YEARS, ServiceLifeSettings
 
 if TYPE_CHECKING:

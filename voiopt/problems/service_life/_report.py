@@ -4,17 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from voiopt.core import (
-    Evaluation,
-    Figure,
-    Integer,
-    ReportContent,
-    ResultData,
-    Section,
-    TextTable,
-    amount,
-    count_of,
-)
+from voiopt.core import Evaluation, Figure, Integer, ReportContent, ResultData, Section, TextTable
+from voiopt.core.text import amount, count_of
 from voiopt.problems.service_life._paths import REPLICATES, TERMS
 from voiopt.problems.service_life._schema import ServiceLifeSettings
 from voiopt.report import axis, band, chart, line, rule, worth_text

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from voiopt.core import as_distribution, plain
+from voiopt.core import plain
 from voiopt.files import (
     Checked,
     NonNegative,
@@ -19,6 +19,7 @@ from voiopt.files import (
     WholeRange,
     check_range,
 )
+from voiopt.sampling import as_distribution
 
 MAX_PATH_YEARS = 2**27
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
 from typing import Any
 
-from voiopt.core._threads import THREAD_LIMIT, available_cores
+from voiopt.execution._threads import THREAD_LIMIT, available_cores
 
 _THREAD_SETTINGS = (THREAD_LIMIT, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 

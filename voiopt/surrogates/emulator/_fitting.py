@@ -8,8 +8,8 @@ import torch
 from gpytorch.constraints import Positive
 
 from voiopt.core import Floats
-from voiopt.surrogates._gp import GaussianProcess, exact_algebra
-from voiopt.surrogates._mode import Hyperparameters
+from voiopt.surrogates.emulator._mode import Hyperparameters
+from voiopt.surrogates.gp import GaussianProcess, exact_algebra
 
 _ITERATIONS = 80
 # Bounds on the logarithms. The scores have unit variance, and the inputs span 0 to 1.

@@ -9,8 +9,8 @@ import numpy as np
 
 from voiopt.core import InputError
 from voiopt.files import read_json, reading_stored, write_together
-from voiopt.surrogates._mode import Hyperparameters
-from voiopt.surrogates._surrogate import Surrogate
+from voiopt.surrogates.emulator._mode import Hyperparameters
+from voiopt.surrogates.emulator._surrogate import Surrogate
 
 _KIND, _FORMAT = "voiopt surrogate", 1
 

@@ -13,8 +13,8 @@ from scipy.spatial.distance import cdist
 
 from voiopt.core import Floats, InputError, VoioptWarning, require_arguments, require_whole, shown
 from voiopt.files import check_range, check_table_input, column_key, read_table
-from voiopt.surrogates._runs import ModelRuns
-from voiopt.surrogates._surrogate import Surrogate, standardisation
+from voiopt.surrogates.emulator._runs import ModelRuns
+from voiopt.surrogates.emulator._surrogate import Surrogate, standardisation
 
 MAX_RUNS, MAX_INPUTS, MAX_OUTPUTS = 4_000, 30, 10_000
 
@@ -194,7 +194,7 @@ def _least_sure(surrogate: Surrogate, candidates: Floats, count: int) -> Floats:
 def _fit(
     ranges: dict[str, tuple[float, float]], outputs: list[str], x: Floats, y: Floats
 ) -> Surrogate:
-    from voiopt.surrogates._fitting import fit_mode
+    from voiopt.surrogates.emulator._fitting import fit_mode
 
     centre, scale = standardisation(y)
     left, sizes, right = np.linalg.svd(

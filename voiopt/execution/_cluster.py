@@ -8,9 +8,9 @@ from functools import lru_cache
 from typing import Any
 from uuid import uuid4
 
-from voiopt.core._errors import InputError, VoioptWarning
-from voiopt.core._processes import WorkerDied
-from voiopt.core._threads import using_cores
+from voiopt.core import InputError, VoioptWarning
+from voiopt.execution._processes import WorkerDied
+from voiopt.execution._threads import using_cores
 
 _PATIENT_SECONDS = 10
 

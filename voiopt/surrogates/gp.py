@@ -13,7 +13,8 @@ from botorch.optim.fit import fit_gpytorch_mll_scipy
 from gpytorch.constraints import GreaterThan
 from gpytorch.priors import LogNormalPrior
 
-from voiopt.core import Floats, serial_blas
+from voiopt.core import Floats
+from voiopt.execution import serial_blas
 
 NOISE_FLOOR = 1e-8
 

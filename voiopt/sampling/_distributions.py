@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core._arrays import Floats
-from voiopt.core._errors import nearest, shown
+from voiopt.core import Floats, nearest, shown
 
 
 @dataclass(frozen=True)
@@ -64,6 +63,13 @@ def as_distribution(given: Any) -> Distribution:
         'Give a number, { dist = "normal", mean = 1.0, sd = 0.1 } or, in Python, a frozen '
         "continuous distribution of scipy.stats."
     )
+
+
+def draw_named(laws: Mapping[str, Distribution], scores: Floats) -> dict[str, Floats]:
+    """Return each named quantity at its own column of normal `scores`, shape (n, len(laws))."""
+    return {
+        name: law.at_scores(scores[:, column]) for column, (name, law) in enumerate(laws.items())
+    }
 
 
 def _is_finite(value: Any) -> bool:

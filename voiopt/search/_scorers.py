@@ -1,42 +1,33 @@
 """Which scorer a subset problem gets: its own, its stand-in's, or plain evaluation."""
 
 import math
-from abc import abstractmethod
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from voiopt.core._arrays import Floats
-from voiopt.core._errors import InputError
-from voiopt.core._evaluation import Evaluation
-from voiopt.core._problem import Problem, sole_subset
-from voiopt.core._scorer import SubsetScorer
-from voiopt.core._space import Indices, SubsetSpace
+from voiopt.core import (
+    Evaluation,
+    Floats,
+    Indices,
+    InputError,
+    Problem,
+    SubsetScorer,
+    SubsetSpace,
+    sole_subset,
+    traits_of,
+)
 
 EvaluateMany = Callable[[list[dict[str, list[str]]]], list[Evaluation]]
 
 
-class ScoredProblem(Problem):
-    """A subset problem with a scorer of its own.
-
-    Attributes:
-        _greedy_only: Whether that scorer can only grow one subset.
-    """
-
-    _greedy_only = False
-
-    @abstractmethod
-    def _scorer(self) -> SubsetScorer: ...
-
-
 def has_fast_scorer(problem: Problem) -> bool:
     """Return whether `scorer_for` does better than to evaluate each subset."""
-    return isinstance(problem, ScoredProblem) or problem.stand_in() is not None
+    return traits_of(problem).fast_scoring is not None or problem.stand_in() is not None
 
 
 def is_greedy_only(problem: Problem) -> bool:
     """Return whether the problem is too large for any search that swaps or drops items."""
-    return isinstance(problem, ScoredProblem) and problem._greedy_only
+    return bool(traits_of(problem).greedy_only)
 
 
 def scorer_for(problem: Problem, evaluate_many: EvaluateMany | None = None) -> SubsetScorer:
@@ -45,8 +36,8 @@ def scorer_for(problem: Problem, evaluate_many: EvaluateMany | None = None) -> S
         raise InputError(
             f"The design of {problem.name} is not one subset. Choose another search method."
         )
-    if isinstance(problem, ScoredProblem):
-        return problem._scorer()
+    if fast := traits_of(problem).fast_scoring:
+        return fast.make_scorer()
     if rough := problem.stand_in():
         return EvaluatingScorer(space, rough.evaluate_many, rough.limits, math.inf)
     return EvaluatingScorer(space, evaluate_many or problem.evaluate_many, problem.limits)

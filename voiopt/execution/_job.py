@@ -1,7 +1,6 @@
 """What a worker does for a search. It is here so that a worker imports no optimiser."""
 
-from voiopt.core._evaluation import Design, Evaluation
-from voiopt.core._problem import Problem
+from voiopt.core import Design, Evaluation, Problem
 
 Job = tuple[int, list[Design]]
 """The number of the draw, which is 0 for the problem's own, and the designs."""

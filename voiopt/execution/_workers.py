@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
 
-from voiopt.core._cluster import ClusterPool
-from voiopt.core._errors import InputError, require_whole, shown
-from voiopt.core._processes import ProcessPool, WorkerDied
-from voiopt.core._threads import available_cores
+from voiopt.core import InputError, require_whole, shown
+from voiopt.execution._cluster import ClusterPool
+from voiopt.execution._processes import ProcessPool, WorkerDied
+from voiopt.execution._threads import available_cores
 
 
 def is_cluster(workers: Any) -> bool:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from voiopt.core import ReportContent, Tabular, TextTable, package_versions, plain
-from voiopt.files import output_names, write_outputs
+from voiopt.core import ReportContent, Tabular, TextTable, plain
+from voiopt.files import output_names, package_versions, write_outputs
 from voiopt.report import render_page
 
 _FORMAT = 1

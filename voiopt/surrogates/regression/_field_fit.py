@@ -8,7 +8,7 @@ import torch
 from scipy.optimize import minimize
 
 from voiopt.core import Floats
-from voiopt.surrogates._gp import exact_algebra, tensor
+from voiopt.surrogates.gp import exact_algebra, tensor
 
 _SMOOTHNESS = {"exponential": 0.5, "matern32": 1.5, "matern52": 2.5}
 

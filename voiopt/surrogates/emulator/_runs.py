@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voiopt.core import Floats, InputError, VoioptWarning, Workers, digest, shown
-from voiopt.files import Log
+from voiopt.core import Floats, InputError, VoioptWarning, shown
+from voiopt.execution import Log, Workers
+from voiopt.fingerprints import digest
 
 
 class ModelRuns(Workers):

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from voiopt.core import Floats
-from voiopt.surrogates._fitting import in_logarithms
-from voiopt.surrogates._gp import GaussianProcess, exact_algebra, tensor
+from voiopt.surrogates.emulator._fitting import in_logarithms
+from voiopt.surrogates.gp import GaussianProcess, exact_algebra, tensor
 
 _INDUCING_TO_FIT, _INDUCING, _ITERATIONS = 32, 160, 25
 _BOUNDS = {

@@ -7,10 +7,9 @@ import numpy as np
 from scipy.stats import qmc
 
 from voiopt.core import Choice, Design, Problem, Real, Subset, Variable, design_key, from_unit
-from voiopt.search import mutate, random_design
-from voiopt.surrogates._design_model import DesignModel
-from voiopt.surrogates._gp import exact_algebra
-from voiopt.surrogates._observation import Observation
+from voiopt.search import Observation, mutate, random_design
+from voiopt.surrogates.bayes._design_model import DesignModel
+from voiopt.surrogates.gp import exact_algebra
 
 _CANDIDATES = 200
 _STEPS = (0.1, 0.02, 0.004)

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
-from voiopt.core import Problem, digest
+from voiopt.core import Problem
 from voiopt.files import ProblemSettings, validate
+from voiopt.fingerprints import digest
 
 Inputs = TypeVar("Inputs", bound=ProblemSettings)
 

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from voiopt.core import Floats, InputError, VoioptWarning, nearest, shown
 from voiopt.files import check_table_input, read_table
-from voiopt.surrogates._mode import Hyperparameters, Mode
-from voiopt.surrogates._validation import Z95, Validation
+from voiopt.surrogates.emulator._mode import Hyperparameters, Mode
+from voiopt.surrogates.emulator._validation import Z95, Validation
 
 _ROWS_AT_ONCE = 4096
 
@@ -90,7 +90,7 @@ class Surrogate:
 
     def save(self, path: str | os.PathLike[str], /) -> None:
         """Write the surrogate as JSON. It replaces an earlier surrogate, and no other file."""
-        from voiopt.surrogates._store import save_surrogate
+        from voiopt.surrogates.emulator._store import save_surrogate
 
         save_surrogate(self, Path(path))
 

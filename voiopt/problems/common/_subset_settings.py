@@ -5,7 +5,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from voiopt.core import Design, InputError, Problem, value_text
+from voiopt.core import Design, InputError, Problem
+from voiopt.core.text import value_text
 from voiopt.files import NonNegative, Settings, Text, Whole
 
 SensorCount = Annotated[Whole, Field(ge=1)]

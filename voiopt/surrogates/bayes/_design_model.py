@@ -8,8 +8,8 @@ from botorch.acquisition.analytic import LogExpectedImprovement
 from scipy.special import log_ndtr, ndtri
 
 from voiopt.core import FAILED, Choice, Design, Floats, Problem, Subset, Variable, space_of, to_unit
-from voiopt.surrogates._gp import GaussianProcess, design_kernel, tensor
-from voiopt.surrogates._observation import Observation
+from voiopt.search import Observation
+from voiopt.surrogates.gp import GaussianProcess, design_kernel, tensor
 
 _FIT_ITERATIONS = 30
 # Later trials crowd round the optimum, so only the early ones show what a typical value is.

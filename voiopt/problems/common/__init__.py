@@ -1,0 +1,21 @@
+"""What the built-in kinds share."""
+
+from voiopt.problems.common._findings import MOST_ROWS_SHOWN, Findings, leading_table
+from voiopt.problems.common._kind import Kind
+from voiopt.problems.common._subset_settings import (
+    Layouts,
+    SensorCount,
+    SensorSearch,
+    named_layouts,
+)
+
+__all__ = [
+    "MOST_ROWS_SHOWN",
+    "Findings",
+    "Kind",
+    "Layouts",
+    "SensorCount",
+    "SensorSearch",
+    "leading_table",
+    "named_layouts",
+]

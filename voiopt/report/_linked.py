@@ -1,0 +1,25 @@
+"""A figure that follows the design chosen on the front."""
+
+from dataclasses import dataclass
+
+from voiopt.core import Figure, ReportContent
+
+
+@dataclass(frozen=True)
+class LinkedFigure:
+    """A figure beside the front that shows the design chosen there.
+
+    For a subset, the last trace holds a point for every item, in the order of `items`, and the
+    report keeps the chosen design's points.
+    """
+
+    figure: Figure
+    variable: str
+    items: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkedContent(ReportContent):
+    """A share of the report with a figure beside the front."""
+
+    linked: LinkedFigure | None
