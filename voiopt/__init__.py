@@ -60,13 +60,23 @@ __all__ = [
     "update",
 ]
 
+# Any other name is in `core`.
 _HOMES = {
     "as_optuna": "plugins.optuna",
     "as_pymoo": "plugins.pymoo",
-    **dict.fromkeys(["Findings", "build", "examples", "load"], "problems"),
-    **dict.fromkeys(["Fit", "fit", "update"], "problems.field"),
+    "Findings": "problems",
+    "build": "problems",
+    "examples": "problems",
+    "load": "problems",
+    "Fit": "problems.field",
+    "fit": "problems.field",
+    "update": "problems.field",
     "rank_cracks": "problems.crack",
-    **dict.fromkeys(["Gap", "Result", "gap", "load_result", "optimize"], "studies"),
+    "Gap": "studies",
+    "Result": "studies",
+    "gap": "studies",
+    "load_result": "studies",
+    "optimize": "studies",
 }
 
 
@@ -77,7 +87,8 @@ def __getattr__(name: str) -> object:
         return _import_module(f"voiopt.{name}")
     if name not in __all__:
         raise AttributeError(f"module 'voiopt' has no attribute {name!r}")
-    return getattr(_import_module(f"voiopt.{_HOMES.get(name, 'core')}"), name)
+    home = _HOMES.get(name, "core")
+    return getattr(_import_module(f"voiopt.{home}"), name)
 
 
 def __dir__() -> list[str]:

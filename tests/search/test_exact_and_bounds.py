@@ -11,7 +11,9 @@ from pymoo.optimize import minimize
 import voiopt
 from voiopt.core import sole_subset
 from voiopt.search import ExactSearch, diagnose, scorer_for
-from voiopt.studies._baselines import BASELINES
+
+BASELINES = ["cost-benefit", "lazy", "stochastic", "reverse", "exchange"]
+BASELINES += ["entropy", "mutual-information", "variance"]
 
 
 def rich_field(seed):

@@ -107,7 +107,7 @@ def test_ctrl_c_gives_the_front_so_far():
     assert "Ctrl-C" in result.notes[0]
 
 
-@pytest.mark.parametrize(("last", "start"), [("c", "Buy 1 sensor (a)"), ("a", "The search was")])
+@pytest.mark.parametrize(("last", "start"), [("c", "Choose 1 part (a)"), ("a", "The search was")])
 def test_greedy_that_is_stopped_in_its_first_step_keeps_what_it_found(last, start):
     def value(parts):
         if parts == [last]:

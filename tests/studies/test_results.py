@@ -53,3 +53,11 @@ def test_ids_are_no_live_formulas_in_csv(tmp_path):
     rows = list(csv.DictReader((tmp_path / "front.csv").read_text().splitlines()))
     assert rows[-1]["sensors"] == "'=1+1, @x, -2"
     assert all(row["sensors"].startswith("'") for row in rows[1:])
+
+
+def test_saving_a_global_search_solves_no_bound(tmp_path, monkeypatch):
+    problem = random_field(count=12)
+    result = voiopt.optimize(problem)
+    monkeypatch.setattr("voiopt.studies._optimality._optimality_bound", None)
+    result.save(tmp_path)
+    assert "it is proven optimal" in (tmp_path / "report.html").read_text()

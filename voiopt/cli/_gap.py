@@ -44,7 +44,6 @@ def gap(
         from voiopt import studies
         from voiopt.files import check_output
         from voiopt.problems import load
-        from voiopt.report import gap_table
 
         loaded = restrict(load(problem), **parse_assignments(fixed or []))
         check_output(out, studies.GAP_FILES)
@@ -56,7 +55,7 @@ def gap(
     if as_json:
         return print_json(found.to_dict())
     print_text(f"{found.summary}\n")
-    print_table(gap_table(found.rows))
+    print_table(studies.table_of(found))
     if found.submodularity:
         print_text(found.submodularity["worst"])
     return print_text(f"The report is {out / 'gap.html'}.")

@@ -1,36 +1,44 @@
-"""The interfaces that problem kinds and optimisers share. Imports nothing else of voiopt."""
+"""The vocabulary that problem kinds and optimisers share.
+
+`voiopt.core.text` formats its numbers and designs for people.
+"""
 
 from voiopt.core._arrays import Bools, Floats, Ints
-from voiopt.core._content import (
-    Figure,
-    ReportContent,
-    Section,
-    TextTable,
-)
+from voiopt.core._content import Figure, ReportContent, Section, TextTable
 from voiopt.core._errors import (
     InputError,
     VoioptWarning,
+    finite_number,
     nearest,
     require_arguments,
     require_whole,
     shown,
 )
-from voiopt.core._evaluation import FAILED, Design, Evaluation, design_key, pareto_front, plain
+from voiopt.core._evaluation import (
+    FAILED,
+    Design,
+    DesignKey,
+    Evaluation,
+    design_key,
+    pareto_front,
+    plain,
+)
 from voiopt.core._problem import Problem, in_batches, require_problem
 from voiopt.core._restricted import problem_record, restrict, restriction_of
 from voiopt.core._result import ResultData, result_attributes
 from voiopt.core._scorer import FastScoring, LinearBound, SubsetScorer
-from voiopt.core._space import Indices, SubsetSpace
+from voiopt.core._space import Indices, SubsetSpace, with_item
 from voiopt.core._subset import Subset, Variable, space_of, violations
 from voiopt.core._tabular import Tabular
-from voiopt.core._traits import Traits, sole_subset, traits_of
-from voiopt.core._variables import Choice, Integer, Real, finite_number, from_unit, to_unit
+from voiopt.core._traits import Traits, sole_subset
+from voiopt.core._variables import Choice, Integer, Real, from_unit, to_unit
 
 __all__ = [
     "FAILED",
     "Bools",
     "Choice",
     "Design",
+    "DesignKey",
     "Evaluation",
     "FastScoring",
     "Figure",
@@ -71,6 +79,6 @@ __all__ = [
     "sole_subset",
     "space_of",
     "to_unit",
-    "traits_of",
     "violations",
+    "with_item",
 ]

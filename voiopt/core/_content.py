@@ -9,7 +9,12 @@ Figure = dict[str, Any]
 
 @dataclass(frozen=True)
 class TextTable:
-    """A table whose cells are formatted already."""
+    """A table whose cells are formatted already.
+
+    Args:
+        headers: The title of each column.
+        rows: For each row, the text of each column.
+    """
 
     headers: list[str]
     rows: list[list[str]]
@@ -17,7 +22,14 @@ class TextTable:
 
 @dataclass(frozen=True)
 class Section:
-    """A titled part of the report: a paragraph, then figures, then a table."""
+    """A part of the report.
+
+    Args:
+        title: The heading.
+        text: A paragraph under it.
+        figures: Plotly figures under that, each a dict with the keys `data` and `layout`.
+        table: A table to close with.
+    """
 
     title: str
     text: str = ""
@@ -27,7 +39,13 @@ class Section:
 
 @dataclass(frozen=True, kw_only=True)
 class ReportContent:
-    """A kind's share of the report: its own sections, and sentences for the two closing lists."""
+    """A kind's share of the report.
+
+    Args:
+        sections: Its own sections, which follow the front.
+        assumptions: Sentences for the list "Assumptions".
+        trust: Sentences for the list "How far to trust the numbers".
+    """
 
     sections: list[Section] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)

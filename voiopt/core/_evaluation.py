@@ -8,16 +8,20 @@ from typing import Any
 import numpy as np
 
 Design = dict[str, Any]
+DesignKey = tuple[object, ...]
 
 FAILED = "failed"
 """The constraint that marks an evaluation that gave no value. `details["error"]` says why."""
+
+# This share of the VoI keeps rounding from passing off a redundant item as a gain.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation:
     """The value and the cost of one design. All amounts are in the problem's currency.
 
-    Attributes:
+    Args:
         design: The value of each design variable.
         voi: The value of information, before the cost of measuring.
         voi_se: The standard error of `voi`, or its numerical error; 0 when it is exact.
@@ -27,6 +31,14 @@ class Evaluation:
         evpi: The value of perfect information, which no `voi` exceeds.
         constraints: By name, how far the design is past each limit; 0 or less is within it.
         details: Further figures, which depend on the kind of problem.
+
+    Example:
+        >>> import voiopt
+        >>> evaluation = voiopt.Evaluation(
+        ...     design={"visits": 4}, voi=90.0, cost=40.0, constraints={"crew": 1}
+        ... )
+        >>> evaluation.net, evaluation.feasible
+        (50.0, False)
     """
 
     design: Design
@@ -56,16 +68,23 @@ class Evaluation:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the attributes, with `net` and `feasible`, as data for JSON."""
-        values = {entry.name: getattr(self, entry.name) for entry in fields(self)}
-        return plain(values | {"net": self.net, "feasible": self.feasible})
+        values = {attribute.name: getattr(self, attribute.name) for attribute in fields(self)}
+        values["net"] = self.net
+        values["feasible"] = self.feasible
+        return plain(values)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Evaluation":
-        """Undo `to_dict`."""
-        return cls(**{entry.name: data[entry.name] for entry in fields(cls) if entry.name in data})
+        """Undo `to_dict`.
+
+        Args:
+            data: The attributes by name. Other keys are ignored.
+        """
+        names = [attribute.name for attribute in fields(cls)]
+        return cls(**{name: data[name] for name in names if name in data})
 
 
-def design_key(design: Design) -> tuple[object, ...]:
+def design_key(design: Design) -> DesignKey:
     """Return a hashable form of a complete design."""
     return tuple(tuple(value) if isinstance(value, list) else value for value in design.values())
 
@@ -88,9 +107,11 @@ def pareto_front(
 ) -> list[Evaluation]:
     """Return the feasible evaluations that nothing as cheap beats on VoI, by rising `price`."""
     feasible = [evaluation for evaluation in evaluations if evaluation.feasible]
-    front: list[Evaluation] = []
-    for evaluation in sorted(feasible, key=lambda entry: (price(entry), -entry.voi)):
-        # The margin keeps rounding from passing off a redundant sensor as a gain.
-        if not front or evaluation.voi > front[-1].voi + 1e-12 * abs(front[-1].voi):
+    feasible.sort(key=lambda evaluation: (price(evaluation), -evaluation.voi))
+
+    front = feasible[:1]
+    for evaluation in feasible[1:]:
+        to_beat = front[-1].voi
+        if evaluation.voi > to_beat + _ROUNDING * abs(to_beat):
             front.append(evaluation)
     return front

@@ -3,7 +3,7 @@
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -16,26 +16,43 @@ from voiopt.core._scorer import FastScoring
 from voiopt.core._subset import Variable, violations
 from voiopt.fingerprints import digest
 
+# These settings only label a problem, so changing them keeps its logs and studies.
+_LABELS = ("name", "description")
+
 
 class Problem(ABC):
     """Maps a design to its value of information and its cost.
 
     A subclass passes its variables to `__init__` and implements `compute`. `evaluate` checks a
-    design, fills in the defaults, and then calls `compute`.
+    design, fills in the defaults, and then calls `compute`. The other methods and the flags are
+    optional, and help the searches.
 
-    Attributes:
+    Args:
+        variables: The design variables, each with a name of its own.
         name: What reports call the problem.
         currency: The unit of every amount.
-        variables: The design variables.
         limits: The names of the constraints that `compute` puts in each evaluation.
-        named_designs: Designs to compare with, such as a standard's layout.
         settings: The inputs, as data for JSON. Results record them.
+
+    Attributes:
+        named_designs: Designs to compare with, such as a standard's layout.
         notes: Warnings about this problem. Reports repeat them.
+        kind: The name of the kind in problem files.
         batch_size: How many designs `compute_many` takes at once.
         search_evaluations: How many designs the default search can afford to evaluate.
         default_method: What `auto` runs when there are too many designs to enumerate.
         independent_errors: Whether designs share no draws, so that a winner may just be lucky.
         expensive: Whether evaluations are worth logging, and sending to other processes.
+
+    Example:
+        >>> import voiopt
+        >>> class Coin(voiopt.Problem):
+        ...     def compute(self, design):
+        ...         voi = 20 * (1 - 0.5 ** design["flips"])
+        ...         return voiopt.Evaluation(design=design, voi=voi, cost=design["flips"])
+        >>> coin = Coin([voiopt.Integer("flips", 0, 9)])
+        >>> coin.evaluate({"flips": 2}).net
+        13.0
     """
 
     kind = "python"
@@ -66,49 +83,81 @@ class Problem(ABC):
         self.notes: list[str] = []
 
     def evaluate(self, design: Mapping[str, Any] | None = None) -> Evaluation:
-        """Return the VoI and the cost of `design`. A variable left out takes its default."""
+        """Return the VoI and the cost of one design.
+
+        Args:
+            design: The value of each variable, by name. One that is left out takes its default.
+
+        Raises:
+            InputError: If a name is unknown, or a value is outside its variable's range.
+
+        Example:
+            >>> import voiopt
+            >>> problem = voiopt.load("manifold-3")
+            >>> evaluation = problem.evaluate({"sensors": ["80", "83"]})
+            >>> 0 < evaluation.voi < evaluation.evpi
+            True
+        """
         return self.evaluate_many([{} if design is None else design])[0]
 
     def evaluate_many(self, designs: Iterable[Mapping[str, Any]]) -> list[Evaluation]:
-        """Evaluate each of `designs`, in order."""
-        complete = [self.complete(design) for design in designs]
-        return [found for batch in in_batches(self, complete) for found in self._checked(batch)]
+        """Return the evaluation of each design, in order.
 
-    def _checked(self, designs: list[Design]) -> Iterator[Evaluation]:
-        for design, found in zip(designs, self.compute_many(designs), strict=True):
-            if not (math.isfinite(found.voi) and math.isfinite(found.cost)):
-                raise InputError(
-                    f"{self.name} gives a VoI of {found.voi} and a cost of {found.cost} "
-                    f"for {shown(design)}. Check the model: both must be finite."
-                )
-            broken = violations(self.variables, design)
-            yield replace(found, constraints=found.constraints | broken) if broken else found
+        Args:
+            designs: Designs as `evaluate` takes them.
+        """
+        complete = [self.complete(design) for design in designs]
+        evaluations = []
+        for batch in in_batches(complete, self.batch_size):
+            for design, evaluation in zip(batch, self.compute_many(batch), strict=True):
+                evaluations.append(_checked(self, design, evaluation))
+        return evaluations
 
     def complete(self, design: Mapping[str, Any] | None = None) -> Design:
-        """Return `design` checked, and with a default for each variable that it leaves out."""
-        design = {} if design is None else design
+        """Return a design checked, and with a default for each variable that it leaves out.
+
+        Args:
+            design: A design as `evaluate` takes it.
+        """
+        if design is None:
+            design = {}
         names = [variable.name for variable in self.variables]
         if not isinstance(design, Mapping):
             raise InputError(f"The design is {shown(design)}. Give a dict with keys {names}.")
         for key in design:
             if key not in names:
                 raise InputError(f"{shown(key)} is not a design variable. {nearest(key, names)}")
-        return {
-            variable.name: variable.check(design.get(variable.name, variable.default))
-            for variable in self.variables
-        }
+
+        complete = {}
+        for variable in self.variables:
+            value = design.get(variable.name, variable.default)
+            complete[variable.name] = variable.check(value)
+        return complete
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
-        """Build the problem from a problem file's keys. Paths are relative to `folder`."""
+        """Build the problem from a problem file.
+
+        Args:
+            settings: The file's keys, with a dict for each section.
+            folder: The folder that the file's paths are relative to.
+        """
         raise NotImplementedError(f"{cls.__name__} cannot be built from a file.")
 
     @abstractmethod
     def compute(self, design: Design) -> Evaluation:
-        """Evaluate a design that is complete and checked."""
+        """Evaluate one design.
+
+        Args:
+            design: A design that is complete and checked.
+        """
 
     def compute_many(self, designs: list[Design]) -> list[Evaluation]:
-        """Evaluate up to `batch_size` designs. A kind overrides it if that is faster."""
+        """Evaluate several designs. A kind overrides this if they are faster together.
+
+        Args:
+            designs: Up to `batch_size` designs that are complete and checked.
+        """
         return [self.compute(design) for design in designs]
 
     def known_optima(self) -> list[Design]:
@@ -116,47 +165,81 @@ class Problem(ABC):
         return []
 
     def redrawn(self, draw: int) -> "Problem | None":
-        """Return the same problem on fresh random numbers, a different set for each `draw` ≥ 1."""
+        """Return the same problem on fresh random numbers, or None if it draws none.
+
+        Args:
+            draw: 1 or more. Each number stands for a different set of random numbers.
+        """
         return None
 
     def stand_in(self) -> "Problem | None":
-        """Return a rough but cheap version to screen designs on, if evaluation is dear.
+        """Return a screening model: a rough but cheap version of a problem that is dear.
 
         Its evaluations may hold a simpler design that is worth and costs the same.
         """
         return None
 
-    def _fast_scoring(self) -> FastScoring | None:
-        """Offer a scorer of subsets. Without one, searches evaluate each subset they try."""
-        return None
-
-    def _known_optima_given(self, fixed: Design) -> list[Design]:
-        """Return designs that are proven to hold the front of those with the `fixed` values."""
-        return []
-
     def recommend(self, result: ResultData) -> str:
-        """Say in a plain sentence what to do, or return "" to have a general one written."""
+        """Say in a plain sentence what to do, or return "" to have a general one written.
+
+        Args:
+            result: What the search found.
+        """
         return ""
 
     def report(self, result: ResultData) -> ReportContent:
-        """Return this kind's share of the report on `result`."""
+        """Return this kind's share of the report.
+
+        Args:
+            result: What the search found.
+        """
         return ReportContent()
 
     def fingerprint(self) -> str:
         """Return a hash that changes with the problem. A kind adds what it reads from files."""
-        labels = ("name", "description")
-        relevant = {key: value for key, value in self.settings.items() if key not in labels}
-        return digest(self.kind, relevant, self.variables)
+        inputs = {key: value for key, value in self.settings.items() if key not in _LABELS}
+        return digest(self.kind, inputs, self.variables)
 
     def warn(self, note: str) -> None:
-        """Issue a `VoioptWarning`, once, and keep it for the report."""
+        """Issue a `VoioptWarning`, once, and keep it for the report.
+
+        Args:
+            note: What the user should know, in whole sentences.
+        """
         if note not in self.notes:
             self.notes.append(note)
             warnings.warn(note, VoioptWarning, stacklevel=2)
 
+    # Only the built-in kinds override these two, so that they stay free to change.
+
+    def _fast_scoring(self) -> FastScoring | None:
+        """Offer a scorer of subsets. Without one, searches evaluate each subset that they try."""
+        return None
+
+    def _known_optima_given(self, fixed: Design) -> list[Design]:
+        """Return designs that are proven to hold the front of those with the `fixed` values."""
+        optima = [self.complete(design) for design in self.known_optima()]
+        # If fixing rules out one optimum, a design that it had beaten may take its place.
+        if all(design | fixed == design for design in optima):
+            return optima
+        return []
+
     def __repr__(self) -> str:
         names = ", ".join(variable.name for variable in self.variables)
         return f"<{self.kind} problem {self.name!r}: {names}>"
+
+
+def _checked(problem: Problem, design: Design, evaluation: Evaluation) -> Evaluation:
+    """Refuse values that are not finite, and add the limits that the subsets break."""
+    if not (math.isfinite(evaluation.voi) and math.isfinite(evaluation.cost)):
+        raise InputError(
+            f"{problem.name} gives a VoI of {evaluation.voi} and a cost of {evaluation.cost} "
+            f"for {shown(design)}. Check the model: both must be finite."
+        )
+    broken = violations(problem.variables, design)
+    if not broken:
+        return evaluation
+    return replace(evaluation, constraints=evaluation.constraints | broken)
 
 
 def require_problem(problem: object) -> Problem:
@@ -166,7 +249,6 @@ def require_problem(problem: object) -> Problem:
     return problem
 
 
-def in_batches(problem: Problem, designs: list[Design]) -> list[list[Design]]:
-    """Split `designs` into batches for `compute_many`."""
-    size = problem.batch_size
+def in_batches(designs: list[Design], size: int) -> list[list[Design]]:
+    """Split `designs` into batches of `size`, the last of which may be smaller."""
     return [designs[start : start + size] for start in range(0, len(designs), size)]

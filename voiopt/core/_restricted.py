@@ -4,15 +4,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from voiopt.core._content import ReportContent
 from voiopt.core._errors import InputError
 from voiopt.core._evaluation import Design, Evaluation
 from voiopt.core._problem import Problem, require_problem
+from voiopt.core._result import ResultData
 from voiopt.core._subset import violations
-from voiopt.fingerprints import digest
+from voiopt.fingerprints import Fingerprinted, digest
 
-_INHERITED = (
-    *("kind", "notes", "batch_size", "search_evaluations"),
-    *("default_method", "independent_errors", "expensive"),
+_FLAGS = (
+    "kind",
+    "batch_size",
+    "search_evaluations",
+    "default_method",
+    "independent_errors",
+    "expensive",
 )
 
 
@@ -25,82 +31,144 @@ class Restriction:
 
     def widen(self, design: Design) -> Design:
         """Return the whole problem's design."""
-        return {each.name: (design | self.fixed)[each.name] for each in self.whole.variables}
+        values = design | self.fixed
+        return {variable.name: values[variable.name] for variable in self.whole.variables}
 
     def narrow(self, design: Design) -> Design:
         """Return a design without the fixed variables."""
         return {name: value for name, value in design.items() if name not in self.fixed}
 
     def allows(self, design: Design) -> bool:
-        """Return whether a design of the whole problem has the fixed values."""
+        """Return whether a complete design of the whole problem has the fixed values."""
         return all(design[name] == value for name, value in self.fixed.items())
 
-    def widened(self, found: Evaluation) -> Evaluation:
+    def widened(self, evaluation: Evaluation) -> Evaluation:
         """Return an evaluation with the whole problem's design."""
-        return replace(found, design=self.widen(found.design)) if self.fixed else found
+        if not self.fixed:
+            return evaluation
+        return replace(evaluation, design=self.widen(evaluation.design))
 
 
-class _Restricted(Problem):
+class _Restricted(Problem, Fingerprinted):
+    """Forwards every flag and hook to the whole problem. A test checks that none is lost."""
+
     def __init__(self, restriction: Restriction) -> None:
-        whole, fixed = restriction.whole, restriction.fixed
+        whole = restriction.whole
+        free = [variable for variable in whole.variables if variable.name not in restriction.fixed]
         super().__init__(
-            [variable for variable in whole.variables if variable.name not in fixed],
+            free,
             name=whole.name,
             currency=whole.currency,
             limits=whole.limits,
             settings=whole.settings,
         )
         self._restriction = restriction
-        for key in _INHERITED:
-            setattr(self, key, getattr(whole, key))
+        self._whole = whole
+        self.notes = whole.notes
+        for flag in _FLAGS:
+            setattr(self, flag, getattr(whole, flag))
+
+        for name, design in whole.named_designs.items():
+            # A named design with another value of a fixed variable is out of reach.
+            complete = whole.complete({**restriction.fixed, **design})
+            if restriction.allows(complete):
+                self.named_designs[name] = restriction.narrow(complete)
 
     def complete(self, design: Mapping[str, Any] | None = None) -> Design:
+        # This refuses the fixed variables. The defaults are the whole problem's to give.
         super().complete(design)
-        given = {**(design or {}), **self._restriction.fixed}
-        return self._restriction.narrow(self._restriction.whole.complete(given))
+        with_fixed = {**(design or {}), **self._restriction.fixed}
+        return self._restriction.narrow(self._whole.complete(with_fixed))
 
     def compute(self, design: Design) -> Evaluation:
         return self.compute_many([design])[0]
 
     def compute_many(self, designs: list[Design]) -> list[Evaluation]:
-        found = self._restriction.whole.evaluate_many(map(self._restriction.widen, designs))
-        return [replace(each, design=design) for each, design in zip(found, designs, strict=True)]
+        evaluations = self._whole.evaluate_many(map(self._restriction.widen, designs))
+        return [
+            replace(evaluation, design=design)
+            for evaluation, design in zip(evaluations, designs, strict=True)
+        ]
 
-    def stand_in(self) -> Problem | None:
-        return self._alike(self._restriction.whole.stand_in())
+    def known_optima(self) -> list[Design]:
+        optima = self._whole._known_optima_given(self._restriction.fixed)
+        return [self._restriction.narrow(design) for design in optima]
 
     def redrawn(self, draw: int) -> Problem | None:
-        return self._alike(self._restriction.whole.redrawn(draw))
+        return self._restricted_alike(self._whole.redrawn(draw))
 
-    def _alike(self, whole: Problem | None) -> Problem | None:
-        return whole and _Restricted(Restriction(whole, self._restriction.fixed))
+    def stand_in(self) -> Problem | None:
+        return self._restricted_alike(self._whole.stand_in())
+
+    def recommend(self, result: ResultData) -> str:
+        return self._whole.recommend(result)
+
+    def report(self, result: ResultData) -> ReportContent:
+        return self._whole.report(result)
 
     def fingerprint(self) -> str:
-        return digest(self._restriction.whole.fingerprint(), self._restriction.fixed)
+        return digest(self._whole.fingerprint(), self._restriction.fixed)
+
+    def warn(self, note: str) -> None:
+        self._whole.warn(note)
+
+    def _fingerprint_parts(self) -> list[Any]:
+        return [self._whole, self._restriction.fixed]
+
+    def _restricted_alike(self, other: Problem | None) -> Problem | None:
+        if other is None:
+            return None
+        return _Restricted(Restriction(other, self._restriction.fixed))
 
 
 def restrict(problem: Problem, /, **fixed: Any) -> Problem:
-    """Return `problem` with these variables fixed, so that a search varies only the others.
+    """Return a problem with some variables fixed, so that a search varies only the others.
 
-    Its evaluations hold only the other variables. The result of `optimize` holds them all.
+    Its evaluations hold only the other variables. The result of `optimize` holds them all. It
+    keeps the named designs that agree with the fixed values.
+
+    Args:
+        problem: What `load` or `build` returns.
+        **fixed: The value of each variable to fix, by name.
+
+    Raises:
+        InputError: If a value is not allowed, or no variable is left.
+
+    Example:
+        >>> import voiopt
+        >>> problem = voiopt.restrict(voiopt.load("pipeline-crack"), tool="ILI")
+        >>> [variable.name for variable in problem.variables]
+        ['threshold']
     """
     complete = require_problem(problem).complete(fixed)
+    if not fixed:
+        return problem
     if len(fixed) == len(complete):
         raise InputError(f"Every variable of {problem.name} is fixed. Use evaluate for one design.")
-    held = [variable for variable in problem.variables if variable.name in fixed]
-    if broken := violations(held, complete):
+
+    fixed_variables = [variable for variable in problem.variables if variable.name in fixed]
+    broken = violations(fixed_variables, complete)
+    if broken:
         raise InputError(f"The fixed values break {' and '.join(broken)}. Give feasible ones.")
+
     earlier = restriction_of(problem)
-    every = earlier.fixed | {name: complete[name] for name in fixed}
-    return _Restricted(Restriction(earlier.whole, every)) if fixed else problem
+    checked = {name: complete[name] for name in fixed}
+    return _Restricted(Restriction(earlier.whole, earlier.fixed | checked))
 
 
 def restriction_of(problem: Problem) -> Restriction:
     """Return what `restrict` fixed, which for any other problem is nothing."""
-    return problem._restriction if isinstance(problem, _Restricted) else Restriction(problem, {})
+    if isinstance(problem, _Restricted):
+        return problem._restriction
+    return Restriction(problem, fixed={})
 
 
 def problem_record(problem: Problem) -> dict[str, Any]:
     """Return what results say of the problem."""
-    record = {key: getattr(problem, key) for key in ("name", "kind", "currency", "settings")}
-    return record | {"fixed": restriction_of(problem).fixed}
+    return {
+        "name": problem.name,
+        "kind": problem.kind,
+        "currency": problem.currency,
+        "settings": problem.settings,
+        "fixed": restriction_of(problem).fixed,
+    }

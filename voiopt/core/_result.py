@@ -14,20 +14,7 @@ _AMOUNTS = ("cost", "voi", "voi_se", "net", "prior_loss", "posterior_loss", "evp
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ResultData(Tabular):
-    """What a search found.
-
-    Attributes:
-        front: The feasible designs that nothing as cheap beats on VoI, by rising cost.
-        baselines: By name, evaluations to compare with: `greedy`, and each named design.
-        problem: The problem's `name`, `kind`, `currency` and `settings`, and any `fixed` variables.
-        method: The search method.
-        seed: The seed of the search.
-        versions: The versions of voiopt and of the libraries that its numbers depend on.
-        notes: Warnings about the problem or the search.
-        recommendation: What to do, in a plain sentence.
-        history: Any `failures`, and why the search was `stopped` early, if it was. For Bayesian
-            optimisation, its `trials` in order and its model's `slices`.
-    """
+    """What a search found, without the means to save it. `voiopt.Result` lists the attributes."""
 
     front: list[Evaluation]
     baselines: dict[str, list[Evaluation]]
@@ -47,29 +34,17 @@ class ResultData(Tabular):
     @property
     def rows(self) -> list[dict[str, Any]]:
         """The front as flat records: the amounts, then the design variables."""
-        records = []
-        for evaluation in self.front:
-            record = {name: getattr(evaluation, name) for name in _AMOUNTS}
-            for name, value in evaluation.design.items():
-                if isinstance(value, list):
-                    record[f"{name}_count"] = len(value)
-                record[f"design_{name}" if name in _AMOUNTS else name] = value
-            records.append(record)
-        return records
+        return [_row(evaluation) for evaluation in self.front]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of result.json."""
-        return {
-            "format": _FORMAT,
-            **{key: plain(getattr(self, key)) for key in _PLAIN_KEYS},
-            "history": plain(self.history),
-            "best": self.best.to_dict(),
-            "front": [evaluation.to_dict() for evaluation in self.front],
-            "baselines": {
-                name: [evaluation.to_dict() for evaluation in evaluations]
-                for name, evaluations in self.baselines.items()
-            },
-        }
+        data: dict[str, Any] = {"format": _FORMAT}
+        for key in (*_PLAIN_KEYS, "history"):
+            data[key] = plain(getattr(self, key))
+        data["best"] = self.best.to_dict()
+        data["front"] = _as_dicts(self.front)
+        data["baselines"] = {name: _as_dicts(steps) for name, steps in self.baselines.items()}
+        return data
 
     def __repr__(self) -> str:
         best = self.best
@@ -85,11 +60,29 @@ def result_attributes(data: Mapping[str, Any]) -> dict[str, Any]:
         raise ValueError(f"its format is {data['format']!r}, and this release reads {_FORMAT}")
     if not data["front"]:
         raise ValueError("its front is empty")
-    return {key: data[key] for key in _PLAIN_KEYS} | {
-        "front": [Evaluation.from_dict(entry) for entry in data["front"]],
-        "baselines": {
-            name: [Evaluation.from_dict(entry) for entry in entries]
-            for name, entries in data["baselines"].items()
-        },
-        "history": data.get("history", {}),
+
+    attributes = {key: data[key] for key in _PLAIN_KEYS}
+    attributes["front"] = _from_dicts(data["front"])
+    attributes["baselines"] = {
+        name: _from_dicts(steps) for name, steps in data["baselines"].items()
     }
+    attributes["history"] = data.get("history", {})
+    return attributes
+
+
+def _row(evaluation: Evaluation) -> dict[str, Any]:
+    row = {name: getattr(evaluation, name) for name in _AMOUNTS}
+    for name, value in evaluation.design.items():
+        if isinstance(value, list):
+            row[f"{name}_count"] = len(value)
+        column = f"design_{name}" if name in _AMOUNTS else name
+        row[column] = value
+    return row
+
+
+def _as_dicts(evaluations: list[Evaluation]) -> list[dict[str, Any]]:
+    return [evaluation.to_dict() for evaluation in evaluations]
+
+
+def _from_dicts(entries: list[dict[str, Any]]) -> list[Evaluation]:
+    return [Evaluation.from_dict(entry) for entry in entries]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from voiopt.core._arrays import Bools, Floats
-from voiopt.core._space import Indices, SubsetSpace
+from voiopt.core._space import Indices, SubsetSpace, with_item, without
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class SubsetScorer(ABC):
         score_seconds: A nominal time for one score.
         spent: The nominal seconds of scoring so far. Searches budget by it and not by the clock,
             so that a seed gives the same search on every machine.
+        by_size: Whether subsets are compared by their number of items, whatever they cost.
         monotone: Whether adding an item is known never to lower the VoI.
     """
 
@@ -57,10 +58,9 @@ class SubsetScorer(ABC):
 
         Entries are -inf where `allowed`, of that shape, is false.
         """
+        grown = [with_item(subsets[row], item) for row, item in np.argwhere(allowed).tolist()]
         scores = np.full(allowed.shape, -np.inf)
-        scores[allowed] = self.values(
-            [tuple(sorted((*subsets[row], item))) for row, item in np.argwhere(allowed).tolist()]
-        )
+        scores[allowed] = self.values(grown)
         return scores
 
     def swaps(
@@ -71,18 +71,20 @@ class SubsetScorer(ABC):
         With `shortlist`, a scorer may leave unpromising swaps at -inf.
         """
         return [
-            self.additions([subset[:at] + subset[at + 1 :] for at in range(len(subset))], mask)
+            self.additions(_each_without_one(subset), mask)
             for subset, mask in zip(subsets, allowed, strict=True)
         ]
 
     def removals(self, subset: Indices) -> Floats:
         """Return the score of `subset` without each member in turn, shape (size,)."""
-        return self.values([subset[:at] + subset[at + 1 :] for at in range(len(subset))])
+        return self.values(_each_without_one(subset))
 
     @property
     def prices(self) -> Floats:
         """What the front trades VoI against: `costs`, or a count if `by_size` or all are free."""
-        return self.costs if self.costs.any() and not self.by_size else np.ones(len(self.costs))
+        if self.by_size or not self.costs.any():
+            return np.ones(len(self.costs))
+        return self.costs
 
     @property
     def error(self) -> float:
@@ -92,9 +94,12 @@ class SubsetScorer(ABC):
     def bound(
         self, size: int, reached: float, budget: float | None, thorough: bool
     ) -> LinearBound | None:
-        """Return a proof for subsets of `size` within `budget`, if the kind has one.
+        """Return a proof for subsets of `size`, if the kind has one. Several threads may call.
 
-        `reached` is the VoI of a known one. It may be called from several threads.
+        Args:
+            reached: The VoI of a known subset of that size.
+            budget: The most that a subset may cost, or None.
+            thorough: Whether to spend seconds, and not a fraction of one, on a tighter bound.
         """
         return None
 
@@ -105,6 +110,10 @@ class SubsetScorer(ABC):
     def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
         """Return, by name, other rules that rate each addition to a subset, shape (M,)."""
         return {}
+
+
+def _each_without_one(subset: Indices) -> list[Indices]:
+    return [without(subset, slot) for slot in range(len(subset))]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +127,7 @@ class FastScoring:
         greedy_only: If the scorer can only grow one subset, the reason, as a clause that follows
             the problem's name: "is too large to be scored whole".
         remedy: What the user can then do to open the other searches, as a clause: "offer fewer
-            locations".
+            items".
         criteria: The names of the rules that the scorer's `criteria` can give. Each is a method.
     """
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,16 @@ from voiopt.core._arrays import Bools, Floats, Ints
 
 Indices = tuple[int, ...]
 """A subset, as rising positions in `items`."""
+
+# This share of the budget keeps rounding from refusing a set that costs exactly that much.
+_ROUNDING = 1e-12
+
+
+class _Rivalries(NamedTuple):
+    """Item i excludes the items `rivals[starts[i] : starts[i + 1]]`."""
+
+    starts: Ints
+    rivals: Ints
 
 
 class SubsetSpace:
@@ -19,12 +30,14 @@ class SubsetSpace:
         usable: Which items are not forbidden, shape (M,).
         costs: Each item's cost, shape (M,), or None if only an evaluation can tell.
         conflicts: Under the name of a rule, pairs of positions that exclude each other.
+        has_rules: Whether anything but `max_size` limits a subset.
     """
 
     def __init__(
         self,
         name: str,
         positions: Mapping[str, int],
+        *,
         max_size: int,
         required: Sequence[str],
         forbidden: Sequence[str],
@@ -32,78 +45,16 @@ class SubsetSpace:
         budget: float | None,
         conflicts: Mapping[str, Ints],
     ) -> None:
-        self.name, self.items, self._positions = name, tuple(positions), positions
-        self.max_size, self.costs, self.budget = max_size, costs, budget
+        self.name = name
+        self.items = tuple(positions)
+        self._positions = positions
+        self.max_size = max_size
+        self.costs = costs
+        self.budget = budget
         self.conflicts = {rule: pairs for rule, pairs in conflicts.items() if len(pairs)}
         self.base = self.indices(required)
-        self.usable = np.ones(len(self.items), dtype=bool)
-        self.usable[list(self.indices(forbidden))] = False
+        self.usable = ~self._mask(self.indices(forbidden))
         self.has_rules = bool(required or forbidden or self.conflicts or budget is not None)
-
-    @cached_property
-    def _rivalries(self) -> tuple[Ints, Ints]:
-        pairs = np.vstack([np.zeros((0, 2), np.intp), *self.conflicts.values()])
-        both = np.vstack([pairs, pairs[:, ::-1]])
-        both = both[np.argsort(both[:, 0], kind="stable")]
-        return np.searchsorted(both[:, 0], np.arange(len(self.items) + 1)), both[:, 1]
-
-    def _rivals(self, item: int) -> Ints:
-        starts, others = self._rivalries
-        return others[starts[item] : starts[item + 1]]
-
-    def violations(self, ids: Sequence[str]) -> dict[str, float]:
-        """Return, by name, how far the set `ids` is past each limit that it breaks."""
-        excess: dict[str, float] = {"count": len(ids) - self.max_size}
-        if self.has_rules:
-            held = np.zeros(len(self.items), dtype=bool)
-            held[list(self.indices(ids))] = True
-            excess["required"] = (~held[list(self.base)]).sum()
-            excess["forbidden"] = (held & ~self.usable).sum()
-            excess |= {
-                rule: held[pairs].all(axis=1).sum() for rule, pairs in self.conflicts.items()
-            }
-            if self.budget is not None and self._room(members := self.indices(ids)) < 0:
-                excess["budget"] = self.cost(members) - self.budget
-        return {f"{self.name}_{rule}": float(by) for rule, by in excess.items() if by > 0}
-
-    def cost(self, subset: Sequence[int]) -> float:
-        """Return the sum of these items' costs."""
-        return 0.0 if self.costs is None else float(self.costs[list(subset)].sum())
-
-    def _room(self, subset: Sequence[int]) -> float:
-        # The margin keeps rounding from refusing a set that costs exactly the budget.
-        return (self.budget or 0.0) * (1 + 1e-12) - self.cost(subset)
-
-    def addable(self, subset: Sequence[int]) -> Bools:
-        """Return which items a search may add to `subset`, shape (M,)."""
-        allowed = self.usable & (len(subset) < self.max_size)
-        allowed[list(subset)] = False
-        if self.budget is not None and self.costs is not None:
-            allowed &= self.costs <= self._room(subset)
-        if self.conflicts and len(subset):
-            allowed[np.concatenate([self._rivals(member) for member in subset])] = False
-        return allowed
-
-    def swappable(self, subset: Indices) -> Bools:
-        """Return which items may replace each member of `subset`, shape (size, M)."""
-        allowed = np.tile(self.usable, (len(subset), 1))
-        if self.has_rules:
-            for slot, member in enumerate(subset):
-                rest = subset[:slot] + subset[slot + 1 :]
-                allowed[slot] = self.addable(rest) & (member not in self.base)
-        allowed[:, list(subset)] = False
-        return allowed
-
-    def fill(self, wanted: Sequence[int]) -> Indices:
-        """Return the required items, and as many of `wanted` as fit, in order of preference."""
-        if not self.has_rules:
-            return tuple(sorted(wanted[: self.max_size]))
-        subset, allowed = self.base, self.addable(self.base)
-        for item in wanted:
-            if allowed[item]:
-                subset = (*subset, item)
-                allowed = self.addable(subset)
-        return tuple(sorted(subset))
 
     def indices(self, ids: Iterable[str]) -> Indices:
         """Return the positions of `ids` in `items`, rising."""
@@ -116,3 +67,95 @@ class SubsetSpace:
     def design(self, indices: Iterable[int]) -> dict[str, list[str]]:
         """Return the design that holds the items at these positions."""
         return {self.name: self.ids(indices)}
+
+    def cost(self, subset: Sequence[int]) -> float:
+        """Return the sum of these items' costs."""
+        if self.costs is None:
+            return 0.0
+        return float(self.costs[list(subset)].sum())
+
+    def violations(self, ids: Sequence[str]) -> dict[str, float]:
+        """Return, by name, how far the set `ids` is past each limit that it breaks."""
+        excesses: dict[str, float] = {"count": len(ids) - self.max_size}
+        if self.has_rules:
+            excesses |= self._rule_excesses(self.indices(ids))
+        return {
+            f"{self.name}_{rule}": float(excess) for rule, excess in excesses.items() if excess > 0
+        }
+
+    def addable(self, subset: Sequence[int]) -> Bools:
+        """Return which items a search may add to `subset`, shape (M,)."""
+        has_room = len(subset) < self.max_size
+        allowed = self.usable & has_room
+        allowed[list(subset)] = False
+        if self.budget is not None and self.costs is not None:
+            allowed &= self.costs <= self._budget_left(subset)
+        if self.conflicts and len(subset):
+            rivals = np.concatenate([self._rivals(member) for member in subset])
+            allowed[rivals] = False
+        return allowed
+
+    def swappable(self, subset: Indices) -> Bools:
+        """Return which items may replace each member of `subset`, shape (size, M)."""
+        allowed = np.tile(self.usable, (len(subset), 1))
+        if self.has_rules:
+            for slot, member in enumerate(subset):
+                may_leave = member not in self.base
+                allowed[slot] = self.addable(without(subset, slot)) & may_leave
+        allowed[:, list(subset)] = False
+        return allowed
+
+    def fill(self, wanted: Sequence[int]) -> Indices:
+        """Return the required items, and as many of `wanted` as fit, in order of preference."""
+        if not self.has_rules:
+            return tuple(sorted(wanted[: self.max_size]))
+        subset = self.base
+        allowed = self.addable(subset)
+        for item in wanted:
+            if allowed[item]:
+                subset = with_item(subset, item)
+                allowed = self.addable(subset)
+        return subset
+
+    def _mask(self, subset: Indices) -> Bools:
+        is_member = np.zeros(len(self.items), dtype=bool)
+        is_member[list(subset)] = True
+        return is_member
+
+    def _rule_excesses(self, subset: Indices) -> dict[str, float]:
+        is_member = self._mask(subset)
+        excesses = {
+            "required": (~is_member[list(self.base)]).sum(),
+            "forbidden": (is_member & ~self.usable).sum(),
+        }
+        for rule, pairs in self.conflicts.items():
+            excesses[rule] = is_member[pairs].all(axis=1).sum()
+        if self.budget is not None and self._budget_left(subset) < 0:
+            excesses["budget"] = self.cost(subset) - self.budget
+        return excesses
+
+    def _budget_left(self, subset: Sequence[int]) -> float:
+        budget = self.budget or 0.0
+        return budget * (1 + _ROUNDING) - self.cost(subset)
+
+    @cached_property
+    def _rivalries(self) -> _Rivalries:
+        pairs = np.vstack(list(self.conflicts.values()))
+        items, rivals = np.vstack([pairs, pairs[:, ::-1]]).T
+        order = np.argsort(items, kind="stable")
+        starts = np.searchsorted(items[order], np.arange(len(self.items) + 1))
+        return _Rivalries(starts, rivals[order])
+
+    def _rivals(self, item: int) -> Ints:
+        starts, rivals = self._rivalries
+        return rivals[starts[item] : starts[item + 1]]
+
+
+def with_item(subset: Indices, item: int) -> Indices:
+    """Return `subset` with one more item."""
+    return tuple(sorted((*subset, item)))
+
+
+def without(subset: Indices, slot: int) -> Indices:
+    """Return `subset` without the member in its place `slot`."""
+    return subset[:slot] + subset[slot + 1 :]

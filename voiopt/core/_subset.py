@@ -8,23 +8,40 @@ from typing import Any
 import numpy as np
 
 from voiopt.core._arrays import Floats, Ints
-from voiopt.core._errors import InputError, nearest, require_whole, shown
+from voiopt.core._errors import (
+    InputError,
+    finite_number,
+    nearest,
+    require_distinct,
+    require_whole,
+    shown,
+)
 from voiopt.core._space import SubsetSpace
-from voiopt.core._variables import Choice, Integer, Real, finite_number, names_in, require_distinct
+from voiopt.core._variables import Choice, Integer, Real, names_in, set_checked
 from voiopt.fingerprints import Fingerprinted
 
 
 @dataclass(frozen=True, eq=False)
 class Subset(Fingerprinted):
-    """A set of the M ids in `items`, such as the locations that get a sensor.
+    """A set of items, such as the locations that get a sensor, or the years with an inspection.
 
     Searches keep to the limits. A set past them can be evaluated, and is marked infeasible.
 
-    Attributes:
+    Args:
+        name: The key in a design. Reports count the items by it, so a plural reads best.
+        items: The ids of the M items to choose among. Numbers become text.
         max_size: The most items; all of them, unless given.
         default: The set that is evaluated unless one is given; `required`, unless given.
-        required, forbidden: Items that every set must hold, and that none may.
-        costs, budget: Each item's cost, shape (M,), and the most that a set's may add up to.
+        required: Items that every set must hold.
+        forbidden: Items that no set may hold.
+        costs: Each item's cost, in the problem's currency, shape (M,).
+        budget: The most that the costs of a set may add up to.
+
+    Example:
+        >>> import voiopt
+        >>> years = voiopt.Subset("years", [5, 10, 15], max_size=2)
+        >>> years.check("15, 5")
+        ['5', '15']
     """
 
     name: str
@@ -39,29 +56,60 @@ class Subset(Fingerprinted):
     _conflicts: Mapping[str, Ints] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
-        def store(key: str, value: Any) -> None:
-            object.__setattr__(self, key, value)
-
-        store("items", names_in(self.name, "items", self.items))
-        most = len(self.items) if self.max_size is None else self.max_size
-        store("max_size", min(require_whole(f"max_size of {self.name}", most, 1), len(self.items)))
-        for key in ("required", "forbidden"):
-            store(key, tuple(self.check(getattr(self, key))))
-        store("default", tuple(self.check(self.default)) or self.required)
+        set_checked(self, items=names_in(self.name, "items", self.items))
+        set_checked(
+            self,
+            max_size=self._checked_max_size(),
+            required=tuple(self.check(self.required)),
+            forbidden=tuple(self.check(self.forbidden)),
+        )
+        set_checked(self, default=tuple(self.check(self.default)) or self.required)
         if self.budget is not None:
-            store("budget", finite_number(f"The budget of {self.name}", self.budget))
+            set_checked(self, budget=finite_number(f"The budget of {self.name}", self.budget))
         if self.budget is not None or self.costs is not None:
-            store("costs", self._checked_costs())
-        if broken := self._space.violations(self.required):
+            set_checked(self, costs=self._checked_costs())
+
+        broken = self._space.violations(self.required)
+        if broken:
             raise InputError(
                 f"The required {self.name} {shown(list(self.required))} break the limit "
                 f"{' and '.join(broken)}. Require fewer, or loosen it."
             )
 
+    def check(self, value: Any) -> list[str]:
+        """Return the ids of a set in the order of `items`.
+
+        Args:
+            value: A collection of ids, or text with commas between them.
+
+        Raises:
+            InputError: If an id is unknown or repeated.
+        """
+        if isinstance(value, str):
+            parts = [value] if value in self._positions else value.split(",")
+            value = [part.strip() for part in parts if part.strip()]
+        if not isinstance(value, Iterable):
+            raise InputError(f"{self.name} is {shown(value)}. Give a list of ids.")
+
+        chosen = [str(item) for item in value]
+        for item in chosen:
+            if item not in self._positions:
+                raise InputError(
+                    f"{self.name} holds the unknown id {shown(item)}. {nearest(item, self.items)}"
+                )
+        require_distinct(self.name, chosen)
+        return sorted(chosen, key=self._positions.__getitem__)
+
+    def _checked_max_size(self) -> int:
+        if self.max_size is None:
+            return len(self.items)
+        max_size = require_whole(f"max_size of {self.name}", self.max_size, least=1)
+        return min(max_size, len(self.items))
+
     def _checked_costs(self) -> Floats:
         costs = np.asarray(self.costs)
-        usable = costs.shape == (len(self.items),) and costs.dtype.kind in "iuf"
-        if not (usable and np.isfinite(costs).all() and costs.min() >= 0):
+        are_numbers = costs.shape == (len(self.items),) and costs.dtype.kind in "iuf"
+        if not (are_numbers and np.isfinite(costs).all() and costs.min() >= 0):
             raise InputError(
                 f"The costs of {self.name} are {shown(self.costs)}. Give one of at least 0 for "
                 "each item."
@@ -77,36 +125,22 @@ class Subset(Fingerprinted):
         return SubsetSpace(
             self.name,
             self._positions,
-            self.max_size or len(self.items),
-            self.required,
-            self.forbidden,
-            None if self.costs is None else np.asarray(self.costs),
-            self.budget,
-            self._conflicts,
+            max_size=self.max_size or len(self.items),
+            required=self.required,
+            forbidden=self.forbidden,
+            costs=None if self.costs is None else np.asarray(self.costs),
+            budget=self.budget,
+            conflicts=self._conflicts,
         )
 
-    def check(self, value: Any) -> list[str]:
-        """Return the ids in `value` in the order of `items`, or raise `InputError`.
-
-        `value` is a collection of ids, or text with commas between them.
-        """
-        if isinstance(value, str):
-            parts = [value] if value in self._positions else value.split(",")
-            value = [part.strip() for part in parts if part.strip()]
-        if not isinstance(value, Iterable):
-            raise InputError(f"{self.name} is {shown(value)}. Give a list of ids.")
-        chosen = [str(item) for item in value]
-        for item in chosen:
-            if item not in self._positions:
-                raise InputError(
-                    f"{self.name} holds the unknown id {shown(item)}. {nearest(item, self.items)}"
-                )
-        if len(set(chosen)) < len(chosen):
-            require_distinct(self.name, chosen)
-        return sorted(chosen, key=self._positions.__getitem__)
-
     def _fingerprint_parts(self) -> list[Any]:
-        keys = {key: getattr(self, key) for key in ("name", "items", "max_size", "costs", "budget")}
+        keys = {
+            "name": self.name,
+            "items": self.items,
+            "max_size": self.max_size,
+            "costs": self.costs,
+            "budget": self.budget,
+        }
         conflicts = {
             rule: np.unique(pairs, axis=0) for rule, pairs in self._space.conflicts.items()
         }
@@ -123,9 +157,8 @@ def space_of(variable: Subset) -> SubsetSpace:
 
 def violations(variables: Iterable[Variable], design: Mapping[str, Any]) -> dict[str, float]:
     """Return, by name, how far the subsets of a complete design are past their limits."""
-    return {
-        name: excess
-        for variable in variables
-        if isinstance(variable, Subset)
-        for name, excess in variable._space.violations(design[variable.name]).items()
-    }
+    broken = {}
+    for variable in variables:
+        if isinstance(variable, Subset):
+            broken.update(space_of(variable).violations(design[variable.name]))
+    return broken

@@ -1,7 +1,8 @@
-"""What a problem tells the searches. Its flags and its scoring hook are read here alone."""
+"""What a problem tells the searches. No search reads a problem's flags or hooks but from here."""
 
 from dataclasses import dataclass
 
+from voiopt.core._evaluation import Design
 from voiopt.core._problem import Problem
 from voiopt.core._scorer import FastScoring
 from voiopt.core._space import SubsetSpace
@@ -27,7 +28,6 @@ class Budgets:
     bayes: int | None
 
 
-@dataclass(frozen=True, kw_only=True)
 class Traits:
     """How a problem can be searched. `Problem` explains the flags of the same names.
 
@@ -36,44 +36,52 @@ class Traits:
         fast_scoring: The kind's own scorer of those subsets, if it offers one.
     """
 
-    batch_size: int
-    default_method: str
-    expensive: bool
-    independent_errors: bool
-    budgets: Budgets
-    subset_space: SubsetSpace | None
-    fast_scoring: FastScoring | None
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.batch_size = problem.batch_size
+        self.default_method = problem.default_method
+        self.expensive = problem.expensive
+        self.independent_errors = problem.independent_errors
+
+        evaluations = problem.search_evaluations
+        self.budgets = Budgets(
+            enumeration=evaluations,
+            evolution=evaluations,
+            after_screening=evaluations,
+            bayes=evaluations if self.independent_errors else None,
+        )
+
+        self.subset_space = sole_subset(problem)
+        self.fast_scoring: FastScoring | None = None
+        if self.subset_space:
+            self.fast_scoring = problem._fast_scoring()
 
     @property
-    def greedy_only(self) -> str:
-        """Why no search may swap or drop items, or "" if they may."""
-        return self.fast_scoring.greedy_only if self.fast_scoring else ""
+    def greedy_only(self) -> bool:
+        """Whether the problem is too large for any search that swaps or drops items."""
+        return bool(self.fast_scoring and self.fast_scoring.greedy_only)
 
     @property
     def criteria(self) -> tuple[str, ...]:
         """The names of the kind's own rules for greedy search."""
         return self.fast_scoring.criteria if self.fast_scoring else ()
 
+    @property
+    def scores_cheaply(self) -> bool:
+        """Whether a search can score a subset without evaluating it."""
+        return self.fast_scoring is not None or self.screening_model() is not None
 
-def traits_of(problem: Problem) -> Traits:
-    """Return the traits of `problem`, as its flags stand now."""
-    evaluations = problem.search_evaluations
-    budgets = Budgets(
-        enumeration=evaluations,
-        evolution=evaluations,
-        after_screening=evaluations,
-        bayes=evaluations if problem.independent_errors else None,
-    )
-    subset_space = sole_subset(problem)
-    return Traits(
-        batch_size=problem.batch_size,
-        default_method=problem.default_method,
-        expensive=problem.expensive,
-        independent_errors=problem.independent_errors,
-        budgets=budgets,
-        subset_space=subset_space,
-        fast_scoring=problem._fast_scoring() if subset_space else None,
-    )
+    def screening_model(self) -> Problem | None:
+        """Return the rough, cheap version of the problem. The first call may build it."""
+        return self._problem.stand_in()
+
+    def known_optima(self) -> list[Design]:
+        """Return designs that are proven to hold the whole front, or [] if none are known."""
+        return self._problem.known_optima()
+
+    def redrawn(self, draw: int) -> Problem | None:
+        """Return the problem on the fresh random numbers of `draw`, if it draws any."""
+        return self._problem.redrawn(draw)
 
 
 def sole_subset(problem: Problem) -> SubsetSpace | None:

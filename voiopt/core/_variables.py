@@ -1,54 +1,30 @@
 """Scalar design variables, and their place in [0, 1]."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from voiopt.core._errors import InputError, nearest, shown
+from voiopt.core._errors import InputError, finite_number, nearest, require_distinct, shown
 from voiopt.core._evaluation import plain
 from voiopt.fingerprints import Fingerprinted
 
 
-def finite_number(name: str, value: Any) -> float:
-    """Return `value`, a number or its text, as a float, or raise `InputError`."""
-    try:
-        number = float(value)
-    except (TypeError, ValueError):
-        number = math.nan
-    if isinstance(value, bool) or not math.isfinite(number):
-        raise InputError(f"{name} is {shown(value)}. Give a finite number.")
-    return number
-
-
-def _require_within(name: str, value: float, low: float, high: float) -> None:
-    if not low <= value <= high:
-        raise InputError(f"{name} is {value:g}. Give a value from {low:g} to {high:g}.")
-
-
-def require_distinct(name: str, values: Iterable[str]) -> None:
-    """Raise `InputError` if any of `values` is repeated."""
-    for value, count in Counter(values).items():
-        if count > 1:
-            raise InputError(f"{name} holds {shown(value)} {count} times. List it once.")
-
-
-def names_in(name: str, noun: str, values: Any) -> tuple[str, ...]:
-    """Return a variable's items or options as text, or raise `InputError`."""
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError(f"The {noun} of {name} are {shown(values)}. Give a list.")
-    if not (names := tuple(map(str, values))):
-        raise InputError(f"{name} has no {noun}. Give at least one.")
-    require_distinct(name, names)
-    return names
-
-
 @dataclass(frozen=True)
 class Real(Fingerprinted):
-    """A number from `low` to `high`, searched on a logarithmic scale if `log`.
+    """A number within a range.
 
-    The default is the middle of the range on that scale, unless given.
+    Args:
+        name: The key in a design.
+        low: The least value.
+        high: The greatest value.
+        log: Whether to search on a logarithmic scale, for which `low` must be above 0.
+        default: The middle of the range on that scale, unless given.
+
+    Example:
+        >>> import voiopt
+        >>> round(voiopt.Real("threshold", 1e-4, 1.0, log=True).default, 6)
+        0.01
     """
 
     name: str
@@ -59,23 +35,31 @@ class Real(Fingerprinted):
     default: float | None = None
 
     def __post_init__(self) -> None:
-        for end in ("low", "high"):
-            number = finite_number(f"A bound of {self.name}", getattr(self, end))
-            object.__setattr__(self, end, number)
+        low = finite_number(f"A bound of {self.name}", self.low)
+        high = finite_number(f"A bound of {self.name}", self.high)
         if self.log not in (True, False):
             raise InputError(f"log of {self.name} is {shown(self.log)}. Give true or false.")
-        if self.low >= self.high or (self.log and self.low <= 0):
+        if low >= high or (self.log and low <= 0):
             raise InputError(
-                f"{self.name} runs from {self.low:g} to {self.high:g}. "
+                f"{self.name} runs from {low:g} to {high:g}. "
                 "Give low < high, and low > 0 on a log scale."
             )
-        default = from_unit(self, 0.5) if self.default is None else self.check(self.default)
-        object.__setattr__(self, "default", default)
+        set_checked(self, low=low, high=high)
+
+        default = from_unit(self, 0.5) if self.default is None else self.default
+        set_checked(self, default=self.check(default))
 
     def check(self, value: Any) -> float:
-        """Return `value` (a number or its text) as a float, or raise `InputError`."""
+        """Return a value as a float.
+
+        Args:
+            value: A number, or its text.
+
+        Raises:
+            InputError: If it is no number within the range.
+        """
         number = finite_number(self.name, value)
-        _require_within(self.name, number, self.low, self.high)
+        _require_within(self, number)
         return number
 
     def _fingerprint_parts(self) -> list[Any]:
@@ -84,7 +68,14 @@ class Real(Fingerprinted):
 
 @dataclass(frozen=True)
 class Integer(Fingerprinted):
-    """A whole number from `low` to `high`, both included. The default is `low`, unless given."""
+    """A whole number within a range.
+
+    Args:
+        name: The key in a design.
+        low: The least value.
+        high: The greatest value, which is included.
+        default: `low`, unless given.
+    """
 
     name: str
     low: int
@@ -93,15 +84,16 @@ class Integer(Fingerprinted):
     default: int | None = None
 
     def __post_init__(self) -> None:
-        low, high = (finite_number(f"A bound of {self.name}", end) for end in (self.low, self.high))
-        if low > high or low % 1 or high % 1:
+        low = finite_number(f"A bound of {self.name}", self.low)
+        high = finite_number(f"A bound of {self.name}", self.high)
+        if low > high or not (low.is_integer() and high.is_integer()):
             raise InputError(
                 f"{self.name} runs from {low:g} to {high:g}. Give whole numbers with low ≤ high."
             )
-        object.__setattr__(self, "low", int(low))
-        object.__setattr__(self, "high", int(high))
-        default = self.check(self.low if self.default is None else self.default)
-        object.__setattr__(self, "default", default)
+        set_checked(self, low=int(low), high=int(high))
+
+        default = self.low if self.default is None else self.default
+        set_checked(self, default=self.check(default))
 
     @property
     def values(self) -> Sequence[int]:
@@ -109,11 +101,18 @@ class Integer(Fingerprinted):
         return range(self.low, self.high + 1)
 
     def check(self, value: Any) -> int:
-        """Return `value` (a number or its text) as an int, or raise `InputError`."""
+        """Return a value as an int.
+
+        Args:
+            value: A number, or its text.
+
+        Raises:
+            InputError: If it is no whole number within the range.
+        """
         number = finite_number(self.name, value)
         if not number.is_integer():
             raise InputError(f"{self.name} is {shown(value)}. Give a whole number.")
-        _require_within(self.name, number, self.low, self.high)
+        _require_within(self, number)
         return int(number)
 
     def _fingerprint_parts(self) -> list[Any]:
@@ -122,7 +121,13 @@ class Integer(Fingerprinted):
 
 @dataclass(frozen=True)
 class Choice(Fingerprinted):
-    """One of `options`, which are names or numbers. The default is the first, unless given."""
+    """One of a few options.
+
+    Args:
+        name: The key in a design.
+        options: Names or numbers, each listed once.
+        default: The first option, unless given.
+    """
 
     name: str
     options: Sequence[str | float]
@@ -130,17 +135,20 @@ class Choice(Fingerprinted):
     default: str | float | None = None
 
     def __post_init__(self) -> None:
-        given = plain(list(self.options) if isinstance(self.options, Iterator) else self.options)
-        names = names_in(self.name, "options", given)
-        kept = (
-            each if isinstance(each, int | float) else name
-            for each, name in zip(given, names, strict=True)
+        listed = list(self.options) if isinstance(self.options, Iterator) else self.options
+        listed = plain(listed)
+        names = names_in(self.name, "options", listed)
+        # Numbers stay numbers, and all else becomes its text.
+        options = tuple(
+            option if isinstance(option, int | float) else name
+            for option, name in zip(listed, names, strict=True)
         )
-        object.__setattr__(self, "options", tuple(kept))
-        if len(set(self.options)) < len(names):
-            raise InputError(f"{self.name} has equal options: {shown(given)}. List each once.")
-        default = self.check(self.options[0] if self.default is None else self.default)
-        object.__setattr__(self, "default", default)
+        if len(set(options)) < len(options):
+            raise InputError(f"{self.name} has equal options: {shown(listed)}. List each once.")
+        set_checked(self, options=options)
+
+        default = options[0] if self.default is None else self.default
+        set_checked(self, default=self.check(default))
 
     @property
     def values(self) -> Sequence[str | float]:
@@ -148,11 +156,20 @@ class Choice(Fingerprinted):
         return self.options
 
     def check(self, value: Any) -> Any:
-        """Return the option that `value` is, or spells, or raise `InputError`."""
+        """Return the option that a value stands for.
+
+        Args:
+            value: An option, or its text.
+
+        Raises:
+            InputError: If it is none of the options.
+        """
+        is_number = isinstance(value, int | float)
         for option in self.options:
-            if str(option) == str(value) or (isinstance(value, int | float) and option == value):
+            if str(option) == str(value) or (is_number and option == value):
                 return option
-        raise InputError(f"{self.name} is {shown(value)}. {nearest(value, map(str, self.options))}")
+        remedy = nearest(value, map(str, self.options))
+        raise InputError(f"{self.name} is {shown(value)}. {remedy}")
 
     def _fingerprint_parts(self) -> list[Any]:
         return [{"name": self.name, "options": self.options}]
@@ -165,16 +182,48 @@ def from_unit(variable: Scalar, unit: float) -> Any:
     """Return the value at position `unit`, 0 to 1. Discrete values get equal shares."""
     if not isinstance(variable, Real):
         count = len(variable.values)
-        return variable.values[min(max(int(unit * count), 0), count - 1)]
-    low, high = variable.low, variable.high
+        position = min(max(int(unit * count), 0), count - 1)
+        return variable.values[position]
+
+    low = variable.low
+    high = variable.high
     value = low * (high / low) ** unit if variable.log else low + (high - low) * unit
     return float(min(max(value, low), high))
 
 
 def to_unit(variable: Scalar, value: Any) -> float:
-    """Undo `from_unit`."""
+    """Undo `from_unit`. A discrete value lies in the middle of its share."""
     if not isinstance(variable, Real):
-        return (variable.values.index(value) + 0.5) / len(variable.values)
+        position = variable.values.index(value)
+        return (position + 0.5) / len(variable.values)
+
+    low = variable.low
+    high = variable.high
     if variable.log:
-        return math.log(value / variable.low) / math.log(variable.high / variable.low)
-    return (value - variable.low) / (variable.high - variable.low)
+        return math.log(value / low) / math.log(high / low)
+    return (value - low) / (high - low)
+
+
+def set_checked(variable: object, **attributes: Any) -> None:
+    """Put checked values in place of the user's, while a frozen variable is being made."""
+    for name, value in attributes.items():
+        object.__setattr__(variable, name, value)
+
+
+def names_in(name: str, noun: str, values: Any) -> tuple[str, ...]:
+    """Return a variable's items or options as text, or raise `InputError`."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"The {noun} of {name} are {shown(values)}. Give a list.")
+    names = tuple(map(str, values))
+    if not names:
+        raise InputError(f"{name} has no {noun}. Give at least one.")
+    require_distinct(name, names)
+    return names
+
+
+def _require_within(variable: Real | Integer, value: float) -> None:
+    if not variable.low <= value <= variable.high:
+        raise InputError(
+            f"{variable.name} is {value:g}. "
+            f"Give a value from {variable.low:g} to {variable.high:g}."
+        )

@@ -1,13 +1,36 @@
-"""What a worker does for a search. It is here so that a worker imports no optimiser."""
+"""What a worker does for the evaluator."""
 
-from voiopt.core import Design, Evaluation, Problem
+from typing import NamedTuple
 
-Job = tuple[int, list[Design]]
-"""The number of the draw, which is 0 for the problem's own, and the designs."""
+from voiopt.core import Design, Evaluation, Problem, Traits
+from voiopt.core.text import design_text
+
+OWN_DRAW = 0
+"""The number of the problem's own random numbers. Fresh ones are numbered from 1."""
 
 
-def evaluate_job(problem: Problem, job: Job) -> tuple[list[Evaluation], list[str]]:
-    """Return the evaluations, and the new warnings, which a worker's copy would keep to itself."""
-    (draw, designs), before = job, len(problem.notes)
-    drawn = problem.redrawn(draw) if draw else problem
-    return drawn.evaluate_many(designs) if drawn else [], problem.notes[before:]
+class Job(NamedTuple):
+    """Designs to evaluate together."""
+
+    designs: list[Design]
+    draw: int = OWN_DRAW
+
+
+class Outcome(NamedTuple):
+    """A job's evaluations, and its new warnings, which a worker's copy would keep to itself."""
+
+    evaluations: list[Evaluation]
+    notes: list[str]
+
+
+def run_job(problem: Problem, job: Job) -> Outcome:
+    """Evaluate a job's designs. Fresh draws give none, if the problem draws no random numbers."""
+    earlier_notes = len(problem.notes)
+    drawn = problem if job.draw == OWN_DRAW else Traits(problem).redrawn(job.draw)
+    evaluations = [] if drawn is None else drawn.evaluate_many(job.designs)
+    return Outcome(evaluations, problem.notes[earlier_notes:])
+
+
+def job_text(job: Job) -> str:
+    """Name a job by its first design, for an error."""
+    return f"[{design_text(job.designs[0], most=8)}]"

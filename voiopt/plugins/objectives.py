@@ -5,6 +5,7 @@ from typing import Literal, get_args
 from voiopt.core import InputError, nearest, shown
 
 Objective = Literal["front", "net"]
+"""VoI against cost, as two objectives; or VoI minus cost, as one."""
 
 
 def check_objective(objective: Objective) -> Objective:

@@ -7,6 +7,7 @@ from voiopt.core import Figure
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#555555")
+BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY = range(len(COLOURS))
 
 
 def label(text: object) -> str:
@@ -15,44 +16,60 @@ def label(text: object) -> str:
 
 
 def axis(title: str, unit: str = "", *, log: bool = False, **more: Any) -> dict[str, Any]:
-    """Return the settings of an axis."""
-    return {
+    """Return the settings of an axis. `more` are any others that Plotly takes."""
+    settings = {
         "title": {"text": label(f"{title} ({unit})" if unit else title)},
         "gridcolor": "#e8ebef",
         "zeroline": False,
         "automargin": True,
         "exponentformat": "power" if log else "SI",
-        **({"type": "log"} if log else {}),
+    }
+    if log:
+        settings["type"] = "log"
+    return settings | more
+
+
+def line(name: str, x: Any, y: Any, colour: int = BLUE, dash: str = "solid", **more: Any) -> Figure:
+    """Return a line trace. `colour` is a place in `COLOURS`, and wraps round."""
+    return {
+        "name": label(name),
+        "x": x,
+        "y": y,
+        "mode": "lines",
+        "line": {"color": COLOURS[colour % len(COLOURS)], "dash": dash},
         **more,
     }
 
 
-def line(name: str, x: Any, y: Any, colour: int = 0, dash: str = "solid", **more: Any) -> Figure:
-    """Return a line trace in the colour of that number."""
-    style = {"color": COLOURS[colour % len(COLOURS)], "dash": dash}
-    return {"name": label(name), "x": x, "y": y, "mode": "lines", "line": style, **more}
-
-
-def band(name: str, x: Any, low: Any, high: Any, colour: int = 0) -> list[Figure]:
+def band(name: str, x: Any, low: Any, high: Any, colour: int = BLUE) -> list[Figure]:
     """Return the two traces that shade from `low` to `high`."""
-    red, green, blue = bytes.fromhex(COLOURS[colour][1:])
-    edge: dict[str, Any] = {"line": {"width": 0}, "hoverinfo": "skip"}
+    red, green, blue = bytes.fromhex(COLOURS[colour].removeprefix("#"))
+    no_edge: dict[str, Any] = {"line": {"width": 0}, "hoverinfo": "skip"}
     shade = {"fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},0.22)"}
-    return [line("", x, low, showlegend=False) | edge, line(name, x, high) | edge | shade]
+    lower = line("", x, low, showlegend=False) | no_edge
+    upper = line(name, x, high) | no_edge | shade
+    return [lower, upper]
 
 
 def rule(name: str, *, x: float | None = None, y: float | None = None) -> dict[str, Any]:
     """Return a labelled line across the plot at `x` or at `y`, for the layout's `shapes`."""
-    across = {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
-    along = {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1}
+    if x is None:
+        ends = {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1}
+        placing = {"textposition": "middle"}
+    else:
+        ends = {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+        placing = {"textposition": "end", "xanchor": "right"}
     return {
         "type": "line",
-        **(along if x is None else across),
-        "line": {"color": COLOURS[-1], "dash": "dash", "width": 1},
-        "label": {"text": label(name), "font": {"size": 12}, "yanchor": "top", "textangle": 0}
-        | (
-            {"textposition": "middle"} if x is None else {"textposition": "end", "xanchor": "right"}
-        ),
+        **ends,
+        "line": {"color": COLOURS[GREY], "dash": "dash", "width": 1},
+        "label": {
+            "text": label(name),
+            "font": {"size": 12},
+            "yanchor": "top",
+            "textangle": 0,
+            **placing,
+        },
     }
 
 

@@ -1,63 +1,142 @@
-"""The chart of VoI against cost."""
+"""The chart of VoI against cost, with the menu of designs beside it."""
 
 from collections.abc import Callable
+from typing import Any
 
-from voiopt.core import Evaluation, Figure, ResultData
-from voiopt.core.text import amount, count_of, design_text
-from voiopt.report._charts import COLOURS, axis, chart, label, line, rule
-from voiopt.report._summary import subset_size, voi_text
+from voiopt.core import Evaluation, Figure, ResultData, plain
+from voiopt.core.text import amount, design_text
+from voiopt.report._advice import voi_text
+from voiopt.report._charts import COLOURS, RED, axis, chart, label, line, rule
+from voiopt.report._linked import LinkedFigure
+from voiopt.report._subsets import size_heading, size_text, subset_name, subset_size
 
 # Further above the front than this, the EVPI would flatten it; the legend then brings it in.
 _EVPI_HEADROOM = 12
 
-
-def choice_text(evaluation: Evaluation, currency: str) -> str:
-    """Describe an evaluation in a few words."""
-    size = subset_size(evaluation)
-    what = design_text(evaluation.design, 3) if size is None else count_of(size, "sensor")
-    return f"{what}: VoI {voi_text(evaluation, currency)}, cost {amount(evaluation.cost, currency)}"
+Series = dict[str, list[Evaluation]]
+Price = Callable[[Evaluation], float | None]
 
 
-def front_chart(result: ResultData, series: dict[str, list[Evaluation]]) -> Figure:
-    """Draw the series, the front first. `customdata` numbers their points, in order."""
-    currency, best = result.problem["currency"], result.best
-    by_count = subset_size(best) is not None and not any(each.cost for each in result.front)
-    price: Callable[[Evaluation], float | None] = subset_size if by_count else lambda e: e.cost
-    traces, numbered = [], 0
-    for colour, (name, evaluations) in enumerate(series.items()):
-        trace = line(
-            name,
-            [price(each) for each in evaluations],
-            [each.voi for each in evaluations],
-            colour,
-            dash="dot" if colour else "solid",
-            mode="lines+markers",
-            marker={"size": 7} if colour == 0 else {"size": 5},
-            customdata=list(range(numbered, numbered + len(evaluations))),
-            hovertext=[label(f"{name}, {choice_text(each, currency)}") for each in evaluations],
-            hoverinfo="text",
-            zorder=0 if colour else 1,
-        )
-        if colour and len(evaluations) == 1:
-            trace |= {"mode": "markers", "marker": {"size": 12, "symbol": "diamond"}}
-            trace["marker"]["color"] = COLOURS[colour % len(COLOURS)]
-        if any(each.voi_se for each in evaluations):
-            trace["error_y"] = {"array": [2 * each.voi_se for each in evaluations], "width": 2}
+def front_data(result: ResultData, linked: LinkedFigure | None) -> dict[str, Any] | None:
+    """Return what the page's script draws, or None if there is but one design and no map."""
+    series = {"best found": result.front}
+    for name, evaluations in result.baselines.items():
+        if evaluations:
+            series[name] = evaluations
+
+    choices = [
+        {
+            "series": name,
+            "text": _choice_text(evaluation, result.problem["currency"]),
+            "design": design_text(evaluation.design),
+            "members": evaluation.design[linked.variable] if linked else [],
+        }
+        for name, evaluations in series.items()
+        for evaluation in evaluations
+    ]
+    if len(choices) == 1 and not linked:
+        return None
+    data = {
+        "figure": _front_chart(result, series),
+        "linked": {"figure": linked.figure} if linked else None,
+        "items": linked.items if linked else None,
+        "choices": choices,
+        "best": result.front.index(result.best),
+    }
+    return plain(data)
+
+
+def _choice_text(evaluation: Evaluation, currency: str) -> str:
+    if subset_name(evaluation) is None:
+        design = design_text(evaluation.design, most=3)
+    else:
+        design = size_text(evaluation)
+    cost = amount(evaluation.cost, currency)
+    return f"{design}: VoI {voi_text(evaluation, currency)}, cost {cost}"
+
+
+def _front_chart(result: ResultData, series: Series) -> Figure:
+    currency = result.problem["currency"]
+    variable = subset_name(result.best)
+    all_free = not any(evaluation.cost for evaluation in result.front)
+    price: Price
+    if variable is not None and all_free:
+        price = subset_size
+        price_axis = axis(size_heading(variable))
+    else:
+        price = _cost
+        price_axis = axis("Cost", currency, rangemode="tozero")
+
+    traces = []
+    first_choice = 0
+    for number, (name, evaluations) in enumerate(series.items()):
+        trace = _series_trace(name, evaluations, price, currency, colour=number)
+        # A click finds the design in the menu by this number.
+        trace["customdata"] = list(range(first_choice, first_choice + len(evaluations)))
+        first_choice += len(evaluations)
         traces.append(trace)
-        numbered += len(evaluations)
-    ring = {"size": 17, "symbol": "circle-open", "color": COLOURS[4], "line": {"width": 2.5}}
-    chosen = {"x": [price(best)], "y": [best.voi], "mode": "markers", "marker": ring}
-    traces.append(chosen | {"name": "chosen", "hoverinfo": "skip"})
+    traces.append(_ring(result.best, price))
 
-    shapes, top = [], max(each.voi for found in series.values() for each in found)
-    if best.evpi and best.evpi > 0:
-        shapes.append(rule(f"EVPI {amount(best.evpi, currency)}", y=best.evpi))
-        if best.evpi > _EVPI_HEADROOM * top > 0:
-            shapes[0] |= {"visible": "legendonly", "showlegend": True}
-            shapes[0]["name"] = shapes[0]["label"]["text"] + " (off the scale)"
-    return chart(
-        traces,
-        axis("Sensors") if by_count else axis("Cost", currency, rangemode="tozero"),
-        axis("Value of information", currency, rangemode="tozero"),
-        shapes=shapes,
+    value_axis = axis("Value of information", currency, rangemode="tozero")
+    return chart(traces, price_axis, value_axis, shapes=_evpi_rules(result, series))
+
+
+def _cost(evaluation: Evaluation) -> float:
+    return evaluation.cost
+
+
+def _series_trace(
+    name: str, evaluations: list[Evaluation], price: Price, currency: str, *, colour: int
+) -> Figure:
+    is_front = colour == 0
+    captions = [f"{name}, {_choice_text(evaluation, currency)}" for evaluation in evaluations]
+    trace = line(
+        name,
+        x=[price(evaluation) for evaluation in evaluations],
+        y=[evaluation.voi for evaluation in evaluations],
+        colour=colour,
+        dash="solid" if is_front else "dot",
+        mode="lines+markers",
+        marker={"size": 7 if is_front else 5},
+        hovertext=[label(caption) for caption in captions],
+        hoverinfo="text",
+        zorder=1 if is_front else 0,
     )
+    if len(evaluations) == 1 and not is_front:
+        trace["mode"] = "markers"
+        trace["marker"] = {"size": 12, "symbol": "diamond", "color": trace["line"]["color"]}
+
+    errors = [2 * evaluation.voi_se for evaluation in evaluations]
+    if any(errors):
+        trace["error_y"] = {"array": errors, "width": 2}
+    return trace
+
+
+def _ring(chosen: Evaluation, price: Price) -> Figure:
+    """Return the last trace, which the page's script moves to the chosen design."""
+    return {
+        "name": "chosen",
+        "x": [price(chosen)],
+        "y": [chosen.voi],
+        "mode": "markers",
+        "marker": {
+            "size": 17,
+            "symbol": "circle-open",
+            "color": COLOURS[RED],
+            "line": {"width": 2.5},
+        },
+        "hoverinfo": "skip",
+    }
+
+
+def _evpi_rules(result: ResultData, series: Series) -> list[dict[str, Any]]:
+    evpi = result.best.evpi
+    if evpi is None or not evpi > 0:
+        return []
+    shape = rule(f"EVPI {amount(evpi, result.problem['currency'])}", y=evpi)
+    highest = max(evaluation.voi for evaluations in series.values() for evaluation in evaluations)
+    if evpi > _EVPI_HEADROOM * highest > 0:
+        shape["visible"] = "legendonly"
+        shape["showlegend"] = True
+        shape["name"] = shape["label"]["text"] + " (off the scale)"
+    return [shape]

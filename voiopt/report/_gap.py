@@ -4,102 +4,76 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import Section, TextTable
-from voiopt.core.text import amount, count_of
-from voiopt.report._charts import axis, chart, line
+from voiopt.core import Floats, Section, TextTable
+from voiopt.core.text import amount, count_items, items_noun
+from voiopt.report._charts import BLUE, GREY, ORANGE, axis, chart, line
 from voiopt.report._page import fixed_text, render_page
+from voiopt.report._subsets import size_heading
 
 Rows = list[dict[str, Any]]
 
-
-def _column(rows: Rows, key: str) -> np.ndarray:
-    return np.array([row[key] for row in rows], dtype=float)
-
-
-def _short_of(values: Any, reference: np.ndarray) -> np.ndarray:
-    ratio = np.divide(values, reference, out=np.ones(len(reference)), where=~(reference <= 0))
-    return np.maximum(1 - ratio, 0)
+# A smaller shortfall would be printed as 0.0%.
+_LEAST_SHOWN = 5e-4
 
 
-def gap_summary(rows: Rows) -> str:
-    """Say in two sentences how good greedy is, and how good the best found is."""
-    best, sizes = _column(rows, "best"), [row["size"] for row in rows]
-    greedy, unproven = (
-        _short_of(_column(rows, "greedy"), best),
-        _short_of(best, _column(rows, "bound")),
-    )
-    first = (
-        f"Greedy falls short of the best layout found by up to {greedy.max():.1%}, with "
-        f"{count_of(sizes[greedy.argmax()], 'sensor')}."
-        if greedy.max() >= 5e-4
-        else "Greedy is as good as the best layout found, at every size."
-    )
+class _Columns:
+    """The rows as arrays, by size. A missing bound is NaN."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.sizes = _column(rows, "size")
+        self.greedy = _column(rows, "greedy")
+        self.best = _column(rows, "best")
+        self.bound = _column(rows, "bound")
+        self.greedy_shortfall = _shortfall(self.greedy, self.best)
+        self.best_shortfall = _shortfall(self.best, self.bound)
+
+
+def gap_summary(rows: Rows, variable: str) -> str:
+    """Say how good greedy is, and how good the best found is. `variable` names the subset."""
+    columns = _Columns(rows)
+    worst = columns.greedy_shortfall.argmax()
+    shortfall = columns.greedy_shortfall[worst]
+    if shortfall >= _LEAST_SHOWN:
+        greedy = (
+            f"Greedy falls short of the best layout found by up to {shortfall:.1%}, with "
+            f"{count_items(rows[worst]['size'], variable)}."
+        )
+    else:
+        greedy = "Greedy is as good as the best layout found, at every size."
+
     if all(row["optimal"] for row in rows):
-        return f"{first} The best found is proven optimal at every size."
-    if np.isnan(unproven).any():
-        return f"{first} This problem gives no bound on the best possible."
-    return f"{first} The best found is proven to be within {unproven.max():.1%} of the optimum."
+        return f"{greedy} The best found is proven optimal at every size."
+    if np.isnan(columns.best_shortfall).any():
+        return f"{greedy} This problem gives no bound on the best possible."
+    unproven = columns.best_shortfall.max()
+    return f"{greedy} The best found is proven to be within {unproven:.1%} of the optimum."
 
 
-def gap_table(rows: Rows) -> TextTable:
-    """Tabulate the rows."""
-    best = _column(rows, "best")
-    shortfalls = _short_of(_column(rows, "greedy"), best), _short_of(best, _column(rows, "bound"))
-    return TextTable(
-        ["Sensors", "Greedy", "Best found", "Bound", "Greedy short by", "Best within"],
-        [
-            [str(row["size"])]
-            + ["–" if row[key] is None else amount(row[key]) for key in ("greedy", "best", "bound")]
-            + [
-                f"{greedy:.2%}",
-                "optimal" if row["optimal"] else "–" if np.isnan(rest) else f"{rest:.2%}",
-            ]
-            for row, greedy, rest in zip(rows, *shortfalls, strict=True)
-        ],
-    )
-
-
-def render_gap(data: dict[str, Any]) -> str:
-    """Return the report."""
-    rows = data["rows"]
-    sizes, best, bound = (_column(rows, key) for key in ("size", "best", "bound"))
-    currency, sensors = data["problem"]["currency"], axis("Sensors")
-    methods = {"greedy": _column(rows, "greedy"), **data["baselines"]}
-    marked: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 5}}
-    values = [
-        line("best found", sizes, best, 0, **marked),
-        line("greedy", sizes, methods["greedy"], 1, "dot", **marked),
-        line("upper bound", sizes, bound, 6, "dash"),
-    ]
-    shortfalls = [
-        line("greedy, from the best found", sizes, _short_of(methods["greedy"], best), 1, **marked),
-        line("best found, from the bound", sizes, _short_of(best, bound), 0, **marked),
-    ]
-    ranked = sorted(
-        (short.mean(), short.max(), name)
-        for name, short in ((n, _short_of(v, best)) for n, v in methods.items())
-    )
-    sections = [
-        Section(
-            "By number of sensors",
-            "No feasible layout of that size or smaller is worth more than the bound.",
+def gap_table(rows: Rows, variable: str) -> TextTable:
+    """Tabulate the rows. `variable` names the subset."""
+    columns = _Columns(rows)
+    cells = []
+    for number, row in enumerate(rows):
+        cells.append(
             [
-                chart(values, sensors, axis("Value of information", currency)),
-                chart(shortfalls, sensors, axis("Shortfall", tickformat=".1%", rangemode="tozero")),
-            ],
-            gap_table(rows),
-        ),
-        Section(
-            "Other methods",
-            "Each is scored by VoI, against the best found.",
-            table=TextTable(
-                ["Method", "Mean shortfall", "Worst"],
-                [[name, f"{mean:.2%}", f"{worst:.2%}"] for mean, worst, name in ranked],
-            ),
-        ),
-    ]
+                str(row["size"]),
+                _amount_cell(row["greedy"]),
+                _amount_cell(row["best"]),
+                _amount_cell(row["bound"]),
+                _share_cell(columns.greedy_shortfall[number]),
+                "optimal" if row["optimal"] else _share_cell(columns.best_shortfall[number]),
+            ]
+        )
+    headers = ["Greedy", "Best found", "Bound", "Greedy short by", "Best within"]
+    return TextTable([size_heading(variable), *headers], cells)
+
+
+def render_gap(data: dict[str, Any], variable: str) -> str:
+    """Return the report. `variable` names the subset."""
+    items = items_noun(variable)
+    sections = [_sizes_section(data, variable), _methods_section(data)]
     if data["submodularity"]:
-        sections.append(_returns_section(data["submodularity"]))
+        sections.append(_returns_section(data["submodularity"], items))
     return render_page(
         title=data["problem"]["name"],
         description="Greedy against global search",
@@ -107,7 +81,7 @@ def render_gap(data: dict[str, Any]) -> str:
         notes=data["notes"],
         sections=sections,
         assumptions=[
-            "Layouts are compared by their number of sensors, whatever they cost. The report of "
+            f"Layouts are compared by their number of {items}, whatever they cost. The report of "
             "`voiopt run` gives the model's own assumptions.",
             *fixed_text(data["problem"]),
         ],
@@ -119,17 +93,85 @@ def render_gap(data: dict[str, Any]) -> str:
     )
 
 
-def _returns_section(found: dict[str, Any]) -> Section:
-    basis = "Computed over all subsets of the sensors that may be used."
-    at_most = at_least = ""
-    if not found["exact"]:
+def _sizes_section(data: dict[str, Any], variable: str) -> Section:
+    columns = _Columns(data["rows"])
+    sizes = columns.sizes
+    marked: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 5}}
+    values = [
+        line("best found", sizes, columns.best, BLUE, **marked),
+        line("greedy", sizes, columns.greedy, ORANGE, dash="dot", **marked),
+        line("upper bound", sizes, columns.bound, GREY, dash="dash"),
+    ]
+    shortfalls = [
+        line("greedy, from the best found", sizes, columns.greedy_shortfall, ORANGE, **marked),
+        line("best found, from the bound", sizes, columns.best_shortfall, BLUE, **marked),
+    ]
+
+    size_axis = axis(size_heading(variable))
+    value_axis = axis("Value of information", data["problem"]["currency"])
+    shortfall_axis = axis("Shortfall", tickformat=".1%", rangemode="tozero")
+    return Section(
+        f"By number of {items_noun(variable)}",
+        "No feasible layout of that size or smaller is worth more than the bound.",
+        figures=[
+            chart(values, size_axis, value_axis),
+            chart(shortfalls, size_axis, shortfall_axis),
+        ],
+        table=gap_table(data["rows"], variable),
+    )
+
+
+def _methods_section(data: dict[str, Any]) -> Section:
+    columns = _Columns(data["rows"])
+    methods = {"greedy": columns.greedy, **data["baselines"]}
+    ranking = []
+    for name, values in methods.items():
+        shortfall = _shortfall(values, columns.best)
+        ranking.append((shortfall.mean(), shortfall.max(), name))
+    rows = [[name, f"{mean:.2%}", f"{worst:.2%}"] for mean, worst, name in sorted(ranking)]
+    return Section(
+        "Other methods",
+        "Each is scored by VoI, against the best found.",
+        table=TextTable(["Method", "Mean shortfall", "Worst"], rows),
+    )
+
+
+def _returns_section(submodularity: dict[str, Any], items: str) -> Section:
+    ratio = f"{submodularity['ratio']:.3f}"
+    curvature = f"{submodularity['curvature']:.3f}"
+    violations = f"{submodularity['violations']:.1%}"
+    if submodularity["exact"]:
+        basis = f"Computed over all subsets of the {items} that may be used."
+    else:
         basis = "These are estimates from samples, and no guarantee: the true values can be worse."
-        at_most, at_least = "estimated, at most ", "estimated, at least "
-    ratio, curvature = f"{at_most}{found['ratio']:.3f}", f"{at_least}{found['curvature']:.3f}"
+        ratio = f"estimated, at most {ratio}"
+        curvature = f"estimated, at least {curvature}"
     rows = [
         ["Submodularity ratio", ratio, "1 if returns always diminish"],
-        ["Curvature", curvature, "0 if no sensor lowers another's gain"],
-        ["Violations", f"{found['violations']:.1%}", "cases tried in which one raises another's"],
+        ["Curvature", curvature, f"0 if none of the {items} lowers another's gain"],
+        ["Violations", violations, "cases tried in which one raises another's"],
     ]
-    table = TextTable(["Measure", "Value", "Meaning"], rows)
-    return Section("Diminishing returns", f"{found['worst']} {basis}", table=table)
+    return Section(
+        "Diminishing returns",
+        f"{submodularity['worst']} {basis}",
+        table=TextTable(["Measure", "Value", "Meaning"], rows),
+    )
+
+
+def _column(rows: Rows, key: str) -> Floats:
+    return np.array([row[key] for row in rows], dtype=float)
+
+
+def _shortfall(values: Any, reference: Floats) -> Floats:
+    """Return the share by which `values` fall short: 0 of nothing, and NaN of a missing bound."""
+    divisible = (reference > 0) | np.isnan(reference)
+    ratio = np.divide(values, reference, out=np.ones(len(reference)), where=divisible)
+    return np.maximum(1 - ratio, 0)
+
+
+def _amount_cell(value: float | None) -> str:
+    return "–" if value is None else amount(value)
+
+
+def _share_cell(share: float) -> str:
+    return "–" if np.isnan(share) else f"{share:.2%}"

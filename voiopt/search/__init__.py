@@ -13,10 +13,11 @@ from voiopt.search._greedy import (
 )
 from voiopt.search._moves import blend, mutate, perturb, random_design, random_subset
 from voiopt.search._observation import Observation
-from voiopt.search._scorers import has_fast_scorer, is_greedy_only, scorer_for
+from voiopt.search._scorers import EvaluatingScorer, scorer_for
 from voiopt.search._submodularity import Submodularity, diagnose
 
 __all__ = [
+    "EvaluatingScorer",
     "ExactSearch",
     "Exchange",
     "Observation",
@@ -28,8 +29,6 @@ __all__ = [
     "enumeration_seconds",
     "forward_greedy",
     "greedy_by",
-    "has_fast_scorer",
-    "is_greedy_only",
     "lazy_greedy",
     "mutate",
     "perturb",

@@ -1,7 +1,7 @@
-"""Which scorer a subset problem gets: its own, its stand-in's, or plain evaluation."""
+"""Which scorer a subset problem gets: its own, its screening model's, or plain evaluation."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,73 +13,78 @@ from voiopt.core import (
     Problem,
     SubsetScorer,
     SubsetSpace,
-    sole_subset,
-    traits_of,
+    Traits,
+    with_item,
 )
+from voiopt.execution import Evaluator
 
-EvaluateMany = Callable[[list[dict[str, list[str]]]], list[Evaluation]]
-
-
-def has_fast_scorer(problem: Problem) -> bool:
-    """Return whether `scorer_for` does better than to evaluate each subset."""
-    return traits_of(problem).fast_scoring is not None or problem.stand_in() is not None
+_NOMINAL_SECONDS_PER_EVALUATION = 5e-4
 
 
-def is_greedy_only(problem: Problem) -> bool:
-    """Return whether the problem is too large for any search that swaps or drops items."""
-    return bool(traits_of(problem).greedy_only)
+def scorer_for(problem: Problem, evaluator: Evaluator | None = None) -> SubsetScorer:
+    """Return what subset searches score with.
 
-
-def scorer_for(problem: Problem, evaluate_many: EvaluateMany | None = None) -> SubsetScorer:
-    """Return what subset searches score with. `evaluate_many` replaces the problem's own."""
-    if (space := sole_subset(problem)) is None:
+    Args:
+        evaluator: The search's own, which then keeps any evaluations of the problem itself.
+    """
+    traits = Traits(problem)
+    space = traits.subset_space
+    if space is None:
         raise InputError(
             f"The design of {problem.name} is not one subset. Choose another search method."
         )
-    if fast := traits_of(problem).fast_scoring:
-        return fast.make_scorer()
-    if rough := problem.stand_in():
-        return EvaluatingScorer(space, rough.evaluate_many, rough.limits, math.inf)
-    return EvaluatingScorer(space, evaluate_many or problem.evaluate_many, problem.limits)
+    if traits.fast_scoring:
+        return traits.fast_scoring.make_scorer()
+
+    screening_model = traits.screening_model()
+    if screening_model:
+        return EvaluatingScorer(space, Evaluator(screening_model), error=math.inf)
+    return EvaluatingScorer(space, evaluator or Evaluator(problem), error=0.0)
 
 
 class EvaluatingScorer(SubsetScorer):
-    """Scores subsets of any problem by evaluating them, each only once."""
+    """Scores the subsets of any problem by evaluating them.
 
-    def __init__(
-        self,
-        space: SubsetSpace,
-        evaluate_many: EvaluateMany,
-        limits: Sequence[str] = (),
-        error: float = 0.0,
-    ) -> None:
-        super().__init__(space, np.zeros(len(space.items)), score_seconds=5e-4)
-        self._evaluate_many, self._limits, self._error = evaluate_many, limits, error
-        self._known: dict[Indices, Evaluation] = {}
-        # A forbidden item is never tried, since the user's model may not allow it.
-        free = [item for item in np.flatnonzero(space.usable).tolist() if item not in space.base]
-        least, *added = self._evaluations(
-            [space.base, *(tuple(sorted((*space.base, item))) for item in free)]
-        )
-        self.costs[free] = [each.cost - least.cost for each in added]
-        self.costs[np.setdiff1d(np.arange(len(self.costs)), free)] = self.costs.max()
+    Args:
+        error: The most by which the evaluator's VoI can differ from the true one.
+    """
 
-    def _evaluations(self, subsets: Sequence[Indices]) -> list[Evaluation]:
-        new = [subset for subset in dict.fromkeys(subsets) if subset not in self._known]
-        designs = [self.space.design(subset) for subset in new]
-        self._known.update(zip(new, self._evaluate_many(designs), strict=True))
-        self.spent += len(new) * self.score_seconds
-        return [self._known[subset] for subset in subsets]
-
-    def values(self, subsets: Sequence[Indices]) -> Floats:
-        # The variable's own limits are the search's to keep; reverse greedy starts past them.
-        return np.array(
-            [
-                found.voi if all(found.constraints[name] <= 0 for name in self._limits) else -np.inf
-                for found in self._evaluations(subsets)
-            ]
-        )
+    def __init__(self, space: SubsetSpace, evaluator: Evaluator, *, error: float) -> None:
+        super().__init__(space, np.zeros(len(space.items)), _NOMINAL_SECONDS_PER_EVALUATION)
+        self._evaluator = evaluator
+        self._error = error
+        # A subset counts towards `spent` only the first time that it is scored.
+        self._charged: set[Indices] = set()
+        self._measure_costs()
 
     @property
     def error(self) -> float:
         return self._error
+
+    def values(self, subsets: Sequence[Indices]) -> Floats:
+        return np.array([self._score(evaluation) for evaluation in self._evaluate(subsets)])
+
+    def _score(self, evaluation: Evaluation) -> float:
+        # The variable's own limits are the search's to keep; reverse greedy starts past them.
+        for name in self._evaluator.problem.limits:
+            if not evaluation.constraints[name] <= 0:
+                return -math.inf
+        return evaluation.voi
+
+    def _measure_costs(self) -> None:
+        base = self.space.base
+        # A forbidden item is never tried, since the user's model may not allow it.
+        is_free = self.space.usable.copy()
+        is_free[list(base)] = False
+        grown = [with_item(base, item) for item in np.flatnonzero(is_free).tolist()]
+
+        least, *with_one_more = self._evaluate([base, *grown])
+        self.costs[is_free] = [evaluation.cost - least.cost for evaluation in with_one_more]
+        self.costs[~is_free] = self.costs.max()
+
+    def _evaluate(self, subsets: Sequence[Indices]) -> list[Evaluation]:
+        evaluations = self._evaluator.evaluate_many(map(self.space.design, subsets))
+        new = set(subsets) - self._charged
+        self._charged |= new
+        self.spent += len(new) * self.score_seconds
+        return evaluations

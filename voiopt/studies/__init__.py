@@ -1,7 +1,8 @@
 """Runs a search on a problem, within a budget, and keeps what it finds."""
 
-from voiopt.studies._gap import GAP_FILES, Gap, gap
+from voiopt.studies._gap import gap
+from voiopt.studies._gap_result import GAP_FILES, Gap, table_of
 from voiopt.studies._optimize import optimize
 from voiopt.studies._result import Result, load_result
 
-__all__ = ["GAP_FILES", "Gap", "Result", "gap", "load_result", "optimize"]
+__all__ = ["GAP_FILES", "Gap", "Result", "gap", "load_result", "optimize", "table_of"]

@@ -1,84 +1,38 @@
 """`gap`: greedy against global search, with bounds."""
 
 import math
-import os
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from voiopt.core import (
-    Floats,
-    Indices,
     InputError,
     Problem,
     Subset,
-    Tabular,
-    plain,
+    Traits,
     problem_record,
     require_problem,
     restrict,
-    sole_subset,
 )
-from voiopt.core.text import amount, value_text
-from voiopt.files import output_names, package_versions, write_outputs
-from voiopt.report import gap_summary, render_gap
-from voiopt.search import Submodularity, Unsuited, diagnose, has_fast_scorer, is_greedy_only
-from voiopt.studies._baselines import BASELINES, run_baseline
-from voiopt.studies._methods import METHODS, count_designs
+from voiopt.core.text import items_noun
+from voiopt.files import package_versions
+from voiopt.search import Submodularity, Unsuited
+from voiopt.studies._baselines import baselines_for, run_baseline
+from voiopt.studies._enumeration import count_designs, run_enumeration
+from voiopt.studies._gap_result import Gap
+from voiopt.studies._methods import run_nsga2
+from voiopt.studies._notes import closing_history, closing_notes, nothing_found
 from voiopt.studies._proof import Proof
+from voiopt.studies._returns import measure_returns, returns_record
 from voiopt.studies._run import Progress, Run, Store, new_run
 
-GAP_FILES = output_names("gap")
-_FORMAT = 1
+_ALWAYS_ENUMERATED = 64
 # The nominal seconds above which reverse greedy, which starts from every item, is left out.
 _REVERSE_BUDGET = 20.0
-_ALWAYS_ENUMERATED = 64
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Gap(Tabular):
-    """How greedy search compares with the best found, and that with the best possible.
-
-    Attributes:
-        rows: For each `size`, over feasible subsets of at most that many items: the VoI of `greedy`
-            and of the `best` found, with its `design`; the `bound` that none exceeds, or None; and
-            whether the best is proven `optimal`.
-        baselines: Each other method's VoI, in the order of `rows`.
-        submodularity: The `ratio`, `curvature` and share of `violations`, whether they are `exact`
-            or sampled, and the `worst` violation in words. None if they could not be measured.
-        history: Any `failures`, and why the search was `stopped` early, if it was.
-    """
-
-    rows: list[dict[str, Any]]
-    baselines: dict[str, list[float]]
-    submodularity: dict[str, Any] | None
-    history: dict[str, Any]
-    notes: list[str]
-    problem: dict[str, Any]
-    seed: int
-    versions: dict[str, str]
-
-    @property
-    def summary(self) -> str:
-        """How good greedy is, and how good the best found is."""
-        caveat = "The search was stopped early, so greedy may be worse than this shows. "
-        return caveat * ("stopped" in self.history) + gap_summary(self.rows)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the content of gap.json."""
-        return {"format": _FORMAT, "summary": self.summary, **plain(asdict(self))}
-
-    def save(self, folder: str | os.PathLike[str], /) -> None:
-        """Write gap.json, gap.csv and gap.html into `folder`."""
-        data = self.to_dict()
-        write_outputs(Path(folder), GAP_FILES, data, self.rows, render_gap(data))
-
-    def __repr__(self) -> str:
-        return f"<gap: {self.summary}>"
+# A VoI can lie above its bound by this share from rounding, and by this many standard errors.
+_ROUNDING = 1e-9
+_ERRORS_ALLOWED = 5
 
 
 def gap(
@@ -92,122 +46,173 @@ def gap(
 ) -> Gap:
     """Compare greedy with global search at every size of subset, and bound the best possible.
 
-    Variables other than the subset keep their defaults. The arguments are those of `optimize`.
+    Args:
+        problem: A problem with a subset to choose. Its other variables keep their defaults.
+        seed: The same seed gives the same result, unless `seconds` cuts the search short.
+        seconds: A limit on the time of all the searches and proofs.
+        workers: A number of cores, or a Dask client, as for `optimize`.
+        store: A folder in which an expensive problem's evaluations are logged.
+        progress: Called with the name of a stage and the share of it that is done.
+
+    Example:
+        >>> import voiopt
+        >>> comparison = voiopt.gap(voiopt.load("reference-gauge"))
+        >>> all(row["greedy"] <= row["best"] <= row["bound"] for row in comparison.rows)
+        True
     """
-    alone = _subset_only(require_problem(problem))
-    if is_greedy_only(alone):
+    subset_problem = _subset_only(require_problem(problem))
+    scoring = Traits(subset_problem).fast_scoring
+    if scoring and scoring.greedy_only:
         raise InputError(
-            f"{problem.name} is scored locally, as large fields are, so it has no global search to "
-            "compare greedy with. Offer fewer locations."
+            f"{problem.name} {scoring.greedy_only}, so it has no global search to compare greedy "
+            f"with. {scoring.remedy.capitalize()}."
         )
-    run = new_run(alone, seed, seconds, workers, store, progress)
-    run.by_size = True
-    proof = Proof(run)
-    run.search(lambda _: _compare(run, proof))
-    if not run.front():
-        raise run.nothing_found()
-    if not (steps := run.baselines.get("greedy")):
-        cause = "it was stopped first" if run.stopped else "no single sensor is feasible"
-        raise InputError(f"Greedy search took no step on {problem.name}: {cause}.")
-    # Past the end of a greedy search that was cut short, there is nothing to compare with.
-    last = len(run.subsets(steps)[-1]) if run.stopped else proof.sizes[-1]
-    sizes = range(proof.sizes[0], last + 1)
-    if run.failures:
-        # A layout that failed may be the best.
-        proof.optimal.clear()
-    if any(each.voi_se for each in run.record.known.values()):
-        run.notes.append(
-            "Each VoI is an estimate, so small differences and proofs hold only for this sample."
-        )
-    greedy = _by_size(run, "greedy", sizes)
-    return Gap(
-        rows=[_row(proof, size, voi) for size, voi in zip(sizes, greedy, strict=True)],
-        baselines={name: _by_size(run, name, sizes) for name in BASELINES if name in run.baselines},
-        submodularity=run.history.pop("submodularity", None),
-        history=run.history,
-        notes=run.closing_notes(),
-        problem=problem_record(alone),
-        seed=run.seed,
-        versions=package_versions(),
+    run = new_run(
+        subset_problem, seed=seed, seconds=seconds, workers=workers, store=store, progress=progress
     )
+    run.by_size = True
+    comparison = _Comparison(run)
+    run.search(lambda _: comparison.search())
+    return comparison.outcome()
 
 
 def _subset_only(problem: Problem) -> Problem:
-    if sole_subset(problem):
-        return problem
-    subsets = [each.name for each in problem.variables if isinstance(each, Subset)]
+    """Fix every variable but the first subset at its default."""
+    subsets = [variable for variable in problem.variables if isinstance(variable, Subset)]
     if not subsets:
         raise InputError(f"{problem.name} has no subset to choose, so no greedy search. Use `run`.")
-    return restrict(problem, **{k: v for k, v in problem.complete().items() if k != subsets[0]})
+    defaults = problem.complete()
+    del defaults[subsets[0].name]
+    return restrict(problem, **defaults)
 
 
-def _compare(run: Run, proof: Proof) -> None:
-    few = count_designs(run.problem) <= _ALWAYS_ENUMERATED
-    METHODS["enumerate" if few else "nsga2"](run)
-    if few and not run.stopped:
-        proof.optimal.update(proof.sizes)
-    affordable = len(run.scorer.costs) ** 2 * run.scorer.score_seconds < _REVERSE_BUDGET
-    # Reverse greedy and the diagnostics go past the limits, which a user's function may not allow.
-    space = run.scorer.space
-    unlimited = has_fast_scorer(run.problem) or not space.violations(
-        space.ids(np.flatnonzero(space.usable))
-    )
-    for name in BASELINES:
-        if not run.out_of_time() and (name != "reverse" or (affordable and unlimited)):
-            # A method that does not suit the problem, or is cut short, gets no column.
+class _Comparison:
+    """Runs every method on one subset, and then reads off the outcome."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._proof = Proof(run)
+        self._returns: Submodularity | None = None
+
+    def search(self) -> None:
+        run = self._run
+        is_small = count_designs(run.problem) <= _ALWAYS_ENUMERATED
+        if is_small:
+            run_enumeration(run)
+            if not run.stopped:
+                self._proof.optimal.update(self._proof.sizes)
+        else:
+            run_nsga2(run)
+
+        self._run_baselines()
+        self._proof.complete()
+
+        if run.out_of_time() or run.failures or not self._may_pass_limits():
+            return
+        # Where a screening model scores, evaluating thousands of subsets is out of reach.
+        is_screened = run.traits.screening_model() is not None and not is_small
+        returns = measure_returns(run, on_screening_model=is_screened)
+        if not run.failures:
+            self._returns = returns
+
+    def outcome(self) -> Gap:
+        run = self._run
+        if not run.front():
+            raise nothing_found(run)
+        sizes = self._sizes()
+        if run.failures:
+            # A layout that failed may be the best.
+            self._proof.optimal.clear()
+
+        estimated = any(evaluation.voi_se for evaluation in run.evaluator.evaluations)
+        if estimated:
+            run.notes.append(
+                "Each VoI is an estimate, so small differences and proofs hold only for this "
+                "sample."
+            )
+        submodularity = None
+        if self._returns is not None:
+            submodularity = returns_record(run, self._returns, estimated=estimated)
+
+        baselines = {
+            name: [self._best_voi(name, size) for size in sizes]
+            for name in baselines_for(run.traits)
+            if name in run.baselines
+        }
+        return Gap(
+            rows=[self._row(size) for size in sizes],
+            baselines=baselines,
+            submodularity=submodularity,
+            history=closing_history(run),
+            notes=closing_notes(run),
+            problem=problem_record(run.problem),
+            seed=run.seed,
+            versions=package_versions(),
+            _subset_name=run.scorer.space.name,
+        )
+
+    def _run_baselines(self) -> None:
+        """A method that does not suit the problem, or is cut short, gets no column."""
+        run = self._run
+        for name in baselines_for(run.traits):
+            if run.out_of_time():
+                return
+            if name == "reverse" and not self._can_reverse():
+                continue
             with suppress(Unsuited):
                 run_baseline(name, run)
             if run.stopped:
                 run.baselines.pop(name, None)
-    proof.complete()
-    if run.out_of_time() or run.failures or not unlimited:
-        return
 
-    def evaluated(subsets: Sequence[Indices]) -> Floats:
-        return np.array([each.voi for each in run.evaluate(subsets)])
+    def _can_reverse(self) -> bool:
+        scorer = self._run.scorer
+        nominal_seconds = len(scorer.costs) ** 2 * scorer.score_seconds
+        return nominal_seconds < _REVERSE_BUDGET and self._may_pass_limits()
 
-    # Where a stand-in scores, evaluating thousands of subsets is out of reach.
-    values = run.scorer.values if run.problem.stand_in() and not few else evaluated
-    found = diagnose(run.scorer, values, np.random.default_rng(run.seed))
-    if not run.failures:
-        run.history["submodularity"] = _describe(run, found)
+    def _may_pass_limits(self) -> bool:
+        """Reverse greedy and the diagnostics try sets that a user's function may not allow."""
+        if self._run.traits.scores_cheaply:
+            return True
+        space = self._run.scorer.space
+        every_item = space.ids(np.flatnonzero(space.usable))
+        return not space.violations(every_item)
 
+    def _sizes(self) -> range:
+        run = self._run
+        greedy_steps = run.baselines.get("greedy")
+        if not greedy_steps:
+            if run.stopped:
+                cause = "it was stopped first"
+            else:
+                cause = f"none of the {items_noun(run.scorer.space.name)} is feasible alone"
+            raise InputError(f"Greedy search took no step on {run.problem.name}: {cause}.")
 
-def _by_size(run: Run, method: str, sizes: range) -> list[float]:
-    steps = [each for each in [run.least(), *run.baselines[method]] if each.feasible]
-    sized = list(zip(map(len, run.subsets(steps)), steps, strict=True))
-    return [max((each.voi for held, each in sized if held <= size), default=0.0) for size in sizes]
+        sizes = self._proof.sizes
+        if not run.stopped:
+            return sizes
+        # Past the end of a greedy search that was cut short, there is nothing to compare with.
+        return range(sizes[0], run.size_of(greedy_steps[-1]) + 1)
 
+    def _best_voi(self, method: str, size: int) -> float:
+        """Return the most that `method` reached with a feasible subset of at most `size`."""
+        run = self._run
+        layouts = [run.least(), *run.baselines[method]]
+        values = [
+            layout.voi for layout in layouts if layout.feasible and run.size_of(layout) <= size
+        ]
+        return max(values, default=0.0)
 
-def _row(proof: Proof, size: int, greedy: float) -> dict[str, Any]:
-    best, limit = proof.best(size), proof.limit(size)
-    # An estimate can lie above the EVPI by its error, and rounding above a bound by a little.
-    limit = best.voi if 0 < best.voi - limit < 1e-9 * best.voi + 5 * best.voi_se else limit
-    return {
-        "size": size,
-        "greedy": greedy,
-        "best": best.voi,
-        "bound": limit if math.isfinite(limit) else None,
-        "optimal": size in proof.optimal,
-        "design": best.design[proof.run.scorer.space.name],
-    }
-
-
-def _describe(run: Run, found: Submodularity) -> dict[str, Any]:
-    estimated = any(each.voi_se for each in run.record.known.values())
-    words = "No sensors were found that are worth more together than apart."
-    if worst := found.worst:
-        ids, currency = run.scorer.space.ids, run.problem.currency
-        context = f"With {value_text(ids(worst.context), 8)} in place, " if worst.context else ""
-        words = (
-            f"{context}{' and '.join(ids(worst.pair))} are worth "
-            f"{amount(worst.together, currency)} together, but {amount(worst.apart, currency)} "
-            "apart."
-        )
-    return {
-        "exact": found.exact and not estimated,
-        "ratio": found.ratio,
-        "curvature": found.curvature,
-        "violations": found.violations,
-        "worst": words,
-    }
+    def _row(self, size: int) -> dict[str, Any]:
+        best = self._proof.best(size)
+        limit = self._proof.limit(size)
+        slack = _ROUNDING * best.voi + _ERRORS_ALLOWED * best.voi_se
+        if 0 < best.voi - limit < slack:
+            limit = best.voi
+        return {
+            "size": size,
+            "greedy": self._best_voi("greedy", size),
+            "best": best.voi,
+            "bound": limit if math.isfinite(limit) else None,
+            "optimal": size in self._proof.optimal,
+            "design": best.design[self._run.scorer.space.name],
+        }

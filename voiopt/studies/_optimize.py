@@ -1,6 +1,5 @@
 """`optimize`."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,22 +8,19 @@ from voiopt.core import (
     Evaluation,
     InputError,
     Problem,
-    ResultData,
     pareto_front,
     problem_record,
     require_whole,
     restriction_of,
-    sole_subset,
 )
-from voiopt.core.text import count_of
-from voiopt.execution import using_cores
 from voiopt.files import package_versions
-from voiopt.report import recommendation, render_report, stop_text
-from voiopt.studies._assurance import bound_note
-from voiopt.studies._baselines import BASELINES, run_greedy_until
-from voiopt.studies._bayes import confirm_winner
-from voiopt.studies._methods import METHODS, choose_method
-from voiopt.studies._result import Result
+from voiopt.report import recommendation, stop_text
+from voiopt.studies._confirmation import confirm_winner
+from voiopt.studies._greedy import StoppingRules, run_greedy_until
+from voiopt.studies._methods import choose_method, is_baseline, methods_for
+from voiopt.studies._notes import closing_history, closing_notes, nothing_found, winner_notes
+from voiopt.studies._optimality import QuickProof
+from voiopt.studies._result import NewReport, Result
 from voiopt.studies._run import Progress, Run, Store, new_run
 
 
@@ -54,7 +50,7 @@ def optimize(
         seed: The same seed gives the same result, unless `seconds` cuts the search short.
         seconds: A limit on the time of the search.
         evaluations: Search until this many designs are evaluated, in place of the default budget.
-        count: Stop at this many sensors.
+        count: Stop at this many items.
         target: Stop on reaching this VoI, or that of the layout of this name.
         peak: Stop where VoI minus cost is highest. That can fall and rise again, so every size
             is tried first.
@@ -63,86 +59,101 @@ def optimize(
         store: A folder in which an expensive problem's evaluations are logged. The same call then
             resumes from them.
         progress: Called with the name of a stage and the share of it that is done.
+
+    Raises:
+        InputError: If the method does not suit the problem, or no feasible design is found.
+
+    Example:
+        >>> import voiopt
+        >>> result = voiopt.optimize(voiopt.load("manifold-3"), count=3)
+        >>> [len(evaluation.design["sensors"]) for evaluation in result.front]
+        [0, 1, 2, 3]
     """
-    run = new_run(problem, seed, seconds, workers, store, progress)
+    run = new_run(
+        problem, seed=seed, seconds=seconds, workers=workers, store=store, progress=progress
+    )
     if evaluations is not None:
-        run.evaluations = require_whole("evaluations", evaluations, 1)
-    for name in problem.named_designs.keys() & METHODS.keys():
-        raise InputError(f"{problem.name} has a layout with the method's name {name!r}. Rename it.")
-    search: Callable[[Run], None]
-    if count is None and target is None and not peak:
-        method = choose_method(problem, method, run.evaluations)
-        search = partial(_search_and_confirm, method)
+        run.max_evaluations = require_whole("evaluations", evaluations, least=1)
+    _check_layout_names(run)
+
+    rules = StoppingRules(count=count, target=target, peak=peak)
+    if not (rules.name_a_layout or rules.peak):
+        method = choose_method(run, method)
+        run.search(partial(_search_and_confirm, method))
     elif method in ("auto", "greedy"):
-        method = choose_method(problem, "greedy", run.evaluations)
-        search = partial(run_greedy_until, count=count, target=target, peak=peak)
+        method = choose_method(run, "greedy")
+        run.search(partial(run_greedy_until, rules))
     else:
         raise InputError(f"count, target and peak stop greedy search. Leave out method {method!r}.")
-    run.search(search)
-    result = _result(run, method, _front(run, method))
-    has_rule = count is not None or target is not None
-    if has_rule and not run.stopped and (steps := result.baselines.get("greedy")):
-        return replace(result, recommendation=stop_text(result, steps[-1]))
-    return result
+
+    result = _result(run, method)
+    return replace(
+        result,
+        notes=[*result.notes, *winner_notes(run, result.best)],
+        recommendation=_advice(run, result, rules),
+    )
+
+
+def _check_layout_names(run: Run) -> None:
+    """Layouts and methods share the names of `baselines`."""
+    for name in run.problem.named_designs:
+        if name in methods_for(run.traits):
+            raise InputError(
+                f"{run.problem.name} has a layout with the method's name {name!r}. Rename it."
+            )
 
 
 def _search_and_confirm(method: str, run: Run) -> None:
-    METHODS[method](run)
-    lucky = method in ("bo", "surrogate") or run.problem.independent_errors
-    if lucky and method not in ("greedy", *BASELINES):
+    methods_for(run.traits)[method](run)
+    may_be_lucky = method in ("bo", "surrogate") or run.traits.independent_errors
+    if may_be_lucky and not is_baseline(method, run.traits):
         confirm_winner(run)
 
 
 def _front(run: Run, method: str) -> list[Evaluation]:
     """A baseline's front is its own, without the named layouts or what it tried on the way."""
-    if method in ("greedy", *BASELINES) and not run.stopped:
+    if is_baseline(method, run.traits) and not run.stopped:
         return pareto_front([run.least(), *run.baselines[method]], run.pricing())
     return run.front()
 
 
-def _result(run: Run, method: str, front: list[Evaluation]) -> Result:
-    problem, notes = run.problem, run.closing_notes()
+def _result(run: Run, method: str) -> Result:
+    """Gather what the run found. Every design gets back the variables that were fixed."""
+    front = _front(run, method)
     if not front:
-        raise run.nothing_found()
-    restriction = restriction_of(problem)
-    whole, widened = restriction.whole, restriction.widened
-    for entry in (*run.history.get("trials", []), *run.history.get("failures", [])):
+        raise nothing_found(run)
+    restriction = restriction_of(run.problem)
+
+    history: dict[str, Any] = closing_history(run)
+    for entry in (*history.get("trials", []), *history.get("failures", [])):
         entry["design"] = restriction.widen(entry["design"])
-    names = sorted(run.baselines, key=lambda name: name != "greedy")
-    result = Result(
-        front=list(map(widened, front)),
-        baselines={name: list(map(widened, run.baselines[name])) for name in names},
-        problem=problem_record(problem),
+    greedy_first = sorted(run.baselines, key=lambda name: name != "greedy")
+    baselines = {name: list(map(restriction.widened, run.baselines[name])) for name in greedy_first}
+
+    best = max(front, key=lambda evaluation: evaluation.net)
+    proof = QuickProof(run.problem, best, run.cores)
+    # The proof can take twenty times as long as greedy search, and would overrun a time limit.
+    # Those searches put it off until a report needs it.
+    if not (run.stopped or is_baseline(method, run.traits)):
+        proof.solve()
+
+    return Result(
+        front=list(map(restriction.widened, front)),
+        baselines=baselines,
+        problem=problem_record(run.problem),
         method=method,
         seed=run.seed,
         versions=package_versions(),
-        notes=notes,
-        history=run.history,
-        _render=partial(_render, whole, run.cores),
+        notes=closing_notes(run),
+        history=history,
+        _report=NewReport(run.problem, run.cores, proof),
     )
-    result.notes.extend(_limit_note(problem, result.best))
-    if problem.independent_errors and result.best.voi_se and "first_voi" not in result.best.details:
-        result.notes.append("The best design was not checked on fresh draws, and may be lucky.")
+
+
+def _advice(run: Run, result: Result, rules: StoppingRules) -> str:
     if run.stopped and result.best.net <= 0:
-        text = "The search was stopped before it found a design that is worth its cost."
-        return replace(result, recommendation=text)
-    return replace(result, recommendation=whole.recommend(result) or recommendation(result))
-
-
-def _limit_note(problem: Problem, best: Evaluation) -> list[str]:
-    space = sole_subset(problem)
-    if not (space and len(best.design[space.name]) == space.max_size < space.usable.sum()):
-        return []
-    key = f"max_{space.name}"
-    limit = f"search.{key}" if key in problem.settings.get("search", {}) else "max_size"
-    return [
-        f"The best design has {count_of(space.max_size, 'sensor')}, the most that the search may "
-        f"use. More may pay: raise {limit}."
-    ]
-
-
-def _render(problem: Problem, cores: int, result: ResultData) -> str:
-    with using_cores(cores):
-        content = problem.report(result)
-        trust = [*bound_note(problem, result.best), *content.trust]
-    return render_report(result, replace(content, trust=trust))
+        return "The search was stopped before it found a design that is worth its cost."
+    greedy_steps = result.baselines.get("greedy")
+    if rules.name_a_layout and greedy_steps and not run.stopped:
+        return stop_text(result, greedy_steps[-1])
+    return run.problem.recommend(result) or recommendation(result)

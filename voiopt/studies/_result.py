@@ -1,38 +1,84 @@
 """A result that can be saved and loaded."""
 
 import os
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from voiopt.core import ResultData, result_attributes
+from voiopt.core import Problem, ResultData, result_attributes
+from voiopt.execution import using_cores
 from voiopt.files import read_result, reading_stored, write_result
+from voiopt.report import render_report
+from voiopt.studies._optimality import QuickProof
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Result(ResultData):
-    """What a search found: `front`, `best`, `baselines`, `recommendation` and `notes`."""
+@dataclass(frozen=True)
+class NewReport:
+    """What the report on a search needs besides its result."""
 
-    _render: Callable[[ResultData], str | None] = field(compare=False)
+    problem: Problem
+    cores: int
+    proof: QuickProof
 
-    def save(self, folder: str | os.PathLike[str], /) -> None:
-        """Write result.json, front.csv and report.html into `folder`.
-
-        An earlier result there is replaced; any other file of those names is an error.
-        """
-        write_result(Path(folder), self, self._render(self))
-
-
-def load_result(path: str | os.PathLike[str]) -> Result:
-    """Load a result from the folder that it was saved to, or from its result.json."""
-    data, report = read_result(Path(path))
-    with reading_stored(path, "a result", "Give a folder that voiopt wrote"):
-        return Result(**result_attributes(data), _render=_StoredReport(report))
+    def html(self, result: ResultData) -> str:
+        with using_cores(self.cores):
+            content = self.problem.report(result)
+        return render_report(result, content, self.proof.solve())
 
 
 @dataclass(frozen=True)
 class _StoredReport:
+    """The report of a result that was loaded, if it had one."""
+
     text: str | None
 
-    def __call__(self, result: ResultData) -> str | None:
+    def html(self, result: ResultData) -> str | None:
         return self.text
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(ResultData):
+    """What a search found. `optimize` and `load_result` return it.
+
+    Attributes:
+        front: The feasible designs that nothing as cheap beats on VoI, by rising cost.
+        baselines: By name, evaluations to compare with: `greedy`, and each named design.
+        problem: The problem's `name`, `kind`, `currency` and `settings`, and any `fixed` variables.
+        method: The search method.
+        seed: The seed of the search.
+        versions: The versions of voiopt and of the libraries that its numbers depend on.
+        notes: Warnings about the problem or the search.
+        recommendation: What to do, in a plain sentence.
+        history: Any `failures`, and why the search was `stopped` early, if it was. For Bayesian
+            optimisation, its `trials` in order and its model's `slices`.
+    """
+
+    _report: NewReport | _StoredReport = field(compare=False)
+
+    def save(self, folder: str | os.PathLike[str], /) -> None:
+        """Write result.json, front.csv and report.html.
+
+        Args:
+            folder: Where to write. An earlier result there is replaced.
+
+        Raises:
+            InputError: If the folder holds any other file of those names.
+        """
+        write_result(Path(folder), self, self._report.html(self))
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Load a result that was saved.
+
+    Args:
+        path: The folder that it was saved to, or its result.json.
+
+    Example:
+        >>> import voiopt
+        >>> result = voiopt.optimize(voiopt.load("reference-gauge"))
+        >>> result.save("out")
+        >>> voiopt.load_result("out").best == result.best
+        True
+    """
+    data, report = read_result(Path(path))
+    with reading_stored(path, "a result", "Give a folder that voiopt wrote"):
+        return Result(**result_attributes(data), _report=_StoredReport(report))

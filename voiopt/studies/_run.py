@@ -1,9 +1,9 @@
-"""The state of one search: its budget, its progress, and every evaluation so far."""
+"""The state of one search: its budget, its progress, and its evaluator."""
 
 import os
 import time
 from collections.abc import Callable, Iterable
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -18,57 +18,75 @@ from voiopt.core import (
     InputError,
     Problem,
     SubsetScorer,
+    Traits,
     pareto_front,
     require_problem,
     require_whole,
-    restriction_of,
     shown,
-    sole_subset,
 )
-from voiopt.core.text import design_text
-from voiopt.execution import Log, available_cores, count_workers, is_cluster, using_cores
+from voiopt.core.text import count_items
+from voiopt.execution import (
+    EvaluationLog,
+    Evaluator,
+    OutOfTime,
+    available_cores,
+    count_workers,
+    is_cluster,
+    using_cores,
+)
 from voiopt.search import scorer_for
-from voiopt.studies._record import OutOfTime, Record
 
 Progress = Callable[[str, float], None]
 Store = str | os.PathLike[str] | None
 
 
-@dataclass
+def _no_progress(stage: str, fraction: float) -> None:
+    """Show nothing."""
+
+
+@dataclass(kw_only=True)
 class Run:
-    """What a search method works with. It evaluates through `record`, which keeps the results.
+    """What a search method works with. It evaluates through `evaluator`, which keeps the results.
 
     Attributes:
-        evaluations: How many designs to evaluate, or None for the method's own budget.
-        by_size: Whether the front runs by the number of sensors, whatever they cost.
+        cores: How many cores this process may use.
+        workers: Where to evaluate, as `Evaluator` takes it.
+        max_evaluations: The user's budget of designs, or None for the method's own.
+        by_size: Whether the front runs by the number of items, whatever they cost.
     """
 
-    problem: Problem
-    record: Record
+    evaluator: Evaluator
     seed: int
     cores: int
+    workers: Any = None
     seconds: float | None = None
-    evaluations: int | None = None
-    progress: Progress = lambda stage, fraction: None
+    max_evaluations: int | None = None
+    progress: Progress = _no_progress
+    by_size: bool = False
     baselines: dict[str, list[Evaluation]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     history: dict[str, Any] = field(default_factory=dict)
-    by_size: bool = False
     started: float = field(default_factory=time.monotonic)
 
-    def search(self, method: Callable[["Run"], None]) -> None:
+    @property
+    def problem(self) -> Problem:
+        return self.evaluator.problem
+
+    @cached_property
+    def traits(self) -> Traits:
+        return Traits(self.problem)
+
+    def search(self, method: "Method") -> None:
         """Evaluate the least and the named designs, then run `method` until it is stopped."""
-        if self.problem.expensive:
-            self.record.stop = self.out_of_time
-        spare_cores = self.cores < available_cores()
-        fewer_threads = threadpool_limits(self.cores) if spare_cores else nullcontext()
+        if self.traits.expensive:
+            self.evaluator.out_of_time = self.out_of_time
         try:
-            with using_cores(self.cores), fewer_threads, self.record.workers:
-                if sole_subset(self.problem):
-                    self.least()
-                named = self.problem.named_designs
-                found = self.record.evaluate_many(named.values())
-                self.baselines |= {name: [each] for name, each in zip(named, found, strict=True)}
+            with (
+                using_cores(self.cores),
+                _library_threads(self.cores),
+                self.evaluator.on_workers(self.workers),
+            ):
+                self._evaluate_references()
                 method(self)
         except OutOfTime:
             pass
@@ -77,72 +95,73 @@ class Run:
                 raise
             self._stop("interrupt", "by Ctrl-C or SIGTERM, with the best found by then.")
         if self.stopped:
-            self.record.recall_log()
+            self.evaluator.recall_log()
 
-    @cached_property
-    def scorer(self) -> SubsetScorer:
-        scorer = scorer_for(self.problem, self.record.evaluate_many)
-        scorer.by_size = self.by_size
-        return scorer
+    def _evaluate_references(self) -> None:
+        if self.traits.subset_space:
+            self.least()
+        named = self.problem.named_designs
+        evaluations = self.evaluator.evaluate_many(named.values())
+        for name, evaluation in zip(named, evaluations, strict=True):
+            self.baselines[name] = [evaluation]
 
-    def least(self) -> Evaluation:
-        """Return the evaluation of the required sensors alone, for a subset problem."""
-        space = sole_subset(self.problem) or self.scorer.space
-        return self.record.evaluate(space.design(space.base))
+    # What has been evaluated so far.
 
-    def pricing(self) -> Callable[[Evaluation], float]:
-        """Return what the front trades VoI against: the cost or, if they are free, the sensors."""
-        if space := sole_subset(self.problem):
-            seen = any(each.cost for each in self.record.known.values())
-            if self.by_size or not (seen or np.any(space.costs)):
-                return lambda each: len(each.design[space.name])
-        return lambda each: each.cost
-
-    def front(self) -> list[Evaluation]:
-        """Return the front of everything evaluated so far."""
-        return pareto_front(self.record.known.values(), self.pricing())
-
-    def evaluate(self, subsets: Iterable[Indices]) -> list[Evaluation]:
-        """Evaluate the designs of a subset problem, given as positions."""
-        return self.record.evaluate_many(map(self.scorer.space.design, subsets))
-
-    def subsets(self, evaluations: Iterable[Evaluation]) -> list[Indices]:
-        """Return the designs of a subset problem as positions."""
-        space = self.scorer.space
-        return [space.indices(each.design[space.name]) for each in evaluations]
+    @property
+    def evaluated(self) -> int:
+        """The number of distinct designs evaluated."""
+        return len(self.evaluator.evaluations)
 
     @property
     def failures(self) -> list[Evaluation]:
         """The evaluations that gave no value."""
-        return [each for each in self.record.known.values() if each.failed]
+        return [evaluation for evaluation in self.evaluator.evaluations if evaluation.failed]
 
-    def closing_notes(self) -> list[str]:
-        """Return every note on the problem and the search, and list the failures in `history`."""
-        notes = [*self.notes, *self.problem.notes]
-        if failures := self.failures:
-            self.history["failures"] = [
-                {"design": each.design, "error": each.details["error"]} for each in failures
-            ]
-            notes.append(self._failure_text())
-        return list(dict.fromkeys(notes))
+    def front(self) -> list[Evaluation]:
+        """Return the front of everything evaluated."""
+        return pareto_front(self.evaluator.evaluations, self.pricing())
 
-    def nothing_found(self) -> InputError:
-        """Return the error for a search that found no feasible design."""
-        cause = f"No design that was tried is within the limits {list(self.problem.limits)}."
-        remedy = "Loosen them."
-        if self.stopped:
-            cause, remedy = "The search was stopped before it found a design.", "Give it more time."
-        if self.failures:
-            cause = self._failure_text()
-            remedy = "Mend the function and, if its files stay the same, delete the log."
-        return InputError(f"{self.problem.name}: {cause} {remedy}")
+    def pricing(self) -> Callable[[Evaluation], float]:
+        """Return what the front trades VoI against: the cost or, if they are free, the items."""
+        space = self.traits.subset_space
+        if space is not None:
+            cost_seen = any(evaluation.cost for evaluation in self.evaluator.evaluations)
+            items_are_free = not (cost_seen or np.any(space.costs))
+            if self.by_size or items_are_free:
+                return self.size_of
+        return lambda evaluation: evaluation.cost
 
-    def _failure_text(self) -> str:
-        first, counted = self.failures[0], f"{len(self.failures)} of {len(self.record.known)}"
-        return (
-            f"{counted} evaluations failed. The first, at {design_text(first.design, 8)}, gave "
-            f"{first.details['error']}."
-        )
+    # For a problem whose whole design is one subset.
+
+    @cached_property
+    def scorer(self) -> SubsetScorer:
+        scorer = scorer_for(self.problem, self.evaluator)
+        scorer.by_size = self.by_size
+        return scorer
+
+    def least(self) -> Evaluation:
+        """Return the evaluation of the required items alone."""
+        space = self.traits.subset_space or self.scorer.space
+        return self.evaluator.evaluate(space.design(space.base))
+
+    def evaluate_subsets(self, subsets: Iterable[Indices]) -> list[Evaluation]:
+        """Evaluate designs that are given as positions."""
+        return self.evaluator.evaluate_many(map(self.scorer.space.design, subsets))
+
+    def subsets_of(self, evaluations: Iterable[Evaluation]) -> list[Indices]:
+        """Return the evaluations' designs as positions."""
+        space = self.scorer.space
+        return [space.indices(evaluation.design[space.name]) for evaluation in evaluations]
+
+    def size_of(self, evaluation: Evaluation) -> int:
+        """Return the number of items in an evaluation's design."""
+        return len(evaluation.design[self.problem.variables[0].name])
+
+    def size_text(self, size: int) -> str:
+        """Return "3 years" and the like."""
+        return count_items(size, self.problem.variables[0].name)
+
+    # Stopping.
 
     @property
     def stopped(self) -> bool:
@@ -166,8 +185,17 @@ class Run:
             self.notes.append(f"The search was stopped {how}")
 
 
+Method = Callable[[Run], None]
+
+
+def _library_threads(cores: int) -> AbstractContextManager[object]:
+    """Hold BLAS and OpenMP to `cores`, unless that is all of them anyway."""
+    return threadpool_limits(cores) if cores < available_cores() else nullcontext()
+
+
 def new_run(
     problem: Problem,
+    *,
     seed: int,
     seconds: float | None,
     workers: Any,
@@ -175,16 +203,26 @@ def new_run(
     progress: Progress | None,
 ) -> Run:
     """Check the options that `optimize` and `gap` share, and open the log."""
-    notes, log = list(require_problem(problem).notes), None
+    notes = list(require_problem(problem).notes)
     if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
         raise InputError(f"seconds is {shown(seconds)}. Give a time above 0.")
-    seed, cores = require_whole("seed", seed, 0), count_workers(workers)
-    if problem.expensive and store is not None:
-        log = Log(store, "evaluations", restriction_of(problem).whole.fingerprint())
+    seed = require_whole("seed", seed, least=0)
+    cores = count_workers(workers)
+
+    expensive = Traits(problem).expensive
+    log = None
+    if expensive and store is not None:
+        log = EvaluationLog(store, problem)
         notes += log.notes
-    if is_cluster(workers) and not problem.expensive:
+    if is_cluster(workers) and not expensive:
         notes.append("The cluster was not used: this kind is faster in threads on one machine.")
-    record = Record(problem, workers if problem.expensive else None, log)
-    run = Run(problem, record, seed, cores, seconds, notes=notes)
-    run.progress = progress or run.progress
-    return run
+
+    return Run(
+        evaluator=Evaluator(problem, log=log),
+        seed=seed,
+        cores=cores,
+        workers=workers if expensive else None,
+        seconds=seconds,
+        progress=progress or _no_progress,
+        notes=notes,
+    )

@@ -6,9 +6,8 @@ from helpers import example, field_settings, random_field
 
 import voiopt
 from voiopt.core import sole_subset
-from voiopt.execution import using_cores
-from voiopt.search import scorer_for
-from voiopt.search._scorers import EvaluatingScorer
+from voiopt.execution import Evaluator, using_cores
+from voiopt.search import EvaluatingScorer, scorer_for
 
 
 def neighbours(scorer, subset):
@@ -18,7 +17,7 @@ def neighbours(scorer, subset):
 
 
 def assert_scores_match(problem, subset):
-    exact = neighbours(EvaluatingScorer(sole_subset(problem), problem.evaluate_many), subset)
+    exact = neighbours(EvaluatingScorer(sole_subset(problem), Evaluator(problem), error=0), subset)
     tolerance = 2e-5 * problem.evaluate().evpi
     np.testing.assert_allclose(neighbours(scorer_for(problem), subset), exact, atol=tolerance)
 

@@ -1,11 +1,8 @@
 """Bayesian optimisation as an Optuna sampler."""
 
-from typing import Any
-
-from voiopt.core import Design, Problem
-from voiopt.plugins.optuna._sampler import DesignSampler
-from voiopt.plugins.optuna._spaces import ProblemSpace, StudySpace
-from voiopt.search import Observation
+from voiopt.core import Design, Problem, Traits
+from voiopt.plugins.optuna._sampler import DesignSampler, History
+from voiopt.plugins.optuna._spaces import Space
 
 
 class BayesSampler(DesignSampler):
@@ -30,16 +27,19 @@ class BayesSampler(DesignSampler):
         n_startup_trials: int | None = None,
     ) -> None:
         super().__init__(problem, seed)
-        self._startup, self._stand_in = n_startup_trials, problem and problem.stand_in()
+        self._startup = n_startup_trials
+        self._screening_model = None if problem is None else Traits(problem).screening_model()
 
-    def _propose(
-        self,
-        space: ProblemSpace | StudySpace,
-        seen: list[Observation],
-        taken: list[Design],
-        step: int,
-    ) -> Design:
+    def _propose(self, space: Space, history: History, step: int) -> Design:
         from voiopt.surrogates.bayes import propose
 
-        options: dict[str, Any] = {"startup": self._startup, "stand_in": self._stand_in}
-        return propose(space.variables, seen, taken, self._seed, step, **options)[0].design
+        proposals = propose(
+            space.variables,
+            history.observations,
+            history.tried,
+            seed=self._seed,
+            step=step,
+            startup=self._startup,
+            stand_in=self._screening_model,
+        )
+        return proposals[0].design

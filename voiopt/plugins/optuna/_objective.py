@@ -1,6 +1,7 @@
 """Any voiopt problem as an Optuna objective."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Literal
 
 from optuna import Study
@@ -9,6 +10,7 @@ from optuna.trial import BaseTrial, FrozenTrial, Trial
 
 from voiopt.core import (
     Design,
+    DesignKey,
     Evaluation,
     InputError,
     Problem,
@@ -17,117 +19,155 @@ from voiopt.core import (
     require_whole,
     violations,
 )
-from voiopt.execution import Workers
+from voiopt.execution import Evaluator
 from voiopt.plugins.objectives import Objective, check_objective
 from voiopt.plugins.optuna._spaces import ProblemSpace
 
-EVALUATION = "evaluation"
+# The user attribute in which a trial keeps its evaluation.
+_EVALUATION = "evaluation"
 
 
 class OptunaObjective:
     """An objective function that evaluates each design once. `as_optuna` makes it.
 
+    Args:
+        problem: The voiopt problem, which is kept as an attribute.
+        objective: "front" or "net", as for `as_optuna`.
+
     Attributes:
-        problem: The voiopt problem.
         directions: For `optuna.create_study`.
     """
 
     def __init__(self, problem: Problem, objective: Objective = "front") -> None:
         self.problem = require_problem(problem)
-        two = check_objective(objective) == "front"
-        self.directions: list[Literal["maximize", "minimize"]]
-        self.directions = ["maximize", "minimize"] if two else ["maximize"]
+        self.directions: list[Literal["maximize", "minimize"]] = ["maximize"]
+        if check_objective(objective) == "front":
+            self.directions.append("minimize")
         self._space = ProblemSpace(problem.variables)
-        self._known: dict[tuple[object, ...], Evaluation] = {}
+        self._evaluator = Evaluator(problem)
 
     def __call__(self, trial: BaseTrial) -> float | tuple[float, float]:
-        if isinstance(trial, Trial):
-            found_directions = [each.name.lower() for each in trial.study.directions]
-            if found_directions != self.directions:
-                raise InputError(
-                    f"The study's directions are {found_directions}. "
-                    f"Create it with directions=objective.directions, which are {self.directions}."
-                )
-        return self._record(trial, self._design(trial))
+        if isinstance(trial, Trial) and directions_of(trial.study) != self.directions:
+            raise InputError(
+                f"The study's directions are {directions_of(trial.study)}. "
+                f"Create it with directions=objective.directions, which are {self.directions}."
+            )
+        evaluation = self._evaluator.evaluate(self._design(trial))
+        trial.set_user_attr(_EVALUATION, evaluation.to_dict())
+        for name, excess in evaluation.constraints.items():
+            trial.set_constraint(name, excess)
+
+        if len(self.directions) == 1:
+            return evaluation.net
+        return evaluation.voi, evaluation.cost
 
     def optimize(self, study: Study, n_trials: int, *, workers: Any = None, batch: int = 4) -> None:
-        """Run trials, `batch` at a time, on a number of processes or a Dask client.
+        """Run trials on several workers. Only this process touches the storage.
 
-        Only this process touches the storage. The trials depend on `batch`, and not on `workers`.
+        Args:
+            study: A study that was created with `directions`.
+            n_trials: How many trials to run.
+            workers: A number of processes, or a Dask client. The trials do not depend on it.
+            batch: How many trials to sample before any of them is evaluated.
         """
-        size, n_trials = require_whole("batch", batch, 1), require_whole("n_trials", n_trials, 0)
-        with Workers(self.problem.evaluate, workers) as pool:
-            for first in range(0, n_trials, size):
-                trials = [study.ask() for _ in range(min(size, n_trials - first))]
-                self._run_batch(study, trials, pool)
-
-    def _run_batch(self, study: Study, trials: list[Trial], pool: Workers) -> None:
-        waiting: dict[tuple[object, ...], list[Trial]] = {}
-        for trial in trials:
-            if (key := design_key(self._design(trial))) in self._known:
-                study.tell(trial, self(trial))
-            else:
-                waiting.setdefault(key, []).append(trial)
-        keys = list(waiting)
-        for at, found in pool.as_finished([self._design(waiting[key][0]) for key in keys]):
-            self._known[keys[at]] = found
-            for trial in waiting[keys[at]]:
-                study.tell(trial, self(trial))
-
-    def _design(self, trial: BaseTrial) -> Design:
-        return self.problem.complete(self._space.design(lambda name: self._suggest(trial, name)))
-
-    def _record(self, trial: BaseTrial, design: Design) -> float | tuple[float, float]:
-        if (key := design_key(design)) not in self._known:
-            self._known[key] = self.problem.evaluate(design)
-        found = self._known[key]
-        trial.set_user_attr(EVALUATION, found.to_dict())
-        for name, excess in found.constraints.items():
-            trial.set_constraint(name, excess)
-        return (found.voi, found.cost) if len(self.directions) == 2 else found.net
-
-    def _suggest(self, trial: BaseTrial, name: str) -> Any:
-        distribution: Any = self._space.distributions[name]
-        if isinstance(distribution, CategoricalDistribution):
-            return trial.suggest_categorical(name, distribution.choices)
-        suggest = (
-            trial.suggest_float
-            if isinstance(distribution, FloatDistribution)
-            else trial.suggest_int
-        )
-        return suggest(name, distribution.low, distribution.high, log=distribution.log)
+        batch = require_whole("batch", batch, least=1)
+        n_trials = require_whole("n_trials", n_trials, least=0)
+        with self._evaluator.on_workers(workers):
+            for done in range(0, n_trials, batch):
+                count = min(batch, n_trials - done)
+                self._run_batch(study, [study.ask() for _ in range(count)])
 
     def encode(self, design: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the checked parameters of a design, for `study.enqueue_trial`."""
+        """Return the checked parameters of a design, for `study.enqueue_trial`.
+
+        Args:
+            design: The value of each variable. One that is left out takes its default.
+        """
         complete = self.problem.complete(design)
-        if broken := violations(self.problem.variables, complete):
+        broken = violations(self.problem.variables, complete)
+        if broken:
             raise InputError(f"The design breaks {' and '.join(broken)}. Give a feasible one.")
         return self._space.parameters(complete)
 
     def decode(self, trial: FrozenTrial) -> Evaluation:
-        """Return the evaluation, with its design, that a finished trial holds."""
-        found = stored_evaluation(trial)
-        if found is None:
+        """Return the evaluation, with its design, that a trial holds.
+
+        Args:
+            trial: A trial that this objective completed.
+        """
+        evaluation = stored_evaluation(trial)
+        if evaluation is None:
             raise InputError(
                 f"Trial {trial.number} is {trial.state.name}, and holds no evaluation. "
                 "Give a trial that this objective completed."
             )
-        return found
+        return evaluation
+
+    def _run_batch(self, study: Study, trials: list[Trial]) -> None:
+        new_designs: dict[DesignKey, Design] = {}
+        waiting: dict[DesignKey, list[Trial]] = {}
+        for trial in trials:
+            design = self._design(trial)
+            if self._evaluator.knows(design):
+                study.tell(trial, self(trial))
+            else:
+                key = design_key(design)
+                new_designs[key] = design
+                waiting.setdefault(key, []).append(trial)
+
+        for design in self._evaluator.as_finished(list(new_designs.values())):
+            for trial in waiting[design_key(design)]:
+                study.tell(trial, self(trial))
+
+    def _design(self, trial: BaseTrial) -> Design:
+        return self.problem.complete(self._space.design(partial(self._suggest, trial)))
+
+    def _suggest(self, trial: BaseTrial, name: str) -> Any:
+        allowed: Any = self._space.distributions[name]
+        if isinstance(allowed, CategoricalDistribution):
+            return trial.suggest_categorical(name, allowed.choices)
+        if isinstance(allowed, FloatDistribution):
+            return trial.suggest_float(name, allowed.low, allowed.high, log=allowed.log)
+        return trial.suggest_int(name, allowed.low, allowed.high, log=allowed.log)
+
+
+def directions_of(study: Study) -> list[str]:
+    """Return a study's directions as `optuna.create_study` takes them."""
+    return [direction.name.lower() for direction in study.directions]
 
 
 def stored_evaluation(trial: FrozenTrial) -> Evaluation | None:
     """Return the evaluation that our objective left in a trial, if there is one."""
-    data = trial.user_attrs.get(EVALUATION)
+    data = trial.user_attrs.get(_EVALUATION)
     if isinstance(data, dict) and {"design", "voi", "voi_se"} <= data.keys():
         return Evaluation.from_dict(data)
     return None
 
 
-def as_optuna(problem: Problem, objective: Objective = "front") -> OptunaObjective:
-    """Return `problem` as an objective for `study.optimize`, with any of Optuna's samplers.
+def recall_trials(objective: OptunaObjective, study: Study) -> None:
+    """Let `objective` reuse the evaluations that the study's trials hold."""
+    for trial in study.get_trials(deepcopy=False):
+        evaluation = stored_evaluation(trial)
+        if evaluation is not None:
+            objective._evaluator.remember(evaluation)
 
-    With `objective="front"` it returns (voi, cost), and with `"net"` voi - cost. Create the study
-    with its `directions`. It sets each trial's constraints, and `decode` turns a trial into an
-    `Evaluation`.
+
+def as_optuna(problem: Problem, objective: Objective = "front") -> OptunaObjective:
+    """Return a problem as an objective for `study.optimize`, with any of Optuna's samplers.
+
+    Create the study with the objective's `directions`. The objective sets each trial's
+    constraints, and its `decode` turns a trial into an `Evaluation`.
+
+    Args:
+        problem: What `load` or `build` returns.
+        objective: With "front", a trial's values are (voi, cost). With "net", it is voi - cost.
+
+    Example:
+        >>> import optuna, voiopt
+        >>> objective = voiopt.as_optuna(voiopt.load("reference-gauge"), "net")
+        >>> study = optuna.create_study(directions=objective.directions)
+        >>> study.optimize(objective, n_trials=5)
+        >>> objective.decode(study.best_trial).net == study.best_value
+        True
     """
     return OptunaObjective(problem, objective)

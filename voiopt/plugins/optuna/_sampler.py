@@ -1,19 +1,35 @@
 """What our samplers share."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from optuna import Study
 from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler, RandomSampler
 from optuna.search_space import intersection_search_space
+from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from voiopt.core import Design, InputError, Problem, require_whole
 from voiopt.plugins.optuna._objective import stored_evaluation
-from voiopt.plugins.optuna._spaces import ProblemSpace, StudySpace
+from voiopt.plugins.optuna._spaces import ProblemSpace, Space, StudySpace
 from voiopt.search import Observation
+
+# Optuna's own samplers take seeds below this.
+_SEED_LIMIT = 2**32
+
+
+class History(NamedTuple):
+    """A study's trials so far.
+
+    Attributes:
+        observations: Those that gave finite values.
+        tried: The designs of all, running and failed ones too.
+    """
+
+    observations: list[Observation]
+    tried: list[Design]
 
 
 class DesignSampler(BaseSampler):
@@ -26,55 +42,44 @@ class DesignSampler(BaseSampler):
         if problem is not None and not isinstance(problem, Problem):
             raise InputError("A sampler takes the problem itself, not the objective made from it.")
         if seed is None:
-            seed = int(np.random.default_rng().integers(2**32))
-        self._seed = require_whole("seed", seed, 0)
+            seed = int(np.random.default_rng().integers(_SEED_LIMIT))
+        self._seed = require_whole("seed", seed, least=0)
         self._space = None if problem is None else ProblemSpace(problem.variables)
-        self._fallback = RandomSampler(self._seed % 2**32)
-
-    def _propose(
-        self,
-        space: ProblemSpace | StudySpace,
-        seen: list[Observation],
-        taken: list[Design],
-        step: int,
-    ) -> Design:
-        raise NotImplementedError
+        self._fallback = RandomSampler(self._seed % _SEED_LIMIT)
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
+        """Return the parameters that are sampled together: the problem's, or else the study's.
+
+        Args:
+            study: The study that is being run.
+            trial: The trial that is about to be sampled.
+        """
         if self._space is not None:
             return self._space.distributions
         shared = intersection_search_space(study.get_trials(deepcopy=False))
-        return {name: each for name, each in shared.items() if not each.single()}
+        return {
+            name: distribution for name, distribution in shared.items() if not distribution.single()
+        }
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
+        """Return the parameters of the next design.
+
+        Args:
+            study: The study that is being run.
+            trial: The trial that is being sampled.
+            search_space: What `infer_relative_search_space` returned.
+        """
         if not search_space:
             return {}
         if len(study.directions) > 2:
             raise ValueError(f"{type(self).__name__} takes one objective or two.")
         space = self._space or StudySpace(search_space)
-        signs = [1 if each.name == "MAXIMIZE" else -1 for each in study.directions]
-        seen, taken = [], []
-        for earlier in study.get_trials(deepcopy=False):
-            found = stored_evaluation(earlier)
-            if self._space and found:
-                design = found.design
-            else:
-                try:
-                    design = space.design(earlier.params.__getitem__)
-                except (KeyError, ValueError):
-                    continue
-            taken.append(design)
-            values = earlier.values if earlier.state == TrialState.COMPLETE else [math.nan]
-            if all(map(math.isfinite, values)):
-                cost = -signs[1] * values[1] if len(values) == 2 else None
-                error = found.voi_se if found else None
-                value = signs[0] * values[0]
-                seen.append(Observation(design, value, error, cost, earlier.constraints))
-        return space.parameters(self._propose(space, seen, taken, trial.number))
+        design = self._propose(space, _history(study, space), step=trial.number)
+        return space.parameters(design)
 
     def sample_independent(
         self,
@@ -83,7 +88,54 @@ class DesignSampler(BaseSampler):
         param_name: str,
         param_distribution: BaseDistribution,
     ) -> Any:
+        """Return a random value for a parameter that is no part of the design.
+
+        Args:
+            study: The study that is being run.
+            trial: The trial that is being sampled.
+            param_name: The parameter's name.
+            param_distribution: Its range.
+        """
         return self._fallback.sample_independent(study, trial, param_name, param_distribution)
 
     def reseed_rng(self) -> None:
+        """Reseed the random values. Designs are seeded by their trial's number, and stay."""
         self._fallback.reseed_rng()
+
+    def _propose(self, space: Space, history: History, step: int) -> Design:
+        raise NotImplementedError
+
+
+def _history(study: Study, space: Space) -> History:
+    history = History(observations=[], tried=[])
+    for trial in study.get_trials(deepcopy=False):
+        evaluation = stored_evaluation(trial)
+        if evaluation and isinstance(space, ProblemSpace):
+            design = evaluation.design
+        else:
+            try:
+                design = space.design(trial.params.__getitem__)
+            except (KeyError, ValueError):
+                continue  # The trial lacks a parameter, or comes from another search space.
+
+        history.tried.append(design)
+        if trial.state == TrialState.COMPLETE and all(map(math.isfinite, trial.values)):
+            error = evaluation.voi_se if evaluation else None
+            history.observations.append(_observation(study, trial, design, error))
+    return history
+
+
+def _observation(
+    study: Study, trial: FrozenTrial, design: Design, error: float | None
+) -> Observation:
+    gains = [
+        value if direction == StudyDirection.MAXIMIZE else -value
+        for value, direction in zip(trial.values, study.directions, strict=True)
+    ]
+    return Observation(
+        design=design,
+        value=gains[0],
+        error=error,
+        cost=-gains[1] if len(gains) == 2 else None,
+        constraints=trial.constraints,
+    )

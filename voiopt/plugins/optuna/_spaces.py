@@ -16,7 +16,20 @@ from optuna.distributions import (
     IntDistribution,
 )
 
-from voiopt.core import Choice, Design, Integer, Real, Subset, SubsetSpace, Variable, space_of
+from voiopt.core import (
+    Choice,
+    Design,
+    Integer,
+    Real,
+    Subset,
+    SubsetSpace,
+    Variable,
+    space_of,
+    with_item,
+)
+
+Parameter = Callable[[str], Any]
+"""Gives the value of a trial's parameter by its name."""
 
 
 class ProblemSpace:
@@ -25,82 +38,102 @@ class ProblemSpace:
     def __init__(self, variables: Sequence[Variable]) -> None:
         self.variables = list(variables)
         self.distributions: dict[str, BaseDistribution] = {}
-        for each in variables:
-            if isinstance(each, Subset):
-                most = space_of(each).max_size - len(each.required)
-                self.distributions[f"{each.name}_count"] = IntDistribution(0, most)
-                for slot in range(most):
-                    position = IntDistribution(0, len(each.items) - 1)
-                    self.distributions[f"{each.name}_{slot}"] = position
-            elif isinstance(each, Real):
-                self.distributions[each.name] = FloatDistribution(each.low, each.high, each.log)
-            elif isinstance(each, Integer):
-                self.distributions[each.name] = IntDistribution(each.low, each.high)
-            else:
-                self.distributions[each.name] = CategoricalDistribution(each.options)
+        for variable in variables:
+            self.distributions |= _distributions(variable)
 
-    def design(self, parameter: Callable[[str], Any]) -> Design:
-        """Return the design whose parameters `parameter` gives by name."""
-        return {
-            each.name: _subset(space_of(each), parameter)
-            if isinstance(each, Subset)
-            else parameter(each.name)
-            for each in self.variables
-        }
+    def design(self, parameter: Parameter) -> Design:
+        """Return the design that a trial's parameters stand for."""
+        design: Design = {}
+        for variable in self.variables:
+            if isinstance(variable, Subset):
+                design[variable.name] = _read_subset(space_of(variable), parameter)
+            else:
+                design[variable.name] = parameter(variable.name)
+        return design
 
     def parameters(self, design: Design) -> dict[str, Any]:
         """Return the parameters of a complete design, as plain Python values."""
-        values: dict[str, Any] = {}
-        for each in self.variables:
-            if isinstance(each, Subset):
-                space = space_of(each)
-                positions = [at for at in space.indices(design[each.name]) if at not in space.base]
-                values[f"{each.name}_count"] = len(positions)
-                values |= {f"{each.name}_{slot}": at for slot, at in enumerate(positions)}
+        parameters: dict[str, Any] = {}
+        for variable in self.variables:
+            value = design[variable.name]
+            if isinstance(variable, Subset):
+                parameters |= _subset_parameters(space_of(variable), value)
             else:
-                values[each.name] = design[each.name]
-        return values
+                parameters[variable.name] = value
+        return parameters
 
 
-def _subset(space: SubsetSpace, parameter: Callable[[str], Any]) -> list[str]:
-    chosen = space.base
+def _distributions(variable: Variable) -> dict[str, BaseDistribution]:
+    if isinstance(variable, Real):
+        return {variable.name: FloatDistribution(variable.low, variable.high, log=variable.log)}
+    if isinstance(variable, Integer):
+        return {variable.name: IntDistribution(variable.low, variable.high)}
+    if isinstance(variable, Choice):
+        return {variable.name: CategoricalDistribution(variable.options)}
+
+    space = space_of(variable)
+    slots = space.max_size - len(space.base)
+    distributions: dict[str, BaseDistribution] = {f"{space.name}_count": IntDistribution(0, slots)}
+    for slot in range(slots):
+        distributions[f"{space.name}_{slot}"] = IntDistribution(0, len(space.items) - 1)
+    return distributions
+
+
+def _read_subset(space: SubsetSpace, parameter: Parameter) -> list[str]:
+    subset = space.base
     for slot in range(parameter(f"{space.name}_count")):
-        position = parameter(f"{space.name}_{slot}")
-        if len(free := np.flatnonzero(space.addable(chosen))):
-            chosen = tuple(
-                sorted((*chosen, int(free[np.searchsorted(free, position) % len(free)])))
-            )
-    return space.ids(chosen)
+        wanted = parameter(f"{space.name}_{slot}")
+        free = np.flatnonzero(space.addable(subset))
+        if len(free):
+            next_free = np.searchsorted(free, wanted) % len(free)
+            subset = with_item(subset, int(free[next_free]))
+    return space.ids(subset)
+
+
+def _subset_parameters(space: SubsetSpace, ids: list[str]) -> dict[str, int]:
+    positions = [position for position in space.indices(ids) if position not in space.base]
+    parameters = {f"{space.name}_count": len(positions)}
+    for slot, position in enumerate(positions):
+        parameters[f"{space.name}_{slot}"] = position
+    return parameters
 
 
 class StudySpace:
-    """The parameters of any study, as design variables."""
+    """The parameters of any study, as design variables. A category goes by its number."""
 
     def __init__(self, distributions: Mapping[str, BaseDistribution]) -> None:
         self.distributions = dict(distributions)
-        self.variables = [_variable(name, each) for name, each in distributions.items()]
+        self.variables = [
+            _variable(name, distribution) for name, distribution in distributions.items()
+        ]
 
-    def design(self, parameter: Callable[[str], Any]) -> Design:
-        """Return the design whose parameters `parameter` gives by name."""
-        return {
-            name: str(each.to_internal_repr(parameter(name)))
-            if isinstance(each, CategoricalDistribution)
-            else float(parameter(name))
-            for name, each in self.distributions.items()
-        }
+    def design(self, parameter: Parameter) -> Design:
+        """Return the design that a trial's parameters stand for."""
+        design: Design = {}
+        for name, distribution in self.distributions.items():
+            if isinstance(distribution, CategoricalDistribution):
+                design[name] = str(distribution.to_internal_repr(parameter(name)))
+            else:
+                design[name] = float(parameter(name))
+        return design
 
     def parameters(self, design: Design) -> dict[str, Any]:
         """Return the parameters nearest to `design`."""
-        values = {}
-        for name, each in self.distributions.items():
+        parameters = {}
+        for name, distribution in self.distributions.items():
             value = float(design[name])
-            if isinstance(each, IntDistribution | FloatDistribution) and each.step:
-                value = min(each.low + round((value - each.low) / each.step) * each.step, each.high)
-            values[name] = each.to_external_repr(value)
-        return values
+            if isinstance(distribution, IntDistribution | FloatDistribution) and distribution.step:
+                steps = round((value - distribution.low) / distribution.step)
+                value = min(distribution.low + steps * distribution.step, distribution.high)
+            parameters[name] = distribution.to_external_repr(value)
+        return parameters
 
 
 def _variable(name: str, distribution: Any) -> Variable:
     if isinstance(distribution, CategoricalDistribution):
-        return Choice(name, [str(number) for number in range(len(distribution.choices))])
+        numbers = range(len(distribution.choices))
+        return Choice(name, [str(number) for number in numbers])
     return Real(name, float(distribution.low), float(distribution.high), log=distribution.log)
+
+
+Space = ProblemSpace | StudySpace

@@ -8,11 +8,12 @@ from optuna.samplers import BaseSampler
 from optuna.storages.journal import JournalFileBackend, JournalStorage
 from optuna.trial import TrialState
 
-from voiopt.core import InputError, design_key
+from voiopt.core import InputError
 from voiopt.execution import cut_torn_line
-from voiopt.plugins.optuna._objective import OptunaObjective, stored_evaluation
+from voiopt.plugins.optuna._objective import OptunaObjective, directions_of, recall_trials
 
 _FINGERPRINT = "voiopt fingerprint"
+_JOURNAL_START = b'{"op_code"'
 
 
 def open_study(
@@ -24,47 +25,52 @@ def open_study(
 ) -> optuna.Study:
     """Create a stored study, or resume it. Call it from one process, while no other runs it.
 
-    A torn last line is cut, and trials that were left running are failed and queued again. A study
-    of that name for another problem, or with other directions, is refused.
+    A torn last line is cut, and trials that were left running are failed and queued again.
 
     Args:
+        objective: What `as_optuna` returns. It reuses the evaluations that the study holds.
         storage: The path of a journal file, or a database URL such as "sqlite:///study.db".
+        sampler: Any Optuna sampler; Optuna's default, unless given.
         name: The study's name in that storage; the problem's, unless given.
+
+    Raises:
+        InputError: If a study of that name is of another problem, or has other directions.
     """
-    backend: str | JournalStorage = os.fspath(storage)
-    if "://" not in os.fspath(storage):
-        path = Path(storage)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if path.exists():
-            with path.open("rb") as file:
-                start = file.read(10)
-            if not b'{"op_code"'.startswith(start):
-                raise InputError(f"{path} exists and is not a journal. Choose another name.")
-            cut_torn_line(path)
-            # A writer that was killed leaves its lock behind.
-            Path(f"{path}.lock").unlink(missing_ok=True)
-        backend = JournalStorage(JournalFileBackend(str(path)))
+    location = os.fspath(storage)
+    is_database = "://" in location
     study = optuna.create_study(
-        storage=backend,
+        storage=location if is_database else _open_journal(Path(location)),
         sampler=sampler,
         study_name=name or objective.problem.name,
         directions=objective.directions,
         load_if_exists=True,
     )
+
     fingerprint = objective.problem.fingerprint()
-    directions = [each.name.lower() for each in study.directions]
-    if (
-        study.user_attrs.get(_FINGERPRINT, fingerprint) != fingerprint
-        or directions != objective.directions
-    ):
+    same_problem = study.user_attrs.get(_FINGERPRINT, fingerprint) == fingerprint
+    if not same_problem or directions_of(study) != objective.directions:
         raise InputError(
             f"The study {study.study_name!r} in {storage} is of another problem or objective. "
             "Give another name or storage."
         )
     study.set_user_attr(_FINGERPRINT, fingerprint)
-    for found in filter(None, map(stored_evaluation, study.get_trials(deepcopy=False))):
-        objective._known[design_key(found.design)] = found
+
+    recall_trials(objective, study)
     for trial in study.get_trials(states=[TrialState.RUNNING]):
         study.tell(trial.number, state=TrialState.FAIL)
         study.enqueue_trial(trial.params)
     return study
+
+
+def _open_journal(path: Path) -> JournalStorage:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if path.exists():
+        with path.open("rb") as file:
+            start = file.read(len(_JOURNAL_START))
+        # A journal that was torn in its first line holds only part of that start.
+        if not _JOURNAL_START.startswith(start):
+            raise InputError(f"{path} exists and is not a journal. Choose another name.")
+        cut_torn_line(path)
+        # A writer that was killed leaves its lock behind.
+        Path(f"{path}.lock").unlink(missing_ok=True)
+    return JournalStorage(JournalFileBackend(str(path)))

@@ -4,32 +4,27 @@ from functools import cached_property
 
 import numpy as np
 
-from voiopt.core import (
-    Design,
-    Problem,
-    Subset,
-    SubsetScorer,
-    design_key,
-    sole_subset,
-    space_of,
-)
-from voiopt.plugins.optuna._sampler import DesignSampler
-from voiopt.plugins.optuna._spaces import ProblemSpace, StudySpace
+from voiopt.core import Design, Problem, Subset, SubsetScorer, Traits, design_key, space_of
+from voiopt.plugins.optuna._sampler import DesignSampler, History
+from voiopt.plugins.optuna._spaces import Space
 from voiopt.search import (
     Exchange,
     Observation,
     blend,
     forward_greedy,
-    has_fast_scorer,
-    is_greedy_only,
     mutate,
     random_design,
     scorer_for,
 )
 
+# How often to breed again when the child has been tried already.
 _ATTEMPTS = 4
 _RANDOM_STARTS = 8
+# With one objective, this many of the best trials are the parents.
 _ELITE = 6
+# How many places apart two mates may be among the parents.
+_MATE_DISTANCE = 3
+# The size of a mutation, as a share of a scalar variable's range.
 _STEP = 0.1
 
 
@@ -54,23 +49,26 @@ class SubsetSampler(DesignSampler):
         exchange: bool | None = None,
     ) -> None:
         super().__init__(problem, seed)
-        self._problem: Problem | None = None
+        self._scored_problem: Problem | None = None
         self._with_exchange = False
-        if problem is None or not sole_subset(problem):
+        if problem is None:
             return
-        fast = has_fast_scorer(problem)
-        if problem.expensive and not (exchange or fast):
+        traits = Traits(problem)
+        if traits.subset_space is None:
+            return
+        if traits.expensive and not (exchange or traits.scores_cheaply):
             # Greedy's evaluations would be no trials, and so be lost with the process.
             return
-        self._problem = problem
+
+        self._scored_problem = problem
         if exchange is None:
-            exchange = fast and not is_greedy_only(problem)
+            exchange = traits.scores_cheaply and not traits.greedy_only
         self._with_exchange = exchange
 
     @cached_property
     def _scorer(self) -> SubsetScorer:
-        assert self._problem is not None
-        return scorer_for(self._problem)
+        assert self._scored_problem is not None
+        return scorer_for(self._scored_problem)
 
     @cached_property
     def _exchange(self) -> Exchange:
@@ -78,58 +76,69 @@ class SubsetSampler(DesignSampler):
 
     @cached_property
     def _starts(self) -> list[Design]:
-        if self._problem is None:
+        if self._scored_problem is None:
             return []
-        subsets = self._scorer.space
-        return list(map(subsets.design, [*forward_greedy(self._scorer), subsets.base]))
+        space = self._scorer.space
+        subsets = [*forward_greedy(self._scorer), space.base]
+        return [space.design(subset) for subset in subsets]
 
-    def _propose(
-        self,
-        space: ProblemSpace | StudySpace,
-        seen: list[Observation],
-        taken: list[Design],
-        step: int,
-    ) -> Design:
+    def _propose(self, space: Space, history: History, step: int) -> Design:
         if step < len(self._starts):
             return self._starts[step]
         rng = np.random.default_rng([self._seed, step])
-        if len(seen) < (1 if self._starts else _RANDOM_STARTS):
+        least_observations = 1 if self._starts else _RANDOM_STARTS
+        if len(history.observations) < least_observations:
             return random_design(space.variables, rng)
-        parents, known = _elite(seen), set(map(design_key, taken))
+
+        parents = _elite(history.observations)
+        tried = set(map(design_key, history.tried))
         for _ in range(_ATTEMPTS):
-            at = int(rng.integers(len(parents)))
-            mate = parents[int(np.clip(at + rng.integers(-3, 4), 0, len(parents) - 1))]
-            child = mutate(space.variables, _cross(space, parents[at], mate, rng), _STEP, rng)
+            child = _breed(space, parents, rng)
             if self._with_exchange:
-                subsets = self._scorer.space
-                (best,) = self._exchange.improve([subsets.indices(child[subsets.name])])
-                child = subsets.design(best)
-            if design_key(child) not in known:
+                child = self._improved(child)
+            if design_key(child) not in tried:
                 break
         return child
 
+    def _improved(self, design: Design) -> Design:
+        space = self._scorer.space
+        (best,) = self._exchange.improve([space.indices(design[space.name])])
+        return space.design(best)
 
-def _elite(seen: list[Observation]) -> list[Design]:
+
+def _elite(observations: list[Observation]) -> list[Design]:
     """Return the designs to breed from: the front by rising cost, or else the best few."""
-    feasible = [each for each in seen if each.feasible] or seen
-    if feasible[0].cost is None:
-        return [each.design for each in sorted(feasible, key=lambda each: -each.value)[:_ELITE]]
+    candidates = [trial for trial in observations if trial.feasible] or observations
+    has_one_objective = candidates[0].cost is None
+    if has_one_objective:
+        ranked = sorted(candidates, key=lambda trial: -trial.value)
+        return [trial.design for trial in ranked[:_ELITE]]
+
     front: list[Observation] = []
-    for each in sorted(feasible, key=lambda each: (each.cost, -each.value)):
-        if not front or each.value > front[-1].value:
-            front.append(each)
-    return [each.design for each in front]
+    for trial in sorted(candidates, key=lambda trial: (trial.cost, -trial.value)):
+        if not front or trial.value > front[-1].value:
+            front.append(trial)
+    return [trial.design for trial in front]
 
 
-def _cross(
-    space: ProblemSpace | StudySpace, first: Design, second: Design, rng: np.random.Generator
-) -> Design:
+def _breed(space: Space, parents: list[Design], rng: np.random.Generator) -> Design:
+    first = int(rng.integers(len(parents)))
+    offset = rng.integers(-_MATE_DISTANCE, _MATE_DISTANCE + 1)
+    second = int(np.clip(first + offset, 0, len(parents) - 1))
+    child = _cross(space, parents[first], parents[second], rng)
+    return mutate(space.variables, child, _STEP, rng)
+
+
+def _cross(space: Space, first: Design, second: Design, rng: np.random.Generator) -> Design:
     child = dict(first)
-    for each in space.variables:
-        if rng.random() < 0.5:
-            child[each.name] = second[each.name]
-            if isinstance(each, Subset):
-                subsets = space_of(each)
-                parents = subsets.indices(first[each.name]), subsets.indices(second[each.name])
-                child[each.name] = subsets.ids(blend(subsets, *parents, rng))
+    for variable in space.variables:
+        name = variable.name
+        if rng.random() >= 0.5:
+            continue
+        if isinstance(variable, Subset):
+            subsets = space_of(variable)
+            mixed = blend(subsets, subsets.indices(first[name]), subsets.indices(second[name]), rng)
+            child[name] = subsets.ids(mixed)
+        else:
+            child[name] = second[name]
     return child

@@ -13,14 +13,20 @@ from pymoo.operators.mutation.pm import mut_pm
 
 from voiopt.core import Floats, require_whole
 from voiopt.plugins.pymoo._adapter import PymooProblem
-from voiopt.plugins.pymoo._encoding import members, switch_on
+from voiopt.plugins.pymoo._encoding import is_on, members, switch_on
 from voiopt.search import blend, perturb, random_subset
 
-_SPREAD = 10.0
+# Deb's distribution indices. The higher one is, the nearer a child stays to its parent.
+_CROSSOVER_ETA = 10.0
+_MUTATION_ETA = 5.0
 
 
 class SubsetSampling(Sampling):
-    """Starts from `designs`, and fills the population with random subsets of every size."""
+    """Fills the first population with random subsets of every size.
+
+    Args:
+        designs: Designs to put in it first, such as greedy's.
+    """
 
     def __init__(self, designs: Iterable[Mapping[str, Any]] = ()) -> None:
         super().__init__()
@@ -29,15 +35,21 @@ class SubsetSampling(Sampling):
     def _do(
         self, problem: PymooProblem, n_samples: int, *, random_state: np.random.Generator, **_: Any
     ) -> Floats:
-        drawn = random_state.random((max(n_samples - len(self._designs), 0), problem.n_var))
+        seeded = [problem.encode(design) for design in self._designs]
+        count = max(n_samples - len(seeded), 0)
+        drawn = random_state.random((count, problem.n_var))
         for space, span in problem._encoding.subsets:
             for genes in drawn[:, span]:
                 switch_on(genes, random_subset(space, random_state))
-        return np.vstack([*map(problem.encode, self._designs), drawn])
+        return np.vstack([*seeded, drawn])
 
 
 class SubsetCrossover(Crossover):
-    """Each child has one parent's size, all that the parents share, and a mix of the rest."""
+    """Each child has one parent's size, all that the parents share, and a mix of the rest.
+
+    Args:
+        prob: The probability that a pair is crossed, and not copied.
+    """
 
     def __init__(self, prob: float = 0.9) -> None:
         super().__init__(n_parents=2, n_offsprings=2, prob=prob, vtype=float)
@@ -45,52 +57,65 @@ class SubsetCrossover(Crossover):
     def _do(
         self, problem: PymooProblem, X: Floats, *, random_state: np.random.Generator, **_: Any
     ) -> Floats:
+        # The genes have the shape (2 parents, matings, n_var).
+        matings = X.shape[1]
         children = X.copy()
-        if scalars := problem._encoding.scalars:
-            ones = np.ones((X.shape[1], 1))
+
+        scalars = problem._encoding.scalars
+        if scalars:
             children[..., scalars] = cross_sbx(
                 X[..., scalars],
-                problem.xl[scalars],
-                problem.xu[scalars],
-                _SPREAD * ones,
-                0.5 * ones,
-                0.5 * ones,
+                xl=problem.xl[scalars],
+                xu=problem.xu[scalars],
+                eta=np.full((matings, 1), _CROSSOVER_ETA),
+                prob_var=np.full((matings, 1), 0.5),
+                prob_bin=np.full((matings, 1), 0.5),
                 random_state=random_state,
             )
+
         for space, span in problem._encoding.subsets:
-            for mating in range(X.shape[1]):
-                parents = [members(X[side, mating, span]) for side in (0, 1)]
-                for side in (0, 1):
-                    child = blend(space, parents[side], parents[1 - side], random_state)
-                    switch_on(children[side, mating, span], child)
+            for mating in range(matings):
+                first, second = map(members, X[:, mating, span])
+                first_child, second_child = children[:, mating, span]
+                switch_on(first_child, blend(space, first, second, random_state))
+                switch_on(second_child, blend(space, second, first, random_state))
         return children
 
 
 class SubsetMutation(Mutation):
-    """Adds an item, drops one, or neither, and replaces up to `most` members."""
+    """Adds an item, drops one, or neither, and replaces some members.
+
+    Args:
+        prob: The probability that an individual is mutated.
+        most: The most members to replace.
+    """
 
     def __init__(self, prob: float = 1.0, *, most: int = 1) -> None:
         super().__init__(prob=prob)
-        self._most = require_whole("most", most, 1)
+        self._most = require_whole("most", most, least=1)
 
     def _do(
         self, problem: PymooProblem, X: Floats, *, random_state: np.random.Generator, **_: Any
     ) -> Floats:
+        encoding = problem._encoding
         mutated = X.astype(float)
-        if scalars := problem._encoding.scalars:
-            ones = np.ones(len(X))
+
+        scalars = encoding.scalars
+        if scalars:
             mutated[:, scalars] = mut_pm(
                 mutated[:, scalars],
-                problem.xl[scalars],
-                problem.xu[scalars],
-                _SPREAD / 2 * ones,
-                ones / len(problem._encoding.spans),
+                xl=problem.xl[scalars],
+                xu=problem.xu[scalars],
+                eta=np.full(len(X), _MUTATION_ETA),
+                prob=np.full(len(X), 1 / len(encoding.spans)),
                 at_least_once=False,
                 random_state=random_state,
             )
-        for space, span in problem._encoding.subsets:
+
+        for space, span in encoding.subsets:
             for genes in mutated[:, span]:
-                switch_on(genes, perturb(space, members(genes), self._most, random_state))
+                subset = perturb(space, members(genes), self._most, random_state)
+                switch_on(genes, subset)
         return mutated
 
 
@@ -106,5 +131,5 @@ class SubsetRepair(Repair):
     def _do(self, problem: PymooProblem, X: np.ndarray, **_: Any) -> Floats:
         repaired = problem._encoding.repair(X)
         for _space, span in problem._encoding.subsets:
-            repaired[:, span] = repaired[:, span] > 0.5
+            repaired[:, span] = is_on(repaired[:, span])
         return repaired

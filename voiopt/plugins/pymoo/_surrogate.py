@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 
-from voiopt.core import InputError, require_whole
+from voiopt.core import InputError, Traits, require_whole
 from voiopt.plugins.pymoo._adapter import PymooProblem
 from voiopt.search import Observation
 
@@ -19,11 +19,12 @@ class SurrogateAssisted(Algorithm):
 
     Args:
         batch: How many designs to evaluate between fits of the model.
+        **options: As for any pymoo algorithm.
     """
 
     def __init__(self, batch: int = 4, **options: Any) -> None:
         super().__init__(**options)
-        self._batch = require_whole("batch", batch, 1)
+        self._batch = require_whole("batch", batch, least=1)
 
     def _setup(self, problem: Any, **_: Any) -> None:
         if not isinstance(problem, PymooProblem):
@@ -36,19 +37,24 @@ class SurrogateAssisted(Algorithm):
     def _infill(self) -> Population:
         from voiopt.surrogates.bayes import propose
 
-        adapter, source = self.problem, self.problem.problem
-        seen = [Observation.of(adapter.decode(each.X), adapter.n_obj == 2) for each in self.pop]
-        taken = [each.design for each in seen]
+        adapter = self.problem
+        problem = adapter.problem
+        evaluations = [adapter.decode(individual.X) for individual in self.pop]
+        observations = [
+            Observation.of(evaluation, front=adapter.n_obj == 2) for evaluation in evaluations
+        ]
+        tried = [evaluation.design for evaluation in evaluations]
         proposals = propose(
-            source.variables,
-            seen,
-            taken,
-            self._seed,
-            len(seen),
+            problem.variables,
+            observations,
+            tried,
+            seed=self._seed,
+            step=len(tried),
             count=self._batch,
-            stand_in=source.stand_in(),
+            stand_in=Traits(problem).screening_model(),
         )
-        return Population.new(X=np.array([adapter.encode(each.design) for each in proposals]))
+        genes = [adapter.encode(proposal.design) for proposal in proposals]
+        return Population.new(X=np.array(genes))
 
     def _advance(self, infills: Population | None = None, **_: Any) -> None:
         self.pop: Population = Population.merge(self.pop, infills)

@@ -33,19 +33,30 @@ class Findings(Tabular):
     _content: ReportContent = field(compare=False)
 
     def __post_init__(self) -> None:
-        for key in ("rows", "details"):
-            object.__setattr__(self, key, plain(getattr(self, key)))
+        object.__setattr__(self, "rows", plain(self.rows))
+        object.__setattr__(self, "details", plain(self.details))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the JSON file."""
-        data = {key: getattr(self, key) for key in ("summary", "notes", "details", "rows")}
-        return plain(
-            {"format": _FORMAT, "problem": self._problem, "versions": package_versions(), **data}
-        )
+        data = {
+            "format": _FORMAT,
+            "problem": self._problem,
+            "versions": package_versions(),
+            "summary": self.summary,
+            "notes": self.notes,
+            "details": self.details,
+            "rows": self.rows,
+        }
+        return plain(data)
 
     def save(self, path: str | os.PathLike[str], /) -> None:
-        """Write a JSON file, a CSV file and a report into the folder `path`."""
-        write_outputs(Path(path), output_names(self._stem), self.to_dict(), self.rows, self._page())
+        """Write a JSON file, a CSV file and a report into a folder.
+
+        Args:
+            path: The folder. Earlier findings of the same command there are replaced.
+        """
+        names = output_names(self._stem)
+        write_outputs(Path(path), names, self.to_dict(), self.rows, self._page())
 
     def _page(self) -> str:
         return render_page(
@@ -62,6 +73,6 @@ class Findings(Tabular):
         return f"<{self._stem}: {self.summary}>"
 
 
-def leading_table(found: Findings) -> TextTable | None:
+def leading_table(findings: Findings) -> TextTable | None:
     """Return the report's first table, for the terminal."""
-    return found._content.sections[0].table
+    return findings._content.sections[0].table

@@ -1,4 +1,4 @@
-"""What the built-in kinds share."""
+"""The base class of the built-in kinds."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -6,25 +6,43 @@ from typing import Any, Generic, Self, TypeVar
 
 from voiopt.core import Problem
 from voiopt.files import ProblemSettings, validate
-from voiopt.fingerprints import digest
+from voiopt.fingerprints import Fingerprinted, digest
 
 Inputs = TypeVar("Inputs", bound=ProblemSettings)
 
 # No evaluation depends on these, but for the limits, which the variables carry.
-_NOT_HASHED = {"format", "kind", "name", "description", "currency"}
-_NOT_HASHED |= {"search", "layouts", "placeholders", "variables"}
+_NOT_HASHED = {
+    "format",
+    "kind",
+    "name",
+    "description",
+    "currency",
+    "search",
+    "layouts",
+    "placeholders",
+    "variables",
+}
 
 
-class Kind(Problem, Generic[Inputs]):
-    """A problem whose constructor takes its checked settings, and the folder of its files."""
+class Kind(Problem, Fingerprinted, Generic[Inputs]):
+    """A problem whose constructor takes its checked settings, and the folder of its files.
+
+    Attributes:
+        _schema: The class of the settings.
+        _inputs: The checked settings, which the constructor stores.
+    """
 
     _schema: type[Inputs]
     _inputs: Inputs
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
-        make: Any = cls
-        return make(validate(cls._schema, settings), Path(folder))
+        constructor: Any = cls
+        return constructor(validate(cls._schema, settings), Path(folder))
+
+    def fingerprint(self) -> str:
+        keys = self._keys_set(exclude=_NOT_HASHED)
+        return digest(self.kind, keys, self.variables, self._sources())
 
     def _sources(self) -> tuple[Any, ...]:
         """Return the tables and functions that the settings only name.
@@ -33,7 +51,10 @@ class Kind(Problem, Generic[Inputs]):
         """
         return ()
 
-    def fingerprint(self) -> str:
-        # Only what the user set counts, so that a later release can add keys.
-        given = self._inputs.model_dump(exclude_unset=True, exclude_none=True, exclude=_NOT_HASHED)
-        return digest(self.kind, given, self.variables, self._sources())
+    def _fingerprint_parts(self) -> list[Any]:
+        # A user's function that holds this problem may depend on its search or its layouts too.
+        return [self.fingerprint(), self._keys_set(exclude=set()), self.named_designs]
+
+    def _keys_set(self, exclude: set[str]) -> dict[str, Any]:
+        """Only what the user set counts, so that a later release can add keys."""
+        return self._inputs.model_dump(exclude_unset=True, exclude_none=True, exclude=exclude)

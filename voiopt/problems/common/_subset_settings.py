@@ -14,6 +14,8 @@ Layouts = Annotated[dict[str, list[Text]], Field(default_factory=dict)]
 
 
 class SensorSearch(Settings):
+    """The section `[search]`: the limits on a layout."""
+
     max_sensors: SensorCount
     budget: NonNegative | None = None
     required: list[Text] = Field(default_factory=list)
@@ -21,11 +23,14 @@ class SensorSearch(Settings):
 
     def described(self) -> list[str]:
         """Return a sentence for each limit that is set."""
-        return [
-            f"The search keeps to {key} = {value_text(value, 12)}."
-            for key, value in self
-            if not isinstance(value, str) and (value or value == self.budget == 0)
-        ]
+        sentences = []
+        for key, value in self:
+            # A kind's keys of text choose a method, and are no limits.
+            is_limit = not isinstance(value, str)
+            is_set = bool(value) or (key == "budget" and value == 0)
+            if is_limit and is_set:
+                sentences.append(f"The search keeps to {key} = {value_text(value, most=12)}.")
+        return sentences
 
 
 def named_layouts(
@@ -33,7 +38,7 @@ def named_layouts(
     layouts: Mapping[str, list[str]],
     resolve: Callable[[list[str]], list[str]] = list,
 ) -> dict[str, Design]:
-    """Return the file's `[layouts]` as designs."""
+    """Return the file's `[layouts]` as designs. `resolve` turns their entries into ids."""
     designs = {}
     for name, ids in layouts.items():
         try:

@@ -1,5 +1,6 @@
 """A changed problem is noticed, and an unchanged one is known again."""
 
+import datetime
 from functools import partial
 
 import numba
@@ -104,3 +105,28 @@ def test_a_users_burst_model_counts():
         for model in (lambda d, _: 10 - d, lambda d, _: 11 - d)
     )
     assert first != second
+
+
+def test_a_users_own_problem_keeps_its_released_fingerprint():
+    class Own(voiopt.Problem):
+        def compute(self, design):
+            raise NotImplementedError
+
+    variables = [
+        voiopt.Subset("parts", list("abc"), 2, required=["a"], costs=[1, 2, 3], budget=4),
+        voiopt.Real("rate", 0.1, 1, log=True),
+        voiopt.Integer("visits", 1, 6),
+        voiopt.Choice("tool", ["rough", 2.5]),
+    ]
+    problem = Own(variables, settings={"built": datetime.date(2001, 2, 3), "span": [1, 2.5]})
+    assert problem.fingerprint().startswith("93da10a2aee9d2c6")
+    assert voiopt.restrict(problem, visits=2).fingerprint().startswith("d9e32fcc1ee4a345")
+
+
+def test_a_function_that_holds_a_problem_depends_on_its_inputs_and_not_on_its_use():
+    used = variant("service-life", sampling={"paths": 2**10})
+    used.evaluate()
+    unused = variant("service-life", sampling={"paths": 2**10})
+    other = variant("service-life", sampling={"paths": 2**11})
+    assert digest(closing_over(used)) == digest(closing_over(unused))
+    assert digest(closing_over(used)) != digest(closing_over(other))
