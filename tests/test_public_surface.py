@@ -64,3 +64,26 @@ def test_the_manual_names_all_of_it():
     names |= set(re.findall(r"--[\w-]+", " ".join(surface())))
     names -= set(dir(BaseSampler))
     assert {name for name in names if not re.search(rf"(?<!\w){name}(?!\w)", manual)} == set()
+
+
+def public_callables():
+    """Yield each function, method and class that users call, with its name."""
+    for module in (import_module(f"voiopt{name}") for name in MODULES):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            if inspect.isclass(thing) and issubclass(thing, Exception):
+                continue
+            yield name, thing
+            for member in members(thing) if inspect.isclass(thing) else []:
+                if "(" in member:
+                    yield f"{name}.{member}", getattr(thing, member.partition("(")[0])
+
+
+def test_public_docstrings_list_their_arguments():
+    unlisted = []
+    for name, thing in public_callables():
+        listed = re.findall(r"^ +\**(\w+):", inspect.getdoc(thing) or "", re.MULTILINE)
+        for argument in inspect.signature(thing).parameters:
+            if argument not in ("self", *listed) and not argument.startswith("_"):
+                unlisted.append(f"{name}: {argument}")
+    assert unlisted == []
