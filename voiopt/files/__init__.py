@@ -1,6 +1,11 @@
-"""Tables, problem files and results, in and out."""
+"""Tables, problem files and results, in and out.
 
-from voiopt.files._decoding import read_json, read_text, reading_stored
+`tables` reads a user's tables, and `schema` checks the settings of a problem file. Every file is
+read through `decoding`. Other packages import all that they need from here.
+"""
+
+from voiopt.files._csv import csv_text
+from voiopt.files._json import read_json, reading_stored
 from voiopt.files._results import (
     check_output,
     output_names,
@@ -8,7 +13,11 @@ from voiopt.files._results import (
     write_outputs,
     write_result,
 )
-from voiopt.files._schema import (
+from voiopt.files._toml import read_toml
+from voiopt.files._versions import package_versions
+from voiopt.files._writing import write_new, write_together
+from voiopt.files.decoding import read_text
+from voiopt.files.schema import (
     Checked,
     Finite,
     NonNegative,
@@ -26,19 +35,19 @@ from voiopt.files._schema import (
     reseeded,
     validate,
 )
-from voiopt.files._sources import (
+from voiopt.files.tables import (
+    Table,
     TableFile,
     TableInput,
+    as_text,
     check_table_input,
+    column_key,
+    conversion,
+    numbers_in,
     read_grids,
     read_table,
     record_table_input,
 )
-from voiopt.files._table import Table, as_text, column_key
-from voiopt.files._toml import read_toml
-from voiopt.files._units import conversion, numbers_in
-from voiopt.files._versions import package_versions
-from voiopt.files._writing import csv_text, write_new, write_together
 
 __all__ = [
     "Checked",

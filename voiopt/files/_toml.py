@@ -1,4 +1,4 @@
-"""Problem files."""
+"""Reads the TOML of a problem file."""
 
 import re
 import tomllib
@@ -6,21 +6,29 @@ from pathlib import Path
 from typing import Any
 
 from voiopt.core import InputError, shown
-from voiopt.files._decoding import read_text
+from voiopt.files.decoding import DOS_END_OF_FILE, read_text
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """Return the keys of a TOML file, as any editor saves it."""
-    text = read_text(path)
-    lines = re.split(r"\r\n|\r|\n", text.rstrip("\x1a"))
+    """Return the keys of a TOML file, as any editor saves it, or raise `InputError`."""
+    text = read_text(path).rstrip(DOS_END_OF_FILE)
+    lines = re.split(r"\r\n|\r|\n", text)
     try:
         return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
-        place = re.search(r"line (\d+)", str(error))
-        line = lines[int(place[1]) - 1].strip() if place else lines[-1].strip()
+        line = _faulty_line(error, lines).strip()
         raise InputError(
             f"{path} is not valid TOML: {error}. The line is {shown(line)}. {_remedy(line)}"
         ) from None
+
+
+def _faulty_line(error: tomllib.TOMLDecodeError, lines: list[str]) -> str:
+    # The parser names the line only in its message, and names none at the end of the file.
+    mention = re.search(r"line (\d+)", str(error))
+    if mention is None:
+        return lines[-1]
+    line_number = int(mention[1])
+    return lines[line_number - 1]
 
 
 def _remedy(line: str) -> str:

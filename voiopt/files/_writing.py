@@ -1,60 +1,53 @@
-"""Writes files whole or not at all, and CSV without live formulas."""
+"""Writes files whole or not at all."""
 
-import csv
-import io
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from voiopt.core import InputError
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
 
 def write_new(path: Path, text: str) -> None:
-    """Write a file that does not exist yet."""
+    """Write a file, or raise `InputError` if it exists already."""
     if path.exists():
         raise InputError(f"{path} exists. Remove it, or choose another name.")
     write_together(path.parent, {path.name: text})
 
 
 def write_together(folder: Path, contents: Mapping[str, str]) -> None:
-    """Write texts under their file names. A failed write changes none of the files."""
-    drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in contents}
+    """Write several files as UTF-8. A failed write changes none of them.
+
+    Args:
+        folder: Where the files go. It is made if it does not exist.
+        contents: The text of each file, by its name.
+
+    Raises:
+        InputError: If the folder cannot be written.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        try:
-            for name, draft in drafts.items():
-                with draft.open("wb") as file:
-                    file.write(contents[name].encode())
-                    file.flush()
-                    os.fsync(file.fileno())
-            for name, draft in drafts.items():
-                draft.replace(folder / name)
-        finally:
-            for draft in drafts.values():
-                draft.unlink(missing_ok=True)
+        _write_through_drafts(folder, contents)
     except OSError as error:
         raise InputError(
             f"{folder} cannot be written: {error.strerror}. Make room, or choose another folder."
         ) from None
 
 
-def csv_text(records: Sequence[Mapping[str, Any]]) -> str:
-    """Return records as CSV in which no cell is a live formula. Lists are joined by ", "."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(_cell, records[0]))
-    writer.writerows(map(_cell, record.values()) for record in records)
-    text = buffer.getvalue()
-    # Excel takes a file without a byte-order mark for the local code page.
-    return text if text.isascii() else "\ufeff" + text
+def _write_through_drafts(folder: Path, contents: Mapping[str, str]) -> None:
+    """Write each file under a hidden name, and rename them only once all are on the disk."""
+    drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in contents}
+    try:
+        for name, draft in drafts.items():
+            _write_to_disk(draft, contents[name])
+        for name, draft in drafts.items():
+            draft.replace(folder / name)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, list):
-        value = ", ".join(value)
-    if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS):
-        return "'" + value
-    return value
+def _write_to_disk(path: Path, text: str) -> None:
+    with path.open("wb") as file:
+        file.write(text.encode())
+        file.flush()
+        os.fsync(file.fileno())

@@ -2,11 +2,12 @@ import pandas as pd
 import pytest
 
 from voiopt import InputError
-from voiopt.files import read_table
-from voiopt.files._sources import TableFile
+from voiopt.files import TableFile, read_table
 
 CLEAN = "id,x,mean\n007,0.5,1200.25\nNA,1.5,-3\nSüd-Öl,2.125,4e2\n"
-IDS, X, MEAN = ["007", "NA", "Süd-Öl"], [0.5, 1.5, 2.125], [1200.25, -3, 400]
+IDS = ["007", "NA", "Süd-Öl"]
+X = [0.5, 1.5, 2.125]
+MEAN = [1200.25, -3, 400]
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 FORMS = {
@@ -32,8 +33,12 @@ FORMS = {
 
 
 def read(folder, content, name="table.csv", **options):
+    """Write `content` to the file, unless it is None, and return the file's three columns."""
+    if isinstance(content, str):
+        content = content.encode()
     if content is not None:
-        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        (folder / name).write_bytes(content)
+
     table = read_table(TableFile(path=name, **options), folder, ["id", "x", "mean"])
     return table.ids("id"), table.numbers("x").tolist(), table.numbers("mean").tolist()
 

@@ -1,0 +1,38 @@
+"""The one reader of a user's tables.
+
+A file becomes a `Table` in three steps, and a new form of table belongs in one of them:
+
+1. `_delimited` splits text into rows of cells, and `_workbook` does so for a spreadsheet. Both
+   give a `Sheet`, which has no header yet.
+2. `_reading` finds the header of an ordinary table, and `_grids` the top edge of a grid.
+3. `_body` joins a row of units to the header, drops a total, and checks the other rows.
+
+A data frame needs none of these, and goes through `_frames`. Cells stay as typed until a column is
+asked for, as text or as numbers.
+"""
+
+from voiopt.files.tables._grids import read_grids
+from voiopt.files.tables._headers import as_text, column_key
+from voiopt.files.tables._reading import read_table
+from voiopt.files.tables._sources import (
+    TableFile,
+    TableInput,
+    check_table_input,
+    record_table_input,
+)
+from voiopt.files.tables._table import Table
+from voiopt.files.tables._units import conversion, numbers_in
+
+__all__ = [
+    "Table",
+    "TableFile",
+    "TableInput",
+    "as_text",
+    "check_table_input",
+    "column_key",
+    "conversion",
+    "numbers_in",
+    "read_grids",
+    "read_table",
+    "record_table_input",
+]

@@ -1,0 +1,222 @@
+"""A user's table, whose columns are read as text or as numbers."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from voiopt.core import Floats, InputError, nearest, shown
+from voiopt.files.tables._headers import as_text, column_key, header_unit
+from voiopt.files.tables._numbers import plain_numbers, proven_mark, values_by_mark
+
+# Our own CSV files put an apostrophe before text that looks like a formula.
+_GUARDED_FORMULA_STARTS = ("'=", "'+", "'-", "'@")
+# Two swapped letters in a word of four, as in "maen", leave a similarity of 0.75.
+_MISSPELLING_SIMILARITY = 0.74
+
+
+@dataclass
+class Table:
+    """Cells under headers.
+
+    A method's `name` finds the column whose header has the same `column_key`. Its `row` counts
+    from 0, while messages give the row's number in the source.
+
+    Attributes:
+        source: What messages call the table.
+        headers: The headers as typed.
+        rows: The cells: trimmed text, or numbers where the source has types.
+        row_numbers: Where each row stands in the source, counted from 1.
+        decimal: The decimal mark that the user stated.
+        delimiter: What separated the cells, if the source was text.
+        notes: Guesses made while reading, for the user to see.
+    """
+
+    source: str
+    headers: list[str]
+    rows: list[list[Any]]
+    row_numbers: Sequence[int]
+    decimal: str | None = None
+    delimiter: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, name: str) -> bool:
+        return column_key(name) in map(column_key, self.headers)
+
+    def unit(self, name: str) -> str:
+        """Return the unit in a column's header, or "" if it has none."""
+        return header_unit(self.headers[self._position(name)])
+
+    def note_near_misses(self, known: Sequence[str], used: Sequence[str] = ()) -> None:
+        """Add a note for each header that is ignored, but looks like a misspelling.
+
+        Args:
+            known: The keys of the columns that such a table may have.
+            used: The keys of other columns that are read, since the user named them.
+        """
+        absent = [name for name in known if name not in self]
+        for header in self.headers:
+            key = column_key(header)
+            if key in known or key in used:
+                continue
+            similar = get_close_matches(key, absent, n=1, cutoff=_MISSPELLING_SIMILARITY)
+            if similar:
+                self.notes.append(
+                    f"{self.source}: the column {shown(header)} is ignored. "
+                    f"Rename it to {similar[0]!r} if that is what it holds."
+                )
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        """Return the table with just these rows. It shares this one's list of notes."""
+        return replace(
+            self,
+            rows=[self.rows[row] for row in rows],
+            row_numbers=[self.row_numbers[row] for row in rows],
+        )
+
+    def where(self, wanted: Mapping[str, object]) -> "Table":
+        """Return the rows that hold these values in these columns, or raise `InputError`."""
+        table = self
+        for name, value in wanted.items():
+            table = table._where_equal(name, value)
+        return table
+
+    def texts(self, name: str) -> list[str]:
+        """Return a column as text, as typed."""
+        return [as_text(cell) for cell in self._cells(name)]
+
+    def ids(self, name: str) -> list[str]:
+        """Return a column as text, or raise `InputError` unless each row has its own value."""
+        row_of_id: dict[str, int] = {}
+        for row, text in enumerate(self.texts(name)):
+            if text.startswith(_GUARDED_FORMULA_STARTS):
+                text = text.removeprefix("'")
+            if not text:
+                raise self.error(row, name, "Give every row an id.")
+            if text in row_of_id:
+                earlier = self.row_numbers[row_of_id[text]]
+                raise self.error(row, name, f"Row {earlier} has it too; give each row its own id.")
+            row_of_id[text] = row
+        return list(row_of_id)
+
+    def numbers(self, name: str, least: float = -math.inf) -> Floats:
+        """Return a column as numbers, shape (rows,).
+
+        Raises:
+            InputError: If a cell is no finite number, could be two numbers, or is below `least`.
+        """
+        cells = self._cells(name)
+        point_is_decimal = self.delimiter == "," and self.decimal != ","
+        values = plain_numbers(cells, point_is_decimal=point_is_decimal)
+        if values is not None and values.min() >= least:
+            return values
+
+        values = self._numbers_one_by_one(name, cells)
+        too_low = values < least
+        if too_low.any():
+            row = int(too_low.argmax())
+            raise self.error(row, name, f"Give at least {least:g}.")
+        return values
+
+    def error(self, row: int, name: str, remedy: str) -> InputError:
+        """Return the error for one cell, which names its place and its value before `remedy`."""
+        cell = self.rows[row][self._position(name)]
+        value = "empty" if cell == "" else shown(cell)
+        place = f"{self.source}, row {self.row_numbers[row]}"
+        return InputError(f"{place}: {name} is {value}. {remedy}")
+
+    def _position(self, name: str) -> int:
+        key = column_key(name)
+        # A header as typed tells apart columns with one key, such as "Depth [mm]" and "Depth [%]".
+        if name != key and self.headers.count(name) == 1:
+            return self.headers.index(name)
+
+        positions = [
+            position for position, header in enumerate(self.headers) if column_key(header) == key
+        ]
+        if not positions:
+            headers = [header for header in self.headers if header]
+            raise InputError(f"{self.source} has no column {name!r}. {nearest(name, headers)}")
+        if len(positions) > 1:
+            listed = " and ".join(shown(self.headers[position]) for position in positions)
+            raise InputError(f"{self.source} has the columns {listed}. Keep one as {name!r}.")
+        return positions[0]
+
+    def _cells(self, name: str) -> list[Any]:
+        position = self._position(name)
+        return [row[position] for row in self.rows]
+
+    def _where_equal(self, name: str, value: object) -> "Table":
+        texts = self.texts(name)
+        wanted = as_text(value)
+        rows = [row for row, text in enumerate(texts) if _same_value(text, wanted)]
+        if not rows:
+            distinct_texts = dict.fromkeys(texts)
+            remedy = nearest(value, distinct_texts)
+            raise InputError(f"{self.source} has no row with {name} = {shown(value)}. {remedy}")
+        return self.only(rows)
+
+    def _numbers_one_by_one(self, name: str, cells: list[Any]) -> Floats:
+        column_mark = self.decimal or proven_mark(cells)
+        values = []
+        for row, cell in enumerate(cells):
+            if isinstance(cell, str):
+                values.append(self._number_in_text(row, name, cell, column_mark))
+            elif _is_finite_number(cell):
+                values.append(float(cell))
+            else:
+                raise self.error(row, name, "Give a finite number.")
+        return np.array(values)
+
+    def _number_in_text(self, row: int, name: str, text: str, column_mark: str | None) -> float:
+        values = values_by_mark(text)
+        if self.decimal and self.decimal not in values:
+            raise self.error(row, name, f"Give a number with the decimal mark {self.decimal!r}.")
+        if not values:
+            raise self.error(row, name, "Give a finite number.")
+        if len(set(values.values())) == 1:
+            return next(iter(values.values()))
+
+        # "1,234" reads both ways. The column decides, or else the table, or else the delimiter.
+        mark = column_mark or self._table_mark or self._customary_mark_in(text)
+        if mark is None:
+            remedy = (
+                f"That is {values['.']:g} or {values[',']:g}. State the decimal mark, with "
+                '--decimal or as { path = "…", decimal = "," }.'
+            )
+            raise self.error(row, name, remedy)
+        return values[mark]
+
+    @cached_property
+    def _table_mark(self) -> str | None:
+        return proven_mark(chain.from_iterable(self.rows))
+
+    def _customary_mark_in(self, text: str) -> str | None:
+        """Return the decimal mark that usually goes with the delimiter, if `text` holds it."""
+        mark = "," if self.delimiter == ";" else "."
+        return mark if mark in text else None
+
+
+def _same_value(text: str, wanted: str) -> bool:
+    """Return whether a cell is the wanted text, or another spelling of the wanted number."""
+    if text == wanted:
+        return True
+    try:
+        return float(text.replace(",", ".")) == float(wanted)
+    except ValueError:
+        return False
+
+
+def _is_finite_number(cell: object) -> bool:
+    # A data frame's NaN is an empty cell by now.
+    if isinstance(cell, bool) or not isinstance(cell, int | float):
+        return False
+    return not math.isinf(cell)
