@@ -14,9 +14,8 @@ def test_run_prints_one_json_object_and_writes_three_files(workspace):
     assert printed == json.loads((workspace / "out/result.json").read_text())
     assert printed["format"] == 1
     assert len(printed["best"]["design"]["sensors"]) == 8
-    assert {file.name for file in (workspace / "out").iterdir()} == {
-        *("result.json", "front.csv", "report.html")
-    }
+    written = {file.name for file in (workspace / "out").iterdir()}
+    assert written == {"result.json", "front.csv", "report.html"}
     assert "Greedy search" in run.stderr
 
 
@@ -27,12 +26,17 @@ def test_run_prints_the_recommendation_and_a_short_table(workspace):
 
 
 def test_evaluate():
-    found = json.loads(cli("evaluate", "manifold-3", "sensors=83,4,80,81", "--json").stdout)
-    assert found["voi"] == pytest.approx(17_851.402)
-    assert (found["cost"], found["voi_se"]) == (2000, 0)
+    evaluation = json.loads(cli("evaluate", "manifold-3", "sensors=83,4,80,81", "--json").stdout)
+    assert evaluation["voi"] == pytest.approx(17_851.402)
+    assert (evaluation["cost"], evaluation["voi_se"]) == (2000, 0)
     named = json.loads(cli("evaluate", "manifold-3", "standard", "--json").stdout)
     assert named["voi"] == pytest.approx(107_651, abs=0.5)
     assert "252,061 EUR" in cli("evaluate", "manifold-3").stdout
+
+
+@pytest.mark.parametrize("command", ["run", "gap"])
+def test_the_help_of_a_command_for_every_kind_names_no_sensors(command):
+    assert "sensor" not in cli(command, "--help").stdout
 
 
 def test_examples_are_listed_and_init_overwrites_nothing(own_problem):

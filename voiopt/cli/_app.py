@@ -7,29 +7,35 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
+from voiopt.cli._cracks import cracks
 from voiopt.cli._evaluate import evaluate
 from voiopt.cli._examples import examples, init
+from voiopt.cli._fit import fit
 from voiopt.cli._gap import gap
-from voiopt.cli._readings import cracks, fit, update
 from voiopt.cli._run import run
 from voiopt.cli._surrogate import surrogate
+from voiopt.cli._update import update
+
+# The help lists the commands in this order.
+_COMMANDS = (run, evaluate, gap, fit, update, cracks, examples, init)
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (run, evaluate, gap, fit, update, cracks, examples, init):
+for command in _COMMANDS:
     app.command()(command)
 app.add_typer(surrogate, name="surrogate")
 
 
 def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
+    if not wanted:
+        return
+    from importlib.metadata import version
 
-        print(f"voiopt {version('voiopt')}")
-        raise Exit
+    print(f"voiopt {version('voiopt')}")
+    raise Exit
 
 
 @app.callback()
-def _options(
+def _global_options(
     version: Annotated[
         bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
@@ -42,6 +48,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A legacy console must not lose a finished run over a character that it lacks.
         sys.stdout.reconfigure(errors="replace")
+
     # A batch system ends a job with SIGTERM, which then gives the best so far, as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     app(prog_name="voiopt")

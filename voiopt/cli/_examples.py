@@ -14,7 +14,8 @@ def examples() -> None:
     """List the bundled examples."""
     from voiopt import problems
 
-    print_table(TextTable(["Example", "Description"], list(map(list, problems.examples().items()))))
+    rows = [[name, description] for name, description in problems.examples().items()]
+    print_table(TextTable(headers=["Example", "Description"], rows=rows))
 
 
 def init(
@@ -25,5 +26,6 @@ def init(
     with friendly_errors():
         from voiopt.problems import copy_example
 
-        file = copy_example(example, folder)
-    print_text(f"Edit {file}, then: voiopt run {quote(str(file))}")
+        problem_file = copy_example(example, folder)
+
+    print_text(f"Edit {problem_file}, then: voiopt run {quote(str(problem_file))}")

@@ -1,61 +1,71 @@
 """`voiopt gap`."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from voiopt.cli._options import (
+from voiopt.cli._progress import progress_display
+from voiopt.cli._terminal import friendly_errors, print_json, print_notes, print_table, print_text
+from voiopt.cli.options import (
+    DEFAULT_OUT,
     AsJson,
     Fixed,
     Out,
     ProblemName,
-    Scheduler,
     Seconds,
     Seed,
-    Workers,
-    parse_assignments,
-    workers_or_client,
+    WorkerOptions,
+    load_restricted,
+    with_option_groups,
 )
-from voiopt.cli._terminal import (
-    friendly_errors,
-    print_json,
-    print_notes,
-    print_table,
-    print_text,
-    progress_display,
-)
-from voiopt.core import restrict
+
+if TYPE_CHECKING:
+    from voiopt.studies import Gap
 
 
+@with_option_groups
 def gap(
+    *,
     problem: ProblemName,
     fixed: Fixed = None,
-    out: Out = Path("out"),
+    out: Out = DEFAULT_OUT,
     seed: Seed = 0,
     seconds: Seconds = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    worker_options: WorkerOptions,
     as_json: AsJson = False,
 ) -> None:
     """Compare greedy with global search, with bounds; write gap.json, gap.csv and gap.html."""
     with (
         friendly_errors(),
-        workers_or_client(workers, scheduler) as pool,
+        worker_options.connect() as workers,
         progress_display() as progress,
     ):
         from voiopt import studies
         from voiopt.files import check_output
-        from voiopt.problems import load
 
-        loaded = restrict(load(problem), **parse_assignments(fixed or []))
+        loaded = load_restricted(problem, fixed)
         check_output(out, studies.GAP_FILES)
-        found = studies.gap(
-            loaded, seed=seed, seconds=seconds, workers=pool, store=out, progress=progress
+
+        comparison = studies.gap(
+            loaded,
+            seed=seed,
+            seconds=seconds,
+            workers=workers,
+            store=out,
+            progress=progress,
         )
-        found.save(out)
-    print_notes(found.notes, loaded.notes)
+        comparison.save(out)
+
+    print_notes(comparison.notes, warned=loaded.notes)
     if as_json:
-        return print_json(found.to_dict())
-    print_text(f"{found.summary}\n")
-    print_table(studies.table_of(found))
-    if found.submodularity:
-        print_text(found.submodularity["worst"])
-    return print_text(f"The report is {out / 'gap.html'}.")
+        print_json(comparison.to_dict())
+        return
+    _print_summary(comparison)
+    print_text(f"The report is {out / 'gap.html'}.")
+
+
+def _print_summary(comparison: "Gap") -> None:
+    from voiopt.studies import table_of
+
+    print_text(f"{comparison.summary}\n")
+    print_table(table_of(comparison))
+    if comparison.submodularity:
+        print_text(comparison.submodularity["worst"])

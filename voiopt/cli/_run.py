@@ -1,103 +1,133 @@
 """`voiopt run`."""
 
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Annotated
 
 from typer import Option
 
-from voiopt.cli._options import (
+from voiopt.cli._progress import progress_display
+from voiopt.cli._terminal import friendly_errors, print_json, print_notes, print_table, print_text
+from voiopt.cli.options import (
+    DEFAULT_OUT,
     AsJson,
     Fixed,
+    OptionGroup,
     Out,
     ProblemName,
-    Scheduler,
     Seconds,
     Seed,
-    Workers,
-    parse_assignments,
-    workers_or_client,
+    WorkerOptions,
+    load_restricted,
+    with_option_groups,
 )
-from voiopt.cli._terminal import (
-    friendly_errors,
-    print_json,
-    print_notes,
-    print_table,
-    print_text,
-    progress_display,
-)
-from voiopt.core import ResultData, restrict
+from voiopt.core import ResultData
 
-_ROWS_SHOWN = 7
-_GREEDY = "Where greedy stops (each implies --method greedy)"
+# The terminal shows the front in this many even steps, so that the summary fits on a screen.
+_FRONT_STEPS = 7
+# It names this many items of a subset, so that a design fits on a line.
+_MOST_ITEMS_NAMED = 4
+# The fraction of the search that is done, once the report is being written.
+_ALL_DONE = 1.0
+
+_GREEDY_PANEL = "Where greedy stops (each implies --method greedy)"
+
+Method = Annotated[
+    str,
+    Option(metavar="NAME", help="Such as nsga2, greedy or bo; see the manual."),
+]
+Evaluations = Annotated[
+    int | None,
+    Option(metavar="N", help="Search until this many designs are evaluated."),
+]
 
 
-def run(
-    problem: ProblemName,
-    fixed: Fixed = None,
-    out: Out = Path("out"),
-    method: Annotated[
-        str, Option(metavar="NAME", help="Such as nsga2, greedy or bo; see the manual.")
-    ] = "auto",
-    seed: Seed = 0,
-    seconds: Seconds = None,
-    evaluations: Annotated[
-        int | None, Option(metavar="N", help="Search until this many designs are evaluated.")
-    ] = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+@dataclass(frozen=True)
+class GreedyStop(OptionGroup):
+    """The three ways to say where greedy search stops."""
+
     count: Annotated[
-        int | None, Option(metavar="N", help="At this many sensors.", rich_help_panel=_GREEDY)
-    ] = None,
+        int | None,
+        Option(metavar="N", help="At this many items.", rich_help_panel=_GREEDY_PANEL),
+    ] = None
     target: Annotated[
         str | None,
-        Option(metavar="LAYOUT|VOI", help="At this VoI, or a layout's.", rich_help_panel=_GREEDY),
-    ] = None,
+        Option(
+            metavar="LAYOUT|VOI", help="At this VoI, or a layout's.", rich_help_panel=_GREEDY_PANEL
+        ),
+    ] = None
     peak: Annotated[
-        bool, Option("--peak", help="Where VoI minus cost peaks.", rich_help_panel=_GREEDY)
-    ] = False,
+        bool,
+        Option("--peak", help="Where VoI minus cost peaks.", rich_help_panel=_GREEDY_PANEL),
+    ] = False
+
+
+@with_option_groups
+def run(
+    *,
+    problem: ProblemName,
+    fixed: Fixed = None,
+    out: Out = DEFAULT_OUT,
+    method: Method = "auto",
+    seed: Seed = 0,
+    seconds: Seconds = None,
+    evaluations: Evaluations = None,
+    worker_options: WorkerOptions,
+    greedy_stop: GreedyStop,
     as_json: AsJson = False,
 ) -> None:
     """Find the front of VoI against cost; write result.json, front.csv and report.html."""
     with (
         friendly_errors(),
-        workers_or_client(workers, scheduler) as pool,
+        worker_options.connect() as workers,
         progress_display() as progress,
     ):
         from voiopt.files import check_output
-        from voiopt.problems import load
         from voiopt.studies import optimize
 
-        loaded = restrict(load(problem), **parse_assignments(fixed or []))
+        loaded = load_restricted(problem, fixed)
         check_output(out)
+
         result = optimize(
             loaded,
             method=method,
             seed=seed,
             seconds=seconds,
             evaluations=evaluations,
-            count=count,
-            target=target,
-            peak=peak,
-            workers=pool,
+            count=greedy_stop.count,
+            target=greedy_stop.target,
+            peak=greedy_stop.peak,
+            workers=workers,
             store=out,
             progress=progress,
         )
-        progress("Writing the report", 1)
+        progress("Writing the report", _ALL_DONE)
         result.save(out)
-    print_notes(result.notes, loaded.notes)
+
+    print_notes(result.notes, warned=loaded.notes)
     if as_json:
         print_json(result.to_dict())
-    else:
-        _print_summary(result)
-        print_text(f"The report is {out / 'report.html'}, beside result.json and front.csv.")
+        return
+    _print_summary(result)
+    print_text(f"The report is {out / 'report.html'}, beside result.json and front.csv.")
 
 
 def _print_summary(result: ResultData) -> None:
     from voiopt.report import comparison_table, front_table
 
-    last, best = len(result.front) - 1, result.front.index(result.best)
-    shown = sorted({best, *(round(last * step / _ROWS_SHOWN) for step in range(_ROWS_SHOWN + 1))})
+    best_position = result.front.index(result.best)
+    positions = sorted({best_position, *_even_positions(len(result.front))})
+    evaluations = [result.front[position] for position in positions]
+
     print_text(f"{result.recommendation}\n")
-    print_table(front_table([result.front[at] for at in shown], most=4), shown.index(best))
-    if comparison := comparison_table(result):
+    front = front_table(evaluations, most=_MOST_ITEMS_NAMED)
+    print_table(front, highlight=positions.index(best_position))
+
+    comparison = comparison_table(result)
+    if comparison is not None:
         print_table(comparison)
+
+
+def _even_positions(length: int) -> list[int]:
+    """Return positions spread from the first to the last. In a short front, some repeat."""
+    last = length - 1
+    return [round(last * step / _FRONT_STEPS) for step in range(_FRONT_STEPS + 1)]

@@ -1,22 +1,22 @@
-"""`voiopt surrogate`."""
+"""`voiopt surrogate`, with its commands `design`, `train`, `check` and `predict`."""
 
+from collections.abc import Collection
 from pathlib import Path
 from shlex import quote
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from voiopt.cli._options import (
-    AsJson,
-    Decimal,
-    Encoding,
-    Seed,
-    Sheet,
-    parse_assignments,
-    split_names,
-    table_file,
-)
 from voiopt.cli._terminal import friendly_errors, print_json, print_table, print_text
+from voiopt.cli.options import (
+    AsJson,
+    Seed,
+    TableOptions,
+    parse_assignments,
+    parse_ranges,
+    split_names,
+    with_option_groups,
+)
 from voiopt.core import InputError, TextTable, finite_number, nearest, shown
 
 if TYPE_CHECKING:
@@ -24,8 +24,9 @@ if TYPE_CHECKING:
 
 surrogate = Typer(no_args_is_help=True, help="Train and check a surrogate of an expensive model.")
 
-Runs = Annotated[Path, Argument(metavar="TABLE", help="A table with a row for each run.")]
 Stored = Annotated[Path, Argument(metavar="SURROGATE", help="What `train` wrote.")]
+Inputs = Annotated[str, Option(metavar="A,B", help="The input columns, or all as NAME=LOW:HIGH.")]
+Outputs = Annotated[str, Option(metavar="C,D", help="The outputs. All others, unless given.")]
 
 
 @surrogate.command()
@@ -40,26 +41,25 @@ def design(
         from voiopt.files import csv_text, write_new
         from voiopt.surrogates import space_filling
 
-        bounds = _read_ranges(ranges)
-        points = space_filling(bounds, runs, seed=seed).tolist()
-        write_new(out, csv_text([dict(zip(bounds, row, strict=True)) for row in points]))
+        input_ranges = parse_ranges(ranges)
+        points = space_filling(input_ranges, runs, seed=seed)
+        records = [dict(zip(input_ranges, point, strict=True)) for point in points.tolist()]
+        write_new(out, csv_text(records))
+
+    inputs = ",".join(ranges)
     print_text(f"Run each row of {out}, add the outputs as columns, then:")
-    print_text(f"voiopt surrogate train {quote(str(out))} --inputs {quote(','.join(ranges))}")
+    print_text(f"voiopt surrogate train {quote(str(out))} --inputs {quote(inputs)}")
 
 
 @surrogate.command()
+@with_option_groups
 def train(
-    table: Runs,
-    inputs: Annotated[
-        str, Option(metavar="A,B", help="The input columns, or all as NAME=LOW:HIGH.")
-    ],
-    outputs: Annotated[
-        str, Option(metavar="C,D", help="The outputs. All others, unless given.")
-    ] = "",
+    *,
+    table: Annotated[Path, Argument(metavar="TABLE", help="A table with a row for each run.")],
+    inputs: Inputs,
+    outputs: Outputs = "",
     out: Annotated[Path, Option(metavar="FILE", help="Where to save it.")] = Path("surrogate.json"),
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    table_options: TableOptions,
     as_json: AsJson = False,
 ) -> None:
     """Train on a table of runs, and show the cross-validation."""
@@ -68,23 +68,24 @@ def train(
         from voiopt.surrogates.emulator import check_destination
 
         check_destination(out)
-        names = split_names(inputs)
         trained = train_from_table(
-            table_file(table, sheet, encoding, decimal),
-            _read_ranges(names) if "=" in inputs else names,
-            split_names(outputs),
+            table_options.source(table),
+            inputs=_parse_input_columns(inputs),
+            outputs=split_names(outputs),
         )
         trained.save(out)
-    _show(trained.cross_validate(), as_json, f"Saved {out}. Each run, predicted from the others:")
+
+    caption = f"Saved {out}. Each run, predicted from the others:"
+    _print_validation(trained.cross_validate(), caption, as_json=as_json)
 
 
 @surrogate.command()
+@with_option_groups
 def check(
+    *,
     stored: Stored,
     table: Annotated[Path | None, Argument(metavar="[TABLE]", help="Runs it has not seen.")] = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    table_options: TableOptions,
     as_json: AsJson = False,
 ) -> None:
     """Compare a surrogate with new runs, or else cross-validate it."""
@@ -92,9 +93,14 @@ def check(
         from voiopt.surrogates import load_surrogate
 
         loaded = load_surrogate(stored)
-        runs = table and table_file(table, sheet, encoding, decimal)
-        found = loaded.validate(runs) if runs else loaded.cross_validate()
-    _show(found, as_json, f"{stored} against {table or 'its own runs, each left out in turn'}:")
+        if table is None:
+            validation = loaded.cross_validate()
+            caption = f"{stored} against its own runs, each left out in turn:"
+        else:
+            validation = loaded.validate(table_options.source(table))
+            caption = f"{stored} against {table}:"
+
+    _print_validation(validation, caption, as_json=as_json)
 
 
 @surrogate.command()
@@ -107,35 +113,50 @@ def predict(
     with friendly_errors():
         from voiopt.surrogates import load_surrogate
 
-        loaded, inputs = load_surrogate(stored), {}
-        for name, text in parse_assignments(values).items():
-            if name not in loaded.ranges:
-                raise InputError(f"{shown(name)} is not an input. {nearest(name, loaded.ranges)}")
-            inputs[name] = finite_number(name, text)
-        (mean,), (sd,) = loaded.predict(inputs)
-    rows = list(zip(loaded.outputs, mean.tolist(), sd.tolist(), strict=True))
+        loaded = load_surrogate(stored)
+        point = _parse_point(values, input_names=loaded.ranges)
+        # Both have the shape (1, outputs).
+        means, sds = loaded.predict(point)
+
+    predictions = {}
+    for column, name in enumerate(loaded.outputs):
+        predictions[name] = {"mean": float(means[0, column]), "sd": float(sds[0, column])}
+
     if as_json:
-        print_json({name: {"mean": centre, "sd": spread} for name, centre, spread in rows})
+        print_json(predictions)
     else:
-        cells = [[name, f"{centre:.6g}", f"{spread:.2g}"] for name, centre, spread in rows]
-        print_table(TextTable(["Output", "Mean", "sd"], cells))
+        print_table(_prediction_table(predictions))
 
 
-def _read_ranges(assignments: list[str]) -> dict[str, list[float]]:
-    ranges = {}
+def _parse_input_columns(text: str) -> list[str] | dict[str, list[float]]:
+    """Read --inputs, which lists either names or NAME=LOW:HIGH."""
+    entries = split_names(text)
+    if "=" in text:
+        return parse_ranges(entries)
+    return entries
+
+
+def _parse_point(assignments: list[str], input_names: Collection[str]) -> dict[str, float]:
+    point = {}
     for name, text in parse_assignments(assignments).items():
-        try:
-            ranges[name] = [float(end) for end in text.split(":")]
-        except ValueError:
-            raise InputError(f"{name} is {shown(text)}. Write a range like 0:2.5.") from None
-    return ranges
+        if name not in input_names:
+            raise InputError(f"{shown(name)} is not an input. {nearest(name, input_names)}")
+        point[name] = finite_number(name, text)
+    return point
 
 
-def _show(found: "Validation", as_json: bool, caption: str) -> None:
+def _prediction_table(predictions: dict[str, dict[str, float]]) -> TextTable:
+    rows = []
+    for name, prediction in predictions.items():
+        rows.append([name, f"{prediction['mean']:.6g}", f"{prediction['sd']:.2g}"])
+    return TextTable(headers=["Output", "Mean", "sd"], rows=rows)
+
+
+def _print_validation(validation: "Validation", caption: str, *, as_json: bool) -> None:
     from voiopt.surrogates.emulator import validation_table
 
     if as_json:
-        print_json(found.to_dict())
-    else:
-        print_text(caption)
-        print_table(validation_table(found))
+        print_json(validation.to_dict())
+        return
+    print_text(caption)
+    print_table(validation_table(validation))

@@ -1,0 +1,41 @@
+"""`voiopt update`."""
+
+from voiopt.cli._findings import print_findings
+from voiopt.cli._terminal import friendly_errors
+from voiopt.cli.options import (
+    DEFAULT_OUT,
+    AsJson,
+    Out,
+    ProblemName,
+    ReadingColumns,
+    Readings,
+    ReadingsTable,
+    load_problem,
+    readings_arguments,
+    with_option_groups,
+)
+
+
+@with_option_groups
+def update(
+    *,
+    problem: ProblemName,
+    readings: Readings,
+    out: Out = DEFAULT_OUT,
+    columns: ReadingColumns,
+    table: ReadingsTable,
+    as_json: AsJson = False,
+) -> None:
+    """Say what to repair, given new readings; write update.json, update.csv and update.html."""
+    with friendly_errors():
+        from voiopt.files import check_output, output_names
+        from voiopt.problems import field
+
+        loaded = load_problem(problem)
+        check_output(out, output_names("update"))
+
+        findings = field.update(loaded, **readings_arguments(readings, columns, table))
+        findings.save(out)
+
+    closing = f"The report is {out / 'update.html'}."
+    print_findings(findings, closing, as_json=as_json, warned=loaded.notes)
