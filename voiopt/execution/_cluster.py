@@ -1,6 +1,7 @@
 """Workers on a Dask cluster."""
 
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -12,27 +13,93 @@ from voiopt.core import InputError, VoioptWarning
 from voiopt.execution._processes import WorkerDied
 from voiopt.execution._threads import using_cores
 
-_PATIENT_SECONDS = 10
+# A wait for results ends after this long, to see whether workers have come or gone.
+_POLL_SECONDS = 1
+# Workers take a moment to start, so a cluster without any gets this long before a warning.
+_IDLE_WARNING_SECONDS = 10
+# A worker may serve a few runs at once, and keeps the function of each unpickled.
+_CACHED_FUNCTIONS = 4
 
 
-@lru_cache(maxsize=4)
-def _unpacked(packed: bytes) -> Callable[[Any], Any]:
-    import cloudpickle
+class ClusterPool:
+    """The workers of a Dask client, which each get one function once.
 
-    return cloudpickle.loads(packed)
+    Args:
+        packed: The function, pickled.
+        client: The Dask client.
+        on_idle: Called every second while the cluster has no workers. It may raise, to give up.
+    """
+
+    def __init__(self, packed: bytes, client: Any, on_idle: Callable[[], None] | None) -> None:
+        self._client = client
+        self._on_idle = on_idle
+        self._idle_seconds = 0
+
+        # The tail, which pickle ignores, keeps a later run from getting this one's used copy.
+        unique_packed = packed + uuid4().bytes
+        # A task, unlike scattered data, is made again if the workers that held it are lost.
+        # It stays packed, so that all workers import what it needs at once and not in turn.
+        self._packed_work = client.submit(bytes, unique_packed, pure=False)
+
+    def as_finished(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+        """Yield each item's position and result as it ends.
+
+        Raises:
+            WorkerDied: If Dask gives up on an item, because its workers keep dying.
+            InputError: If the scheduler is lost.
+        """
+        waiting = deque(enumerate(items))
+        # The position of each item that has been submitted, by its future.
+        running: dict[Any, int] = {}
+
+        while waiting or running:
+            with _scheduler_lost_on(OSError, RuntimeError, CancelledError):
+                # One task a slot: given them all, Dask piles them on the worker with the function.
+                slots = sum(self._client.nthreads().values())
+                while waiting and len(running) < max(slots, 1):
+                    position, item = waiting.popleft()
+                    running[self._submit(item)] = position
+                self._wait_for_any(list(running))
+
+            finished = [future for future in running if future.done()]
+            if not slots and not finished:
+                self._note_idle()
+            for future in finished:
+                position = running.pop(future)
+                yield position, _result_of(future, position)
+
+    def _submit(self, item: Any) -> Any:
+        return self._client.submit(_call_on_one_thread, self._packed_work, item, pure=False)
+
+    def _wait_for_any(self, futures: list[Any]) -> None:
+        from distributed import wait
+
+        with suppress(TimeoutError), self._client.as_current():
+            wait(futures, timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
+
+    def _note_idle(self) -> None:
+        self._idle_seconds += _POLL_SECONDS
+        if self._idle_seconds == _IDLE_WARNING_SECONDS:
+            message = "The cluster has no workers. Waiting for one."
+            warnings.warn(message, VoioptWarning, stacklevel=1)
+        if self._on_idle is not None:
+            self._on_idle()
 
 
-def _call_on_one_thread(packed: bytes, item: Any) -> Any:
-    from threadpoolctl import threadpool_limits
+def _result_of(future: Any, position: int) -> Any:
+    from distributed import KilledWorker
 
-    work = _unpacked(packed)
-    # A Dask worker is given its cores as task slots, so each task keeps to one.
-    with using_cores(1), threadpool_limits(1):
-        return work(item)
+    try:
+        # Any other error here is the function's own.
+        with _scheduler_lost_on(CancelledError):
+            return future.result()
+    except KilledWorker:
+        raise WorkerDied(suspects=[position]) from None
 
 
 @contextmanager
-def _connected(*errors: type[BaseException]) -> Iterator[None]:
+def _scheduler_lost_on(*errors: type[BaseException]) -> Iterator[None]:
+    """Report any of these errors as the loss of the scheduler."""
     try:
         yield
     except errors as error:
@@ -42,49 +109,17 @@ def _connected(*errors: type[BaseException]) -> Iterator[None]:
         ) from None
 
 
-class ClusterPool:
-    """The workers of a Dask client, which each get the pickled function once."""
+def _call_on_one_thread(packed: bytes, item: Any) -> Any:
+    from threadpoolctl import threadpool_limits
 
-    def __init__(self, packed: bytes, client: Any, on_idle: Callable[[], None] | None) -> None:
-        self._client, self._on_idle, self._idle_seconds = client, on_idle, 0
-        # A task, unlike scattered data, is made again if the workers that held it are lost.
-        # It stays packed, so that all workers import what it needs at once and not in turn.
-        # The tail, which pickle ignores, keeps a later run from getting this one's used copy.
-        self._work = client.submit(bytes, packed + uuid4().bytes, pure=False)
+    work = _unpacked(packed)
+    # A Dask worker is given its cores as task slots, so each task keeps to one.
+    with using_cores(count=1), threadpool_limits(limits=1):
+        return work(item)
 
-    def as_finished(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-        """Yield each item's position and result, as it ends."""
-        from distributed import KilledWorker, wait
 
-        waiting = list(enumerate(items))[::-1]
-        running: dict[Any, int] = {}
-        while waiting or running:
-            with _connected(OSError, RuntimeError, CancelledError):
-                # One task a slot: given them all, Dask piles them on the worker that has `work`.
-                slots = sum(self._client.nthreads().values())
-                while waiting and len(running) < max(slots, 1):
-                    at, item = waiting.pop()
-                    running[
-                        self._client.submit(_call_on_one_thread, self._work, item, pure=False)
-                    ] = at
-                with suppress(TimeoutError), self._client.as_current():
-                    wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
-            done = [future for future in running if future.done()]
-            if not (slots or done):
-                self._idle()
-            for future in done:
-                try:
-                    with _connected(CancelledError):
-                        found = future.result()
-                except KilledWorker:
-                    raise WorkerDied([running[future]]) from None
-                yield running.pop(future), found
+@lru_cache(maxsize=_CACHED_FUNCTIONS)
+def _unpacked(packed: bytes) -> Callable[[Any], Any]:
+    import cloudpickle
 
-    def _idle(self) -> None:
-        self._idle_seconds += 1
-        if self._idle_seconds == _PATIENT_SECONDS:
-            warnings.warn(
-                "The cluster has no workers. Waiting for one.", VoioptWarning, stacklevel=1
-            )
-        if self._on_idle:
-            self._on_idle()
+    return cloudpickle.loads(packed)

@@ -8,7 +8,10 @@ from typing import Any, TypeVar
 
 from voiopt.core import InputError
 
+# Each line states its format, so that a later release can tell how to read it.
 _FORMAT = 1
+# This much of a fingerprint goes in the file's name. It is ample to tell problems apart.
+_FINGERPRINT_DIGITS = 16
 
 Entry = TypeVar("Entry")
 
@@ -16,51 +19,60 @@ Entry = TypeVar("Entry")
 def cut_torn_line(path: Path) -> bytes:
     """Drop what a killed writer left after the last complete line, and return the rest."""
     content = path.read_bytes()
-    whole = content[: content.rfind(b"\n") + 1]
-    if len(whole) < len(content):
-        os.truncate(path, len(whole))
-    return whole
+    complete_length = content.rfind(b"\n") + 1
+    if complete_length < len(content):
+        os.truncate(path, complete_length)
+    return content[:complete_length]
 
 
 class Log:
-    """The log of one problem or model in a folder. A changed one gets another file.
+    """The log of one problem or model, with a JSON object on each line.
+
+    Args:
+        folder: Where the log is kept. It is made when the first line is added.
+        stem: The start of the file's name, which says what is logged.
+        fingerprint: The hash of the problem or model. A changed one gets another file.
 
     Attributes:
+        path: The file, which need not exist yet.
         notes: What the user should know of the folder's other logs.
     """
 
     def __init__(self, folder: str | os.PathLike[str], stem: str, fingerprint: str) -> None:
-        self.path = Path(folder) / f"{stem}-{fingerprint[:16]}.jsonl"
-        changed = not self.path.exists() and any(self.path.parent.glob(f"{stem}-*.jsonl"))
-        note = f"{folder} holds a log of another problem, or another version of it. It is not used."
-        self.notes = [note] if changed else []
+        self.path = Path(folder) / f"{stem}-{fingerprint[:_FINGERPRINT_DIGITS]}.jsonl"
+        self.notes: list[str] = []
+
+        is_new = not self.path.exists()
+        if is_new and any(Path(folder).glob(f"{stem}-*.jsonl")):
+            self.notes.append(
+                f"{folder} holds a log of another problem, or another version of it. "
+                "It is not used."
+            )
 
     def read(self, parse: Callable[[dict[str, Any]], Entry]) -> list[Entry]:
-        """Return what `parse` makes of each line."""
-        try:
-            lines = cut_torn_line(self.path).splitlines() if self.path.exists() else []
-        except OSError as error:
-            raise InputError(f"{self.path} cannot be opened: {error.strerror}.") from None
+        """Return what `parse` makes of each line's record, in the order they were added.
+
+        Raises:
+            InputError: If the file cannot be opened, or a line cannot be read.
+        """
         entries = []
-        for number, line in enumerate(lines, start=1):
+        for line_number, line in enumerate(self._complete_lines(), start=1):
             try:
-                record = json.loads(line)
-                if record["format"] != _FORMAT:
-                    raise ValueError(f"its format is {record['format']!r}")
-                entries.append(parse(record))
+                entries.append(parse(_record_in(line)))
             except (ValueError, KeyError, TypeError) as error:
                 raise InputError(
-                    f"{self.path}, line {number} cannot be read: {error}. Remove that line, or "
-                    "upgrade voiopt."
+                    f"{self.path}, line {line_number} cannot be read: {error}. Remove that line, "
+                    "or upgrade voiopt."
                 ) from None
         return entries
 
     def add(self, **record: Any) -> None:
-        """Store a line, so that it survives a crash."""
+        """Store a line so that it survives a crash, or raise `InputError`."""
+        line = json.dumps({"format": _FORMAT, **record}) + "\n"
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("ab") as file:
-                file.write(json.dumps({"format": _FORMAT, **record}).encode() + b"\n")
+                file.write(line.encode())
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
@@ -68,3 +80,18 @@ class Log:
                 f"{self.path} cannot be written: {error.strerror}. Make room, and run the same "
                 "command to resume."
             ) from None
+
+    def _complete_lines(self) -> list[bytes]:
+        try:
+            if not self.path.exists():
+                return []
+            return cut_torn_line(self.path).splitlines()
+        except OSError as error:
+            raise InputError(f"{self.path} cannot be opened: {error.strerror}.") from None
+
+
+def _record_in(line: bytes) -> dict[str, Any]:
+    record = json.loads(line)
+    if record["format"] != _FORMAT:
+        raise ValueError(f"its format is {record['format']!r}")
+    return record

@@ -10,10 +10,13 @@ from typing import Any
 
 from voiopt.execution._threads import THREAD_LIMIT, available_cores
 
-_THREAD_SETTINGS = (THREAD_LIMIT, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# The environment variables that limit our own threads, and those of the numerical libraries.
+_THREAD_VARIABLES = (THREAD_LIMIT, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# A worker outlives a killed parent by at most this long.
+_PARENT_CHECK_SECONDS = 0.5
 
-# In a worker process: the one object that it was sent.
-_resident: list[Callable[[Any], Any]] = []
+# In a worker process, this is the function that it was sent when it started.
+_work: Callable[[Any], Any]
 
 
 class WorkerDied(Exception):
@@ -23,53 +26,69 @@ class WorkerDied(Exception):
         self.suspects = suspects
 
 
-def _settle(packed: bytes, parent: int) -> None:
-    import cloudpickle
-
-    # Ctrl-C reaches every process of a terminal, and the parent decides what follows.
-    signal.signal(signal.SIGINT, lambda *_: None)
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    _resident[:] = [cloudpickle.loads(packed)]
-
-
-def _end_with(parent: int) -> None:
-    """A parent that is killed cannot send its workers home."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
-
-
-def _call_resident(item: Any) -> Any:
-    return _resident[0](item)
-
-
 class ProcessPool:
-    """`count` processes that each hold the pickled function, and a share of the threads."""
+    """Processes that each hold one function, and have an equal share of the cores.
+
+    Args:
+        packed: The function, pickled.
+        count: How many processes to start.
+    """
 
     def __init__(self, packed: bytes, count: int) -> None:
         from loky import ProcessPoolExecutor
 
-        self._count, threads = count, str(max(available_cores() // count, 1))
+        threads_per_process = max(available_cores() // count, 1)
+        self._count = count
         self._executor = ProcessPoolExecutor(
-            count,
-            initializer=_settle,
+            max_workers=count,
+            initializer=_start_worker,
             initargs=(packed, os.getpid()),
-            env=dict.fromkeys(_THREAD_SETTINGS, threads),
+            env=dict.fromkeys(_THREAD_VARIABLES, str(threads_per_process)),
         )
 
     def as_finished(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-        """Yield each item's position and result, as it ends."""
+        """Yield each item's position and result as it ends, or raise `WorkerDied`."""
         unfinished = set(range(len(items)))
         try:
-            futures = {
-                self._executor.submit(_call_resident, one): at for at, one in enumerate(items)
-            }
-            for future in as_completed(futures):
-                yield futures[future], future.result()
-                unfinished.remove(futures[future])
+            positions = {}
+            for position, item in enumerate(items):
+                future = self._executor.submit(_call_work, item)
+                positions[future] = position
+
+            for future in as_completed(positions):
+                position = positions[future]
+                yield position, future.result()
+                unfinished.remove(position)
         except BrokenExecutor:
-            raise WorkerDied(sorted(unfinished)[: self._count]) from None
+            # Items start in order, so the earliest unfinished ones were running.
+            suspects = sorted(unfinished)[: self._count]
+            raise WorkerDied(suspects) from None
 
     def close(self, kill: bool) -> None:
-        """End the processes, with whatever they are running if `kill`."""
+        """End the processes. With `kill`, do not wait for what they are running."""
         self._executor.shutdown(kill_workers=kill)
+
+
+def _start_worker(packed: bytes, parent_id: int) -> None:
+    import cloudpickle
+
+    global _work
+
+    # Ctrl-C reaches every process of a terminal, and the parent decides what follows.
+    signal.signal(signal.SIGINT, lambda *_: None)
+
+    watchdog = threading.Thread(target=_exit_with_parent, args=(parent_id,), daemon=True)
+    watchdog.start()
+
+    _work = cloudpickle.loads(packed)
+
+
+def _exit_with_parent(parent_id: int) -> None:
+    """End this process once its parent is gone, since a parent that is killed cannot do so."""
+    while os.getppid() == parent_id:
+        time.sleep(_PARENT_CHECK_SECONDS)
+    os._exit(1)
+
+
+def _call_work(item: Any) -> Any:
+    return _work(item)

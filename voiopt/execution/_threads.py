@@ -13,40 +13,39 @@ from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
 
+# The environment variable with which a user limits the threads.
 THREAD_LIMIT = "VOIOPT_THREADS"
 
 Job = TypeVar("Job")
 
-_granted: ContextVar[int | None] = ContextVar("cores", default=None)
+_granted_cores: ContextVar[int | None] = ContextVar("cores", default=None)
 
 
 def available_cores() -> int:
     """Return how many cores to use: what `using_cores` or `THREAD_LIMIT` sets, or else all."""
-    if granted := _granted.get():
+    granted = _granted_cores.get()
+    if granted:
         return granted
-    if os.environ.get(THREAD_LIMIT, "").isdigit():
-        return max(int(os.environ[THREAD_LIMIT]), 1)
+
+    limit = os.environ.get(THREAD_LIMIT, "")
+    if limit.isdigit():
+        return max(int(limit), 1)
+
+    # A batch system or a container may allow this process only some of the machine's cores.
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
+        this_process = 0
+        return len(os.sched_getaffinity(this_process))
     return os.cpu_count() or 1
 
 
 @contextmanager
 def using_cores(count: int) -> Iterator[None]:
     """Have `available_cores` return `count` within this context."""
-    token = _granted.set(count)
+    token = _granted_cores.set(count)
     try:
         yield
     finally:
-        _granted.reset(token)
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, which must be loaded first)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
+        _granted_cores.reset(token)
 
 
 def serial_blas() -> AbstractContextManager[object]:
@@ -55,23 +54,37 @@ def serial_blas() -> AbstractContextManager[object]:
 
 
 def run_in_threads(work: Callable[[Job], object], jobs: Sequence[Job]) -> None:
-    """Call `work` on every job, in a thread for each available core, this one included."""
+    """Call `work` on every job, in a thread for each available core, this one included.
+
+    The jobs run in no fixed order, and what `work` returns is dropped. So each job should write to
+    its own part of an array. An error in any thread is raised here.
+    """
+    # All threads draw from this one iterator, so each job is run once.
     waiting = iter(jobs)
 
-    def drain() -> None:
+    def run_waiting_jobs() -> None:
         for job in waiting:
             work(job)
 
-    helpers = min(available_cores(), len(jobs)) - 1
-    if helpers < 1:
-        return drain()
-    with ThreadPoolExecutor(helpers) as pool:
-        futures = [pool.submit(drain) for _ in range(helpers)]
+    extra_threads = min(available_cores(), len(jobs)) - 1
+    if extra_threads < 1:
+        run_waiting_jobs()
+        return
+
+    with ThreadPoolExecutor(max_workers=extra_threads) as pool:
+        futures = [pool.submit(run_waiting_jobs) for _ in range(extra_threads)]
         try:
-            drain()
+            run_waiting_jobs()
         finally:
-            # After Ctrl-C, the helpers must find no job left.
+            # Use up the iterator, so that after Ctrl-C the other threads find no job to start.
             deque(waiting, maxlen=0)
         for future in futures:
             future.result()
-    return None
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, which must be loaded first)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -10,7 +10,7 @@ from voiopt.execution._threads import available_cores
 
 
 def is_cluster(workers: Any) -> bool:
-    """Return whether `workers` is a Dask client."""
+    """Return whether `workers` is a Dask client, without importing Dask."""
     return hasattr(workers, "scatter")
 
 
@@ -18,13 +18,16 @@ def count_workers(workers: Any) -> int:
     """Return the local cores that `workers` stands for: a number, None for all, or a client."""
     if workers is None or is_cluster(workers):
         return available_cores()
-    return require_whole("workers", workers, 1)
+    return require_whole("workers", workers, least=1)
 
 
 class Workers:
     """A context in which `work` is sent to each worker once, and then only the items are.
 
+    Processes start with the first item, and end with the context.
+
     Args:
+        work: Takes an item and returns its result. To go to a worker, it must pickle.
         workers: A number of local processes, or a Dask client. With None or 1 no process starts,
             since a user's function may not be safe to run twice at once.
         describe: Names an item in an error.
@@ -38,10 +41,15 @@ class Workers:
         describe: Callable[[Any], str] = shown,
         on_idle: Callable[[], None] | None = None,
     ) -> None:
-        self._work, self._describe, self._on_idle = work, describe, on_idle
-        self._workers = (
-            workers if is_cluster(workers) else count_workers(1 if workers is None else workers)
-        )
+        if workers is None:
+            workers = 1
+        elif not is_cluster(workers):
+            workers = count_workers(workers)
+
+        self._work = work
+        self._workers = workers
+        self._describe = describe
+        self._on_idle = on_idle
         self._pool: ProcessPool | ClusterPool | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -52,40 +60,53 @@ class Workers:
         return self
 
     def __exit__(self, *failure: object) -> None:
+        error_type, *_ = failure
+        # A Dask client is the caller's to close.
         if isinstance(self._pool, ProcessPool):
-            self._pool.close(kill=failure[0] is not None)
+            self._pool.close(kill=error_type is not None)
         self._pool = None
 
     def as_finished(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-        """Yield each item's position and result, as it ends."""
+        """Yield each item's position and result, as it ends.
+
+        Raises:
+            InputError: If `work` cannot be pickled, a worker dies, or the scheduler is lost.
+        """
         if not items or self._workers == 1:
             yield from enumerate(map(self._work, items))
             return
-        if self._pool is None and is_cluster(self._workers):
-            self._pool = ClusterPool(self._packed(), self._workers, self._on_idle)
-        self._pool = self._pool or ProcessPool(self._packed(), self._workers)
+
+        if self._pool is None:
+            self._pool = self._start_pool()
         try:
             yield from self._pool.as_finished(items)
         except WorkerDied as death:
             self._pool = None
-            running = " or ".join(self._describe(items[at]) for at in death.suspects)
+            suspects = [self._describe(items[position]) for position in death.suspects]
             raise InputError(
-                f"A worker process died on {running}, as it does when a model crashes or runs out "
-                "of memory. Use fewer workers, or mend the model; a logged run resumes where it "
-                "was."
+                f"A worker process died on {' or '.join(suspects)}, as it does when a model "
+                "crashes or runs out of memory. Use fewer workers, or mend the model; a logged run "
+                "resumes where it was."
             ) from None
 
     def map(self, items: Sequence[Any]) -> list[Any]:
         """Return the results in the order of `items`."""
-        found = dict(self.as_finished(items))
-        return [found[at] for at in range(len(items))]
+        results = dict(self.as_finished(items))
+        return [results[position] for position in range(len(items))]
 
-    def _packed(self) -> bytes:
-        import cloudpickle
+    def _start_pool(self) -> ProcessPool | ClusterPool:
+        packed = _pickled(self._work)
+        if is_cluster(self._workers):
+            return ClusterPool(packed, client=self._workers, on_idle=self._on_idle)
+        return ProcessPool(packed, count=self._workers)
 
-        try:
-            return cloudpickle.dumps(self._work)
-        except Exception as error:
-            raise InputError(
-                f"The model cannot be sent to a worker: {error}. Use one worker."
-            ) from None
+
+def _pickled(work: Callable[[Any], Any]) -> bytes:
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(work)
+    except Exception as error:
+        raise InputError(
+            f"The model cannot be sent to a worker: {error}. Use one worker."
+        ) from None

@@ -1,4 +1,7 @@
-"""What a user's function, class or object depends on, as far as Python shows it."""
+"""What a user's function, class or object depends on, as far as Python shows it.
+
+The parts are hashed with their order and their nesting, so neither may ever change.
+"""
 
 import sys
 from argparse import Namespace
@@ -16,7 +19,14 @@ from typing import Any
 
 import numpy as np
 
-_RANDOM = np.random.Generator | np.random.RandomState
+# These members of a class say where it is written and how it is described, not what it does.
+_IGNORED_CLASS_MEMBERS = (
+    "__module__",
+    "__doc__",
+    "__firstlineno__",
+    "__annotations__",
+    "_abc_impl",
+)
 
 
 def identifying_parts(value: Any) -> tuple[Any, ...]:
@@ -30,9 +40,7 @@ def identifying_parts(value: Any) -> tuple[Any, ...]:
     if isinstance(value, MethodType):
         return value.__func__, value.__self__
     if isinstance(value, CellType):
-        with suppress(ValueError):
-            return (value.cell_contents,)
-        return ()
+        return _cell_parts(value)
     if isinstance(value, ModuleType):
         return (value.__name__,)
     if isinstance(value, property):
@@ -40,51 +48,122 @@ def identifying_parts(value: Any) -> tuple[Any, ...]:
     if isinstance(value, cached_property):
         return (value.func,)
     if isinstance(value, type):
-        own = [vars(base) for base in value.__mro__ if not _is_library(base.__module__)]
-        hidden = ("__module__", "__doc__", "__firstlineno__", "__annotations__", "_abc_impl")
-        return value.__name__, [{k: v for k, v in each.items() if k not in hidden} for each in own]
+        return _class_parts(value)
+
     # Decorators such as Numba's and `functools.cache` keep the function here.
-    if wrapped := getattr(value, "__wrapped__", None):
+    wrapped = getattr(value, "__wrapped__", None)
+    if wrapped:
         return (wrapped,)
-    return type(value), _state(value)
+    return type(value), _object_state(value)
 
 
 def _function_parts(function: FunctionType) -> tuple[Any, ...]:
     if _is_library(function.__module__ or ""):
         return function.__qualname__, function.__closure__
+
     scope = function.__globals__
-    named = {name: scope[name] for name in _names(function.__code__) & scope.keys()}
-    defaults = function.__defaults__, function.__kwdefaults__
-    return function.__code__, defaults, function.__closure__, named
+    global_names = _names_used(function.__code__) & scope.keys()
+    globals_used = {name: scope[name] for name in global_names}
+    defaults = (function.__defaults__, function.__kwdefaults__)
+    return function.__code__, defaults, function.__closure__, globals_used
 
 
-def _names(code: CodeType) -> set[str]:
-    inner = (_names(each) for each in code.co_consts if isinstance(each, CodeType))
-    return set(code.co_names).union(*inner)
+def _names_used(code: CodeType) -> set[str]:
+    """Return the names of globals and attributes in `code`, and in the functions inside it."""
+    names = set(code.co_names)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            names |= _names_used(constant)
+    return names
 
 
-def _state(value: Any) -> Any:
-    kind = type(value)
-    if hasattr(kind, "__array__"):
-        # Data frames, series and tensors, with their labels.
-        labels = [getattr(value, axis, None) for axis in ("index", "columns")]
-        array = value.detach() if hasattr(kind, "detach") else value
-        with suppress(Exception):
-            return np.asarray(array), [each for each in labels if hasattr(each, "__array__")]
-    slots = [name for base in kind.__mro__ for name in vars(base).get("__slots__", ())]
-    names = [*getattr(value, "__dict__", ()), *slots]
-    # Loggers, locks, open files and generators change as a program runs, and are no inputs.
-    standard = kind.__module__.partition(".")[0] in sys.stdlib_module_names
-    if not names or (standard and not isinstance(value, Namespace | SimpleNamespace)):
-        return "" if isinstance(value, _RANDOM) or "0x" in repr(value) else repr(value)
-    return {
-        name: getattr(value, name, None)
-        for name in names
-        if not (name.startswith("__") or isinstance(getattr(kind, name, None), cached_property))
-    }
+def _cell_parts(cell: CellType) -> tuple[Any, ...]:
+    """Return the value of a variable that a function closes over, if it has one yet."""
+    try:
+        return (cell.cell_contents,)
+    except ValueError:
+        return ()
 
 
-def _is_library(module: str) -> bool:
-    package = module.partition(".")[0]
+def _class_parts(cls: type) -> tuple[Any, ...]:
+    users_classes = [base for base in cls.__mro__ if not _is_library(base.__module__)]
+    return cls.__name__, [_class_members(base) for base in users_classes]
+
+
+def _class_members(cls: type) -> dict[str, Any]:
+    members = vars(cls).items()
+    return {name: member for name, member in members if name not in _IGNORED_CLASS_MEMBERS}
+
+
+def _object_state(value: Any) -> Any:
+    """Return what sets an object apart from others of its class."""
+    cls = type(value)
+    if hasattr(cls, "__array__"):
+        labelled_array = _labelled_array(value)
+        if labelled_array is not None:
+            return labelled_array
+
+    names = _attribute_names(value)
+    if not names or _has_running_state(value):
+        return _stable_repr(value)
+    return {name: getattr(value, name, None) for name in names if _is_input(cls, name)}
+
+
+def _labelled_array(value: Any) -> tuple[Any, ...] | None:
+    """Return the values and the labels of a data frame, series or tensor, if it converts."""
+    axes = [getattr(value, "index", None), getattr(value, "columns", None)]
+    # A tensor that tracks gradients refuses to become an array.
+    if hasattr(type(value), "detach"):
+        value = value.detach()
+
+    with suppress(Exception):
+        array = np.asarray(value)
+        labels = [axis for axis in axes if hasattr(axis, "__array__")]
+        return array, labels
+    return None
+
+
+def _attribute_names(value: Any) -> list[str]:
+    names = list(getattr(value, "__dict__", ()))
+    for base in type(value).__mro__:
+        names.extend(vars(base).get("__slots__", ()))
+    return names
+
+
+def _has_running_state(value: Any) -> bool:
+    """Return whether an object is the standard library's, and more than a holder of values.
+
+    Loggers, locks, open files and generators change as a program runs, and are no inputs.
+    """
+    if isinstance(value, Namespace | SimpleNamespace):
+        return False
+    return _package_of(type(value).__module__) in sys.stdlib_module_names
+
+
+def _stable_repr(value: Any) -> str:
+    """Return the object's `repr`, or "" if that holds an address, which differs in each run."""
+    if isinstance(value, np.random.Generator | np.random.RandomState):
+        return ""
+    text = repr(value)
+    return "" if "0x" in text else text
+
+
+def _is_input(cls: type, attribute: str) -> bool:
+    """Return whether an attribute is neither Python's own, nor a cache that use fills in."""
+    if attribute.startswith("__"):
+        return False
+    return not isinstance(getattr(cls, attribute, None), cached_property)
+
+
+def _is_library(module_name: str) -> bool:
+    """Return whether a module is Python's, ours, or in site-packages or dist-packages."""
+    package = _package_of(module_name)
+    if package == "voiopt" or package in sys.stdlib_module_names:
+        return True
     file = getattr(sys.modules.get(package), "__file__", None) or ""
-    return package in (*sys.stdlib_module_names, "voiopt") or "-packages" in file
+    return "-packages" in file
+
+
+def _package_of(module_name: str) -> str:
+    package, _, _ = module_name.partition(".")
+    return package
