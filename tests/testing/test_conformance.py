@@ -9,17 +9,24 @@ from voiopt.testing import check_problem
 
 @pytest.mark.parametrize("name", voiopt.examples())
 def test_every_example_conforms(name):
-    quicker = name == "service-life" and variant(name, sampling={"paths": 2**14})
-    check_problem(quicker or example(name), designs=2)
+    if name == "service-life":
+        # Fewer paths keep the test quick.
+        problem = variant(name, sampling={"paths": 2**14})
+    else:
+        problem = example(name)
+    check_problem(problem, designs=2)
 
 
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
-        (lambda found, calls: replace(found, voi=float(calls)), "second evaluation differs"),
-        (lambda found, _: replace(found, evpi=-5.0), "above the EVPI"),
-        (lambda found, _: replace(found, constraints={}), "constraints lack"),
-        (lambda found, _: replace(found, details={"x": object()}), "not JSON"),
+        (
+            lambda evaluation, calls: replace(evaluation, voi=float(calls)),
+            "second evaluation differs",
+        ),
+        (lambda evaluation, _: replace(evaluation, evpi=-5.0), "above the EVPI"),
+        (lambda evaluation, _: replace(evaluation, constraints={}), "constraints lack"),
+        (lambda evaluation, _: replace(evaluation, details={"x": object()}), "not JSON"),
     ],
 )
 def test_a_faulty_kind_is_caught(fault, message):

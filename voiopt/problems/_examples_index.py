@@ -9,37 +9,69 @@ from voiopt.files import read_toml
 PROBLEM_FILE = "problem.toml"
 
 
+def examples() -> dict[str, str]:
+    """List the bundled examples.
+
+    `voiopt.load` takes any of their names. The command `voiopt init` copies one for you to edit.
+
+    Returns:
+        A line of description for each example, by its name, in alphabetical order.
+
+    Example:
+        >>> import voiopt
+        >>> descriptions = voiopt.examples()
+        >>> [name for name in descriptions if name.startswith("manifold")]
+        ['manifold-1', 'manifold-2', 'manifold-3', 'manifold-4']
+        >>> descriptions["manifold-1"]
+        'Thickness gauges on a steam generator manifold with a circumferential weld'
+    """
+    descriptions = {}
+    for name, folder in example_folders().items():
+        settings = read_toml(folder / PROBLEM_FILE)
+        descriptions[name] = settings["description"]
+    return descriptions
+
+
 def example_folders() -> dict[str, Path]:
     """Return each example's folder by name."""
-    here = Path(__file__).parent
-    # The wheel carries a copy of the checkout's problems/ folder.
-    root = here / "_examples" if (here / "_examples").is_dir() else here.parents[1] / "problems"
-    return {file.parent.name: file.parent for file in sorted(root.glob(f"*/{PROBLEM_FILE}"))}
-
-
-def examples() -> dict[str, str]:
-    """Return the name and the description of each bundled example."""
-    return {
-        name: read_toml(folder / PROBLEM_FILE)["description"]
-        for name, folder in example_folders().items()
-    }
+    problem_files = sorted(_examples_root().glob(f"*/{PROBLEM_FILE}"))
+    folders = [file.parent for file in problem_files]
+    return {folder.name: folder for folder in folders}
 
 
 def copy_example(name: str, destination: Path) -> Path:
-    """Copy an example's files into a folder, replacing none. Returns the problem file."""
+    """Copy an example's files into a folder, and return the path of the new problem file.
+
+    Raises:
+        InputError: If there is no such example, if a file would be replaced, or if the folder
+            cannot be written.
+    """
     folders = example_folders()
     if name not in folders:
         raise InputError(f"{shown(name)} is not an example. {nearest(name, folders)}")
-    files = [file for file in sorted(folders[name].iterdir()) if file.is_file()]
-    for file in files:
-        if (destination / file.name).exists():
-            raise InputError(f"{destination / file.name} exists. Choose another folder.")
+
+    originals = sorted(path for path in folders[name].iterdir() if path.is_file())
+    copies = {original: destination / original.name for original in originals}
+    for copy in copies.values():
+        if copy.exists():
+            raise InputError(f"{copy} exists. Choose another folder.")
+
     try:
         destination.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            shutil.copyfile(file, destination / file.name)
+        for original, copy in copies.items():
+            shutil.copyfile(original, copy)
     except OSError as error:
         raise InputError(
             f"{destination} cannot be written: {error.strerror}. Choose another folder."
         ) from None
     return destination / PROBLEM_FILE
+
+
+def _examples_root() -> Path:
+    """Return the checkout's problems/ folder, or the copy of it that the wheel carries."""
+    this_package = Path(__file__).parent
+    copy_in_wheel = this_package / "_examples"
+    if copy_in_wheel.is_dir():
+        return copy_in_wheel
+    checkout = this_package.parent.parent
+    return checkout / "problems"

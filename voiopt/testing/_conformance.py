@@ -5,90 +5,118 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-import optuna
 
 from voiopt.core import Design, Evaluation, Problem
-from voiopt.plugins.optuna import as_optuna
-from voiopt.plugins.pymoo import as_pymoo
 from voiopt.search import random_design
+from voiopt.testing._plugins import RELATIVE_TOLERANCE, optuna_faults, pymoo_faults
 
-_ERRORS_ALLOWED = 5
+# A sampled VoI may be off by this many standard errors, which chance all but never exceeds.
+_STANDARD_ERRORS_ALLOWED = 5
 
 
 def check_problem(problem: Problem, *, designs: int = 3, seed: int = 0) -> None:
-    """Raise `AssertionError`, listing every fault, unless `problem` keeps the contract.
+    """Check that a problem keeps the contract on which searches and plugins rely.
 
-    At the default design and `designs` random ones: evaluation repeats, is JSON, adds up and stays
-    under the EVPI, and both plugins, with one objective or two, give what `evaluate` gives.
+    Call it in the tests of your own kind. At the default design and at a few random ones, it
+    checks that:
+
+    - the evaluation holds the design that was asked for, and a second evaluation agrees with it;
+    - `voi_se` is not negative;
+    - the VoI is at most the EVPI, and is the prior loss minus the posterior loss, where the
+      problem gives these, within five standard errors;
+    - there is a constraint for each of `problem.limits`;
+    - the evaluation can be written as JSON;
+    - pymoo and Optuna, with one objective or two, get what `evaluate` gives.
+
+    Args:
+        problem: The problem to check. Each design is evaluated several times.
+        designs: How many random designs to try, besides the default.
+        seed: The seed from which the random designs are drawn.
+
+    Raises:
+        AssertionError: With a line for each fault, which names the design.
+
+    Example:
+        >>> import voiopt
+        >>> class Inspections(voiopt.Problem):
+        ...     def compute(self, design):
+        ...         voi = 10.0 * design["visits"]
+        ...         return voiopt.Evaluation(design=design, voi=voi, evpi=25.0)
+        >>> voiopt.testing.check_problem(Inspections([voiopt.Integer("visits", 0, 2)]))
+
+        A third visit would be worth more than perfect information:
+
+        >>> too_good = Inspections([voiopt.Integer("visits", 0, 3, default=3)])
+        >>> voiopt.testing.check_problem(too_good, designs=0)
+        Traceback (most recent call last):
+            ...
+        AssertionError: problem breaks the contract:
+        {'visits': 3}: the VoI 30.0 is above the EVPI 25.0
     """
     rng = np.random.default_rng(seed)
-    drawn = [random_design(problem.variables, rng) for _ in range(designs)]
-    faults = [
-        f"{design}: {fault}"
-        for design in map(problem.complete, [{}, *drawn])
-        for fault in _faults(problem, design)
-    ]
-    if faults:
-        raise AssertionError("\n".join([f"{problem.name} breaks the contract:", *faults]))
+    default_design: Design = {}
+    random_designs = [random_design(problem.variables, rng) for _ in range(designs)]
+
+    lines = []
+    for partial_design in [default_design, *random_designs]:
+        design = problem.complete(partial_design)
+        for fault in _faults(problem, design):
+            lines.append(f"{design}: {fault}")
+
+    if lines:
+        heading = f"{problem.name} breaks the contract:"
+        raise AssertionError("\n".join([heading, *lines]))
 
 
 def _faults(problem: Problem, design: Design) -> Iterator[str]:
-    found = problem.evaluate(design)
-    slack = _ERRORS_ALLOWED * found.voi_se + 1e-9 * max(abs(found.voi), abs(found.prior_loss or 0))
-    if found.design != design:
-        yield f"the evaluation's design is {found.design}"
-    if not _same(problem.evaluate(design), found):
+    evaluation = problem.evaluate(design)
+    if evaluation.design != design:
+        yield f"the evaluation's design is {evaluation.design}"
+    if not _agree(problem.evaluate(design), evaluation):
         yield "a second evaluation differs; seed any sampling from the design"
-    if not found.voi_se >= 0:
-        yield f"voi_se is {found.voi_se}"
-    if found.evpi is not None and found.voi > found.evpi + slack:
-        yield f"the VoI {found.voi} is above the EVPI {found.evpi}"
-    prior, posterior = found.prior_loss, found.posterior_loss
-    if prior is not None and posterior is not None and abs(prior - posterior - found.voi) > slack:
-        yield "prior_loss - posterior_loss is not the VoI"
-    if missing := set(problem.limits) - set(found.constraints):
-        yield f"the constraints lack {sorted(missing)}"
+    yield from _value_faults(evaluation)
+
+    # The plugins would crash on an evaluation of the wrong form.
+    form_fault = _form_fault(problem, evaluation)
+    if form_fault is not None:
+        yield form_fault
         return
+    yield from pymoo_faults(problem, evaluation)
+    yield from optuna_faults(problem, evaluation)
+
+
+def _agree(first: Evaluation, second: Evaluation) -> bool:
+    same_voi = math.isclose(first.voi, second.voi, rel_tol=RELATIVE_TOLERANCE)
+    return same_voi and first.cost == second.cost
+
+
+def _value_faults(evaluation: Evaluation) -> Iterator[str]:
+    """Yield each way in which the evaluation's numbers contradict each other."""
+    voi = evaluation.voi
+    evpi = evaluation.evpi
+    prior_loss = evaluation.prior_loss
+    posterior_loss = evaluation.posterior_loss
+
+    magnitude = max(abs(voi), abs(prior_loss or 0))
+    tolerance = _STANDARD_ERRORS_ALLOWED * evaluation.voi_se + RELATIVE_TOLERANCE * magnitude
+
+    if evaluation.voi_se < 0 or math.isnan(evaluation.voi_se):
+        yield f"voi_se is {evaluation.voi_se}"
+    if evpi is not None and voi > evpi + tolerance:
+        yield f"the VoI {voi} is above the EVPI {evpi}"
+    if prior_loss is not None and posterior_loss is not None:
+        saving = prior_loss - posterior_loss
+        if abs(saving - voi) > tolerance:
+            yield "prior_loss - posterior_loss is not the VoI"
+
+
+def _form_fault(problem: Problem, evaluation: Evaluation) -> str | None:
+    missing_limits = set(problem.limits) - set(evaluation.constraints)
+    if missing_limits:
+        return f"the constraints lack {sorted(missing_limits)}"
+
     try:
-        json.dumps(found.to_dict(), allow_nan=False)
+        json.dumps(evaluation.to_dict(), allow_nan=False)
     except (TypeError, ValueError) as error:
-        yield f"the evaluation is not JSON: {error}"
-        return
-    yield from _pymoo_faults(problem, found)
-    yield from _optuna_faults(problem, found)
-
-
-def _same(first: Evaluation, second: Evaluation) -> bool:
-    return math.isclose(first.voi, second.voi, rel_tol=1e-9) and first.cost == second.cost
-
-
-def _close(values: object, expected: list[float]) -> bool:
-    return np.allclose(np.ravel(np.asarray(values)), expected, rtol=1e-9, atol=0)
-
-
-def _pymoo_faults(problem: Problem, found: Evaluation) -> Iterator[str]:
-    limits = [found.constraints[name] for name in problem.limits]
-    for adapter, expected in (
-        (as_pymoo(problem), [-found.voi, found.cost]),
-        (as_pymoo(problem, "net"), [-found.net]),
-    ):
-        out = adapter.evaluate(adapter.encode(found.design)[None], return_as_dictionary=True)
-        if not _close(out["F"], expected):
-            yield f"pymoo gets F = {out['F']}, not {expected}"
-        if limits and not np.allclose(out["G"][0], limits):
-            yield f"pymoo gets G = {out['G']}, not {limits}"
-
-
-def _optuna_faults(problem: Problem, found: Evaluation) -> Iterator[str]:
-    for objective, expected in (
-        (as_optuna(problem), [found.voi, found.cost]),
-        (as_optuna(problem, "net"), [found.net]),
-    ):
-        study = optuna.create_study(directions=objective.directions)
-        study.enqueue_trial(objective.encode(found.design))
-        study.optimize(objective, n_trials=1)
-        (trial,) = study.trials
-        if not _close(trial.values, expected) or objective.decode(trial).design != found.design:
-            yield f"Optuna gets {trial.values} for {trial.params}, not {expected}"
-        if trial.constraints != found.constraints:
-            yield f"Optuna gets the constraints {trial.constraints}, not {found.constraints}"
+        return f"the evaluation is not JSON: {error}"
+    return None
