@@ -127,7 +127,7 @@ def test_any_precision_matches_the_gaussian_closed_form(noise, mean, sd):
 
 
 def test_an_unresolved_integral_is_flagged(monkeypatch):
-    monkeypatch.setattr("voiopt.problems.crack._inspection._FINEST_LEVEL", 2)
+    monkeypatch.setattr("voiopt.problems.crack.model._inspection._FINEST_LEVEL", 2)
     with pytest.warns(voiopt.VoioptWarning, match="uncertain by more than 0.1%"):
         assert not crack(tools=tool(0.01, 0.1)).evaluate().details["accurate"]
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 from benchmark_listing import full_voi
-from helpers import cli, example
+from helpers import cli, example, variant
 
 import voiopt
 
@@ -84,3 +84,25 @@ def test_a_deeper_crack_is_never_safer_and_columns_can_be_named():
     by_depth = found.to_frame().sort_values("depth_mm")
     assert len(by_depth) == 4
     assert by_depth["failure_probability"].is_monotonic_increasing
+
+
+@pytest.mark.parametrize(
+    ("section", "key", "value"),
+    [
+        ("pipe", "wall", 7.1),
+        ("pipe", "pressure", 7.0),
+        ("decision", "failure_cost", 5e9),
+        ("decision", "repair_cost", 1e5),
+    ],
+)
+def test_a_column_replaces_the_problems_value_in_its_own_row(section, key, value):
+    usual = example("pipeline-crack")
+    changed = variant("pipeline-crack", **{section: {key: value}})
+    one_crack = {"depth": [2.8], "length": [127]}
+    two_cracks = {"depth": [2.8, 2.8], "length": [127, 127]}
+    two_cracks[key] = [usual.settings[section][key], value]
+
+    rows = voiopt.rank_cracks(usual, two_cracks).to_frame().sort_values("row")
+    alone = [voiopt.rank_cracks(problem, one_crack).details["voi"] for problem in (usual, changed)]
+    assert rows["voi"].tolist() == alone
+    assert alone[0] != alone[1]

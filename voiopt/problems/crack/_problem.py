@@ -12,71 +12,105 @@ from voiopt.core import (
     Design,
     Evaluation,
     Floats,
+    InputError,
+    Problem,
     Real,
     ReportContent,
     ResultData,
     Variable,
+    require_problem,
 )
 from voiopt.problems.common import Kind
-from voiopt.problems.crack._burst import burst_pressure
-from voiopt.problems.crack._capacity import Capacity
-from voiopt.problems.crack._inspection import Outcome
-from voiopt.problems.crack._schema import CrackSettings
-from voiopt.problems.crack._study import CrackStudy
+from voiopt.problems.crack.comparison import compare
+from voiopt.problems.crack.model import (
+    Capacity,
+    CrackAnalysis,
+    Outcome,
+    RuleLimits,
+    burst_pressure,
+)
+from voiopt.problems.crack.report import advice, render_comparison
+from voiopt.problems.crack.schema import CrackSettings, Tool
 
+# The defaults of the rule's design variables.
 _USUAL_RULE = {"depth_limit": 0.5, "ratio_limit": 1.25}
+# A prior that puts more probability than this on sizes below 0 draws a warning.
+_TOLERATED_BELOW_ZERO = 0.01
+# The constraint is a logarithm, which must be finite for a rule that misses nothing.
+_LEAST_MISS_PROBABILITY = 1e-30
 
 
 class CrackProblem(Kind[CrackSettings]):
-    """Which tool to inspect a crack with, and at which readings to repair it."""
+    """Which tool to inspect a crack with, and at which readings to repair it.
+
+    The design variables are `tool` and those of `decision.policy`: a `threshold` on the failure
+    probability, the `depth_limit` and `ratio_limit` of the operators' rule, or none.
+    """
 
     kind = "crack"
     _schema = CrackSettings
 
     def __init__(self, settings: CrackSettings, folder: Path) -> None:
-        self._inputs, decision = settings, settings.decision
-        self._tools = {tool.name: tool for tool in settings.tools}
-        self._study = CrackStudy(Capacity(settings.pipe), settings.crack, decision)
+        self._inputs = settings
+        self._analysis = CrackAnalysis(Capacity(settings.pipe), settings.crack, settings.decision)
+
+        tool_names = [tool.name for tool in settings.tools]
         super().__init__(
-            [Choice("tool", [tool.name for tool in settings.tools]), *self._policy_variables()],
-            limits=["max_threshold"] if decision.cap else [],
+            [Choice("tool", tool_names), *_policy_variables(settings)],
+            limits=["max_threshold"] if settings.decision.cap else [],
             **settings.problem_arguments(),
         )
-        for name, size in settings.crack:
-            if (negative := 1 - size.survival(np.zeros(1))[0]) > 0.01:
-                self.warn(
-                    f"crack.{name} is below 0 with probability {negative:.0%}, which counts as no "
-                    "crack. A gamma or lognormal prior avoids that."
-                )
-        if self._study.capacity.critical_depth(np.zeros(1))[0] < 0:
-            self.warn("The pipe bursts at pipe.pressure even without a crack. Check the units.")
-
-    def _policy_variables(self) -> list[Variable]:
-        search, policy = self._inputs.search, self._inputs.decision.policy
-        if policy == "cost-ratio":
-            return []
-        if policy == "rule":
-            ranges = {name: getattr(search, name) for name in _USUAL_RULE}
-            return [
-                Real(name, low, high, default=min(max(_USUAL_RULE[name], low), high))
-                for name, (low, high) in ranges.items()
-            ]
-        (low, high), best = search.threshold, self._study.best_threshold
-        if "threshold" not in search.model_fields_set:
-            low, high = min(low, best / 10), max(high, best)
-        return [Real("threshold", low, high, log=True, default=min(max(best, low), high))]
-
-    def _sources(self) -> tuple[Any, ...]:
-        return (self._inputs.pipe.model,)
+        self._warn_of_doubtful_inputs()
 
     def burst_pressure(self, depth: ArrayLike, length: ArrayLike) -> Floats:
-        """Return the burst pressure in MPa, without the model factor, for sizes in mm."""
+        """Return the pipe's burst pressure with a crack of each size.
+
+        Args:
+            depth: The crack's depth in mm, as a number or an array.
+            length: Its length in mm. The two broadcast against each other.
+
+        Returns:
+            The pressures in MPa, without `pipe.model_factor`, in the broadcast shape.
+
+        Raises:
+            InputError: If the user's own burst model gives a pressure that is not finite.
+
+        Example:
+            >>> import voiopt
+            >>> problem = voiopt.load("pipeline-crack")
+            >>> problem.burst_pressure(depth=[2.0, 4.0], length=100.0).round(2).tolist()
+            [8.96, 7.24]
+        """
         return burst_pressure(self._inputs.pipe, np.asarray(depth), np.asarray(length))
+
+    def compute(self, design: Design) -> Evaluation:
+        decision = self._inputs.decision
+        tool = self._inputs.tool_named(design["tool"])
+
+        if decision.policy == "rule":
+            outcome = self._analysis.under_rule(tool, RuleLimits.of(design))
+            capped_probability = max(outcome.miss_probability, _LEAST_MISS_PROBABILITY)
+        else:
+            threshold = design.get("threshold", decision.cost_ratio)
+            outcome = self._analysis.under_threshold(tool, threshold)
+            capped_probability = threshold
+
+        constraints = {}
+        if decision.cap:
+            constraints["max_threshold"] = math.log10(capped_probability / decision.cap)
+
+        if not outcome.accurate:
+            self.warn(
+                f"With the tool {tool.name!r}, the finest grid leaves some losses uncertain by "
+                "more than 0.1%. See voi_se. A tool with no noise at all is exact."
+            )
+        return self._evaluation(design, tool, outcome, constraints)
 
     def known_optima(self) -> list[Design]:
         if self._inputs.decision.policy == "rule":
             return []
-        return [self.complete({"tool": name}) for name in self._tools]
+        # The threshold is the best one by default.
+        return [self.complete({"tool": tool.name}) for tool in self._inputs.tools]
 
     def _known_optima_given(self, fixed: Design) -> list[Design]:
         # Theory gives each tool its own best threshold, so fixing the tool loses nothing.
@@ -84,54 +118,92 @@ class CrackProblem(Kind[CrackSettings]):
             return []
         return [design for design in self.known_optima() if design["tool"] == fixed["tool"]]
 
-    def compute(self, design: Design) -> Evaluation:
-        study, tool = self._study, self._tools[design["tool"]]
-        if self._inputs.decision.policy == "rule":
-            outcome = study.under_rule(tool, design["depth_limit"], design["ratio_limit"])
-            capped = max(outcome.miss_probability, 1e-30)
-        else:
-            capped = design.get("threshold", study.cost_ratio)
-            outcome = study.under_threshold(tool, capped)
-        least = study.least(tool)
-        self._flag(tool.name, outcome)
+    def recommend(self, result: ResultData) -> str:
+        return advice(self._analysis.prior, result)
+
+    def report(self, result: ResultData) -> ReportContent:
+        comparison = compare(self._inputs, self._analysis, result.best)
+        return render_comparison(comparison)
+
+    def _sources(self) -> tuple[Any, ...]:
+        return (self._inputs.pipe.model,)
+
+    def _evaluation(
+        self, design: Design, tool: Tool, outcome: Outcome, constraints: dict[str, float]
+    ) -> Evaluation:
+        prior = self._analysis.prior
+        unbeaten = self._analysis.under_cost_ratio(tool)
+
         # Within its error, quadrature can step past bounds that the true loss obeys.
-        loss = max(outcome.loss, study.perfect_loss)
-        if outcome == least:
-            loss = min(loss, study.best_prior_loss)
-        cap = self._inputs.decision.cap or 1.0
+        loss = max(outcome.loss, prior.perfect_loss)
+        if outcome == unbeaten:
+            loss = min(loss, prior.least_loss)
+
         return Evaluation(
             design=design,
-            voi=study.prior_loss - loss,
+            voi=prior.baseline_loss - loss,
             voi_se=outcome.error,
             cost=tool.cost,
-            prior_loss=study.prior_loss,
+            prior_loss=prior.baseline_loss,
             posterior_loss=loss,
-            evpi=study.prior_loss - study.perfect_loss,
-            constraints={name: math.log10(capped / cap) for name in self.limits},
+            evpi=prior.baseline_loss - prior.perfect_loss,
+            constraints=constraints,
             details={
-                "failure_probability": study.failure_probability,
+                "failure_probability": prior.failure_probability,
                 "repair_probability": outcome.repair_probability,
                 "miss_probability": outcome.miss_probability,
-                "regret": max(outcome.loss - least.loss, 0.0),
-                "perfect_inspection_loss": study.perfect_loss,
-                "voi_against_best_prior_action": study.best_prior_loss - loss,
+                "regret": max(outcome.loss - unbeaten.loss, 0.0),
+                "perfect_inspection_loss": prior.perfect_loss,
+                "voi_against_best_prior_action": prior.least_loss - loss,
                 "accurate": outcome.accurate,
             },
         )
 
-    def _flag(self, tool: str, outcome: Outcome) -> None:
-        if not outcome.accurate:
-            self.warn(
-                f"With the tool {tool!r}, the finest grid leaves some losses uncertain by more "
-                "than 0.1%. See voi_se. A tool with no noise at all is exact."
-            )
+    def _warn_of_doubtful_inputs(self) -> None:
+        for name, size in self._inputs.crack:
+            (above_zero,) = size.survival(np.zeros(1))
+            below_zero = 1 - above_zero
+            if below_zero > _TOLERATED_BELOW_ZERO:
+                self.warn(
+                    f"crack.{name} is below 0 with probability {below_zero:.0%}, which counts as "
+                    "no crack. A gamma or lognormal prior avoids that."
+                )
 
-    def recommend(self, result: ResultData) -> str:
-        from voiopt.problems.crack._report import recommend
+        if self._analysis.capacity.bursts_uncracked():
+            self.warn("The pipe bursts at pipe.pressure even without a crack. Check the units.")
 
-        return recommend(self._study, result)
 
-    def report(self, result: ResultData) -> ReportContent:
-        from voiopt.problems.crack._report import crack_report
+def crack_settings_of(problem: Problem) -> CrackSettings:
+    """Return a crack problem's checked settings, or raise `InputError` for any other problem."""
+    if not isinstance(problem, CrackProblem):
+        name = require_problem(problem).name
+        raise InputError(f"{name} is not of the kind 'crack'. Give one.")
+    return problem._inputs
 
-        return crack_report(self._inputs, self._study, result)
+
+def _policy_variables(settings: CrackSettings) -> list[Variable]:
+    if settings.decision.policy == "cost-ratio":
+        return []
+    if settings.decision.policy == "threshold":
+        return [_threshold_variable(settings)]
+
+    variables: list[Variable] = []
+    for name, usual in _USUAL_RULE.items():
+        low, high = getattr(settings.search, name)
+        variables.append(Real(name, low, high, default=_clamp(usual, low, high)))
+    return variables
+
+
+def _threshold_variable(settings: CrackSettings) -> Real:
+    low, high = settings.search.threshold
+    best = settings.decision.best_threshold
+
+    # A range that the user did not set widens to hold the best threshold.
+    if "threshold" not in settings.search.model_fields_set:
+        low = min(low, best / 10)
+        high = max(high, best)
+    return Real("threshold", low, high, log=True, default=_clamp(best, low, high))
+
+
+def _clamp(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)

@@ -1,0 +1,92 @@
+"""One listed crack's risk, and what inspecting it again is worth."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from voiopt.core import InputError
+from voiopt.problems.crack.listing._features import Feature
+from voiopt.problems.crack.model import Capacity, CrackAnalysis, by_threshold
+from voiopt.problems.crack.schema import Crack, CrackSettings, Tool
+from voiopt.sampling import Distribution, as_distribution
+
+# A pipe's table of burst pressures takes 3 MB, so only this many are kept.
+_KEPT_PIPES = 32
+# A feature whose EVPI is under this share of a repair's cost is not integrated.
+_NEGLIGIBLE_EVPI = 1e-7
+
+
+class Appraisal(NamedTuple):
+    """What is found for one feature.
+
+    Attributes:
+        failure_probability: The probability of failure, given the listed size.
+        threshold: The probability from which a repair is due.
+        voi: The value of inspecting again, against the action that is due without it.
+        voi_se: The numerical error of `voi`.
+    """
+
+    failure_probability: float
+    threshold: float
+    voi: float
+    voi_se: float
+
+    @property
+    def repair_is_due(self) -> bool:
+        """Whether to repair if there is no further inspection."""
+        return self.failure_probability >= self.threshold
+
+
+class Appraiser:
+    """Appraises batches of features for inspection with one tool. Each worker gets a copy."""
+
+    def __init__(self, settings: CrackSettings, tool: Tool) -> None:
+        self._settings = settings
+        self._tool = tool
+        self._capacities: dict[tuple[float, ...], Capacity] = {}
+
+        # Unless the file says otherwise, the first tool is the one that made the listing.
+        first_tool = settings.tools[0]
+        self._depth_sd = settings.listing.depth_noise or first_tool.depth_noise
+        self._length_sd = settings.listing.length_noise or first_tool.length_noise
+        if not (self._depth_sd and self._length_sd):
+            raise InputError("listing.depth_noise and length_noise are missing. Add both, above 0.")
+
+    def __call__(self, features: Sequence[Feature]) -> list[Appraisal]:
+        return [self._appraise(feature) for feature in features]
+
+    def _appraise(self, feature: Feature) -> Appraisal:
+        decision = self._settings.decision.model_copy(update=feature.decision_keys)
+        analysis = CrackAnalysis(self._capacity(feature), self._true_size(feature), decision)
+        prior = analysis.prior
+        threshold = decision.best_threshold
+
+        evpi = prior.loss_within_cap - prior.perfect_loss
+        if evpi < _NEGLIGIBLE_EVPI * feature.repair_cost:
+            return Appraisal(prior.failure_probability, threshold, voi=0.0, voi_se=evpi)
+
+        inspection = analysis.inspection(self._tool)
+        outcome = inspection.outcome(by_threshold(threshold), rough=True)
+        saving = prior.loss_within_cap - outcome.loss
+        # Within its error, quadrature can step past the bounds of a VoI.
+        voi = min(max(saving, 0.0), evpi)
+        return Appraisal(prior.failure_probability, threshold, voi=voi, voi_se=outcome.error)
+
+    def _true_size(self, feature: Feature) -> Crack:
+        depth_now = feature.depth + self._settings.listing.growth
+        return Crack(
+            depth=_normal(depth_now, self._depth_sd),
+            length=_normal(feature.length, self._length_sd),
+        )
+
+    def _capacity(self, feature: Feature) -> Capacity:
+        key = tuple(feature.pipe_keys.values())
+        if key not in self._capacities:
+            if len(self._capacities) == _KEPT_PIPES:
+                self._capacities.clear()
+            pipe = self._settings.pipe.model_copy(update=feature.pipe_keys)
+            self._capacities[key] = Capacity(pipe)
+        return self._capacities[key]
+
+
+def _normal(mean: float, sd: float) -> Distribution:
+    return as_distribution({"dist": "normal", "mean": mean, "sd": sd})

@@ -1,0 +1,62 @@
+"""The recommendation for one crack, in plain sentences."""
+
+from voiopt.core import Design, Evaluation, ResultData
+from voiopt.core.text import amount
+from voiopt.problems.crack.model import PriorDecision, RuleLimits
+from voiopt.problems.crack.schema import Decision
+from voiopt.report import worth_text
+
+
+def advice(prior: PriorDecision, result: ResultData) -> str:
+    """Say which tool to use and when to repair, or what to do if no tool pays."""
+    best = result.best
+    currency = result.problem["currency"]
+
+    if not _pays(prior, best):
+        action = "repair" if prior.repair_is_due else "leave"
+        return (
+            f"Buy no inspection, and {action} the crack: "
+            "no tool is worth its cost under this policy."
+        )
+
+    condition = _repair_condition(prior.decision, best.design)
+    sentences = [
+        f"Inspect with {best.design['tool']}, and repair if {condition}.",
+        worth_text(best, currency),
+    ]
+    if prior.baseline_loss != prior.loss_within_cap:
+        sentences.append(_baseline_caveat(prior, best, currency))
+    return " ".join(sentences)
+
+
+def _pays(prior: PriorDecision, best: Evaluation) -> bool:
+    if prior.decision.prior_action == "best":
+        return _voi_within_cap(prior, best) > best.cost
+    return best.voi > best.cost
+
+
+def _voi_within_cap(prior: PriorDecision, best: Evaluation) -> float:
+    """Return the VoI against the better of the prior actions that the safety cap allows."""
+    return prior.loss_within_cap - (best.posterior_loss or 0.0)
+
+
+def _repair_condition(decision: Decision, design: Design) -> str:
+    if decision.policy == "rule":
+        limits = RuleLimits.of(design)
+        return (
+            f"the measured depth is over {limits.depth_limit:.0%} of the wall or its failure "
+            f"pressure ratio is under {limits.ratio_limit:.3f}"
+        )
+
+    threshold = design.get("threshold", decision.cost_ratio)
+    return f"the readings put the failure probability at {threshold:.2g} or more"
+
+
+def _baseline_caveat(prior: PriorDecision, best: Evaluation, currency: str) -> str:
+    """Say that the VoI is against doing nothing, although a repair is due without inspection."""
+    baseline = "doing nothing"
+    if prior.baseline_loss < prior.loss_within_cap:
+        baseline += ", which the safety cap forbids"
+
+    against_repair = amount(_voi_within_cap(prior, best), currency)
+    return f"That value is against {baseline}; against repairing unseen it is {against_repair}."
