@@ -4,39 +4,72 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from voiopt.core import Floats
-from voiopt.problems.samples._data import Simulations
+from voiopt.problems.samples._simulations import Simulations, average, first_rows
 
-_COUNTS = np.array([1, 4, 12, 32])
+# The numbers of neighbours that are tried, rising.
+_COUNTS = (1, 4, 12, 32)
+# In more dimensions than this, the nearest rows are not near.
 _MOST_SENSORS = 3
+# Neighbours seldom win, so they are first tried on only this many rows of each half.
 _TRIAL_ROWS = 10_000
 # In standard errors. With so clear a lead, choosing on the same rows flatters nothing.
 _CLEAR_LEAD = 3.5
+# This much jitter, in normal scores, spreads a row's neighbours over the rows that tie with it.
+_JITTER = 1e-7
 
 
-def better_by_neighbours(data: Simulations, readings: Floats, smooth: Floats) -> Floats | None:
-    """Return each row's gain, shape (N,), if it clearly beats the `smooth` regression's.
+def better_by_neighbours(
+    simulations: Simulations, scores: Floats, regression_gains: Floats
+) -> Floats | None:
+    """Return each row's gain by nearest neighbours, or None unless they clearly do better.
 
-    `readings` has shape (N, sensors). Each half of the rows is predicted from the other.
+    Args:
+        simulations: The N rows.
+        scores: The readings, shape (N, sensors).
+        regression_gains: Each row's gain by the smooth regression, shape (N,).
     """
-    if readings.shape[1] > _MOST_SENSORS:
+    if scores.shape[1] > _MOST_SENSORS:
         return None
-    # A little jitter spreads each row's neighbours over the rows that tie with it.
-    points = readings + np.random.default_rng(0).normal(0, 1e-7, readings.shape)
-    middle = len(data) // 2
-    halves = slice(0, middle), slice(middle, len(data))
-    trees = [KDTree(points[half]) for half in halves]
 
-    def gains(most: int) -> tuple[Floats, Floats]:
-        found, rivals = [], []
-        for own, other, tree in zip(halves, halves[::-1], trees[::-1], strict=True):
-            rows = slice(own.start, min(own.start + most, own.stop))
-            near = data.regrets[other][tree.query(points[rows], _COUNTS[-1])[1]]
-            found.append([data.gains(near[:, :count].mean(axis=1), rows) for count in _COUNTS])
-            rivals.append(smooth[rows])
-        return np.hstack(found), np.hstack(rivals)
+    neighbours = _Neighbours(simulations, scores)
+    trial_gains = neighbours.gains(most_rows=_TRIAL_ROWS)
+    best = int(trial_gains.mean(axis=1).argmax())
 
-    local, rival = gains(_TRIAL_ROWS)
-    lead = (local - rival)[best := int(local.mean(axis=1).argmax())]
-    if lead.mean() <= _CLEAR_LEAD * lead.std(ddof=1) / np.sqrt(len(lead)):
+    trial_rows = [first_rows(half, _TRIAL_ROWS) for half in simulations.halves]
+    rival_gains = np.hstack([regression_gains[rows] for rows in trial_rows])
+    lead = average(trial_gains[best] - rival_gains)
+    if lead.value <= _CLEAR_LEAD * lead.error:
         return None
-    return gains(len(data))[0][best]
+    return neighbours.gains(most_rows=len(simulations))[best]
+
+
+class _Neighbours:
+    """Predicts the regrets in each half of the rows from the nearest rows of the other."""
+
+    def __init__(self, simulations: Simulations, scores: Floats) -> None:
+        self._simulations = simulations
+        rng = np.random.default_rng(seed=0)
+        self._points = scores + rng.normal(scale=_JITTER, size=scores.shape)
+        self._trees = [KDTree(self._points[half]) for half in simulations.halves]
+
+    def gains(self, *, most_rows: int) -> Floats:
+        """Return the gains in the first `most_rows` of each half, shape (len(_COUNTS), rows)."""
+        first, second = self._simulations.halves
+        first_tree, second_tree = self._trees
+        return np.hstack(
+            [
+                self._gains(first_rows(first, most_rows), training=second, tree=second_tree),
+                self._gains(first_rows(second, most_rows), training=first, tree=first_tree),
+            ]
+        )
+
+    def _gains(self, rows: slice, *, training: slice, tree: KDTree) -> Floats:
+        _, nearest = tree.query(self._points[rows], k=max(_COUNTS))
+        # The shape is (rows, neighbours, A - 1), with the nearest neighbour first.
+        nearby_regrets = self._simulations.regrets[training][nearest]
+
+        gains = []
+        for count in _COUNTS:
+            predicted = nearby_regrets[:, :count].mean(axis=1)
+            gains.append(self._simulations.gains(predicted, rows))
+        return np.array(gains)

@@ -1,58 +1,128 @@
 """The VoI of some readings, by a sparse Gaussian process that is scored on rows it has not seen."""
 
 from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from voiopt.core import Floats, Indices
+from voiopt.core import Floats
 from voiopt.execution import serial_blas
-from voiopt.problems.samples._data import FOLDS, Simulations
 from voiopt.problems.samples._neighbours import better_by_neighbours
+from voiopt.problems.samples._simulations import Estimate, Simulations, average, first_rows
 
-_NOISE_DRAWS = 4
-# Hyperparameters are fitted on enough rows to hold about this many telling ones.
-_TELLING_ROWS, _LEAST_ROWS, _MOST_ROWS = 100, 3_000, 20_000
+# Hyperparameters are fitted on enough rows to hold about this many of the minority.
+_WANTED_MINORITY_ROWS = 100
+# Fewer rows than this fit them poorly, and more take too long.
+_LEAST_TUNING_ROWS = 3_000
+_MOST_TUNING_ROWS = 20_000
 
 
-def estimate(data: Simulations, sensors: Indices, with_noise: bool = True) -> tuple[float, float]:
-    """Return the VoI of reading `sensors`, and its standard error."""
-    if not sensors:
-        return 0.0, 0.0
-    # Noise that we add ourselves can be averaged over, which lowers the error.
-    draws = range(_NOISE_DRAWS) if with_noise and data.is_noisy(sensors) else [None]
-    readings = [data.readings(sensors, draw) for draw in draws]
+class _Basis(Protocol):
+    """What `fit_basis` gives: M features on which the Gaussian process is a ridge regression."""
+
+    @property
+    def noise(self) -> float:
+        """The variance of the noise, which is the ridge."""
+
+    def features(self, inputs: Floats, /) -> Floats:
+        """Return the features of readings of shape (n, sensors), in shape (n, M)."""
+
+
+class _NormalEquations(NamedTuple):
+    """The sums over some rows for M features: XᵀX, shape (M, M), and Xᵀy, shape (M,)."""
+
+    gram: Floats
+    moment: Floats
+
+    def without(self, fold: "_NormalEquations") -> "_NormalEquations":
+        """Return the sums with this fold's rows taken out."""
+        return _NormalEquations(self.gram - fold.gram, self.moment - fold.moment)
+
+    def solve(self) -> Floats:
+        """Return the weights of the features, shape (M,)."""
+        weights = np.linalg.solve(self.gram, self.moment)
+        return np.asarray(weights, dtype=float)
+
+
+def estimate_voi(simulations: Simulations, draws: Sequence[Floats]) -> Estimate:
+    """Return the VoI of some sensors' readings.
+
+    Args:
+        simulations: The N rows.
+        draws: For each draw of the sensors' noise, the readings, shape (N, sensors).
+    """
     # These products are too small to gain from threads, which stall when cores are busy.
     with serial_blas():
-        predicted = np.stack(
-            [_held_out(data, readings, target) for target in data.regrets.T], axis=-1
-        )
-    gains = np.mean([data.gains(each) for each in predicted], axis=0)
-    if (local := better_by_neighbours(data, readings[0], data.gains(predicted[0]))) is not None:
-        gains = local
-    return max(float(gains.mean()), 0.0), float(gains.std(ddof=1) / np.sqrt(len(gains)))
+        by_action = [_predict(simulations, draws, regrets) for regrets in simulations.regrets.T]
+    by_draw = np.stack(by_action, axis=-1)
+    gains_by_draw = [simulations.gains(predicted) for predicted in by_draw]
+
+    gains = better_by_neighbours(simulations, draws[0], gains_by_draw[0])
+    if gains is None:
+        gains = np.mean(gains_by_draw, axis=0)
+
+    gain = average(gains)
+    return Estimate(max(gain.value, 0.0), gain.error)
 
 
-def _held_out(data: Simulations, readings: Sequence[Floats], target: Floats) -> Floats:
-    """Predict each row's target from the other folds, for each draw: shape (draws, N)."""
+def _predict(simulations: Simulations, draws: Sequence[Floats], regrets: Floats) -> Floats:
+    """Predict one action's regrets, (N,), each from the other folds. The shape is (draws, N)."""
+    # This loads torch, which takes seconds.
     from voiopt.surrogates.regression import fit_basis
 
-    centre, scale = target.mean(), target.std() or 1.0
-    standard, predicted = (target - centre) / scale, np.empty((len(readings), len(target)))
-    wanted = int(
-        np.clip(_TELLING_ROWS * len(data) / max(data.telling_rows, 1), _LEAST_ROWS, _MOST_ROWS)
-    )
-    halves = data.folds[: FOLDS // 2], data.folds[FOLDS // 2 :]
-    # Even the hyperparameters come from the other half of the rows.
-    for scored, other in (halves, halves[::-1]):
-        rows = slice(other[0].start, min(other[0].start + wanted, other[-1].stop))
-        basis = fit_basis(readings[0][rows], standard[rows])
-        grams, moments = [], []
-        for fold in (*scored, *other):
-            features = np.vstack([basis.features(each[fold]) for each in readings])
-            grams.append(features.T @ features / len(readings))
-            moments.append(features.T @ np.tile(standard[fold], len(readings)) / len(readings))
-        gram, moment = sum(grams) + basis.noise * np.eye(len(moments[0])), sum(moments)
-        for at, fold in enumerate(scored):
-            weights = np.linalg.solve(gram - grams[at], moment - moments[at])
-            predicted[:, fold] = [basis.features(each[fold]) @ weights for each in readings]
+    centre = regrets.mean()
+    scale = regrets.std() or 1.0
+    target = (regrets - centre) / scale
+    predicted = np.empty((len(draws), len(target)))
+
+    first, second = simulations.folds_by_half
+    for scored_folds, other_folds in ((first, second), (second, first)):
+        # Even the hyperparameters come from the other half of the rows.
+        tuning_rows = _tuning_rows(simulations, other_folds)
+        basis = fit_basis(draws[0][tuning_rows], target[tuning_rows])
+
+        fold_weights = _held_out_weights(basis, draws, target, scored_folds, other_folds)
+        for fold, weights in zip(scored_folds, fold_weights, strict=True):
+            predicted[:, fold] = [basis.features(scores[fold]) @ weights for scores in draws]
+
     return centre + scale * predicted
+
+
+def _tuning_rows(simulations: Simulations, folds: Sequence[slice]) -> slice:
+    """Return the rows, of these consecutive folds, on which to fit the hyperparameters."""
+    minority_rows = max(simulations.minority_rows, 1)
+    wanted = _WANTED_MINORITY_ROWS * len(simulations) / minority_rows
+    count = int(np.clip(wanted, _LEAST_TUNING_ROWS, _MOST_TUNING_ROWS))
+    return first_rows(slice(folds[0].start, folds[-1].stop), count)
+
+
+def _held_out_weights(
+    basis: _Basis,
+    draws: Sequence[Floats],
+    target: Floats,
+    scored_folds: Sequence[slice],
+    other_folds: Sequence[slice],
+) -> list[Floats]:
+    """For each scored fold, return the weights of the features, fitted on every fold but it."""
+    scored = [_normal_equations(basis, draws, target, fold) for fold in scored_folds]
+    others = [_normal_equations(basis, draws, target, fold) for fold in other_folds]
+    every = [*scored, *others]
+
+    ridge = basis.noise * np.eye(len(every[0].moment))
+    whole = _NormalEquations(
+        gram=ridge + sum(fold.gram for fold in every),
+        moment=np.asarray(sum(fold.moment for fold in every)),
+    )
+    return [whole.without(fold).solve() for fold in scored]
+
+
+def _normal_equations(
+    basis: _Basis, draws: Sequence[Floats], target: Floats, fold: slice
+) -> _NormalEquations:
+    """Average over the draws, so that a row counts once however many there are."""
+    features = np.vstack([basis.features(scores[fold]) for scores in draws])
+    targets = np.tile(target[fold], len(draws))
+    return _NormalEquations(
+        gram=features.T @ features / len(draws),
+        moment=features.T @ targets / len(draws),
+    )

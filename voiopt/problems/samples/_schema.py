@@ -18,21 +18,33 @@ from voiopt.files import (
 )
 from voiopt.problems.common import Layouts, SensorCount, SensorSearch
 
-MIN_ROWS, MAX_ROWS, MAX_SENSORS, MAX_ACTIONS = 100, 1_000_000, 40, 10
+# Fewer rows leave too few in each fold, and more do not fit in memory.
+MIN_ROWS = 100
+MAX_ROWS = 1_000_000
+# The screening regression has a term for every pair of sensors.
+_MAX_SENSORS = 40
+# Each further action takes a regression of its own.
+_MAX_ACTIONS = 10
 
-Actions = Annotated[list[Text], Field(min_length=2, max_length=MAX_ACTIONS)]
+Actions = Annotated[list[Text], Field(min_length=2, max_length=_MAX_ACTIONS)]
 
 
-def _source(value: Any) -> Any:
-    return value if callable(value) else check_table_input(value)
+def _check_table(value: Any) -> Any:
+    if callable(value):
+        return value
+    return check_table_input(value)
 
 
-def _record(value: Any) -> Any:
-    return function_name(value) if callable(value) else record_table_input(value)
+def _record_table(value: Any) -> Any:
+    if callable(value):
+        return function_name(value)
+    return record_table_input(value)
 
 
 class Samples(Settings):
-    table: Annotated[Any, Checked(_source, _record)]
+    """The section `[samples]`: the table or a function that makes it, and the actions' columns."""
+
+    table: Annotated[Any, Checked(_check_table, _record_table)]
     rows: Annotated[Whole, Field(ge=MIN_ROWS, le=MAX_ROWS)] = 100_000
     losses: Actions | None = None
     benefits: Actions | None = None
@@ -47,10 +59,13 @@ class Samples(Settings):
 
     @property
     def actions(self) -> list[str]:
+        """The actions, by the names of their columns."""
         return self.losses or self.benefits or []
 
 
 class Sensor(Settings):
+    """One of `[[sensors]]`. `noise` is the standard deviation of what is added to its column."""
+
     name: Text
     column: Text | None = None
     noise: NonNegative = 0.0
@@ -58,12 +73,16 @@ class Sensor(Settings):
 
 
 class Search(SensorSearch):
+    """The section `[search]`: the limits on a set of sensors."""
+
     max_sensors: SensorCount = 10
 
 
 class SamplesSettings(ProblemSettings):
+    """A whole problem file of the kind `samples`."""
+
     samples: Samples
-    sensors: Annotated[list[Sensor], Field(min_length=1, max_length=MAX_SENSORS)]
+    sensors: Annotated[list[Sensor], Field(min_length=1, max_length=_MAX_SENSORS)]
     search: Search = Search()
     layouts: Layouts
     sampling: Seeded = Seeded()

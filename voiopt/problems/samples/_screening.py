@@ -1,123 +1,179 @@
-"""A cheap regression: it weeds out columns that tell nothing, and steers the subset search."""
+"""A cheap regression: it weeds out sensors that tell nothing, and steers the subset search."""
 
-from collections.abc import Sequence
-from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc
 
-from voiopt.core import Design, Evaluation, Floats, Indices, Problem, Subset, space_of
-from voiopt.problems.samples._data import Simulations
+from voiopt.core import Floats, Indices
+from voiopt.problems.samples._simulations import Simulations, first_rows
+from voiopt.problems.samples._terms import TermLayout, term_values
 
-_KNOTS = np.array([-2.0, -1.0, 0.0, 1.0, 2.0])
-_PER_SENSOR = len(_KNOTS) + 1
-# A column stays if it improves the fit more than pure noise would once in this many tries.
-_ODDS_AGAINST_NOISE = 10_000
-_BLOCK, _BINS = 8192, 40
+# A sensor stays if it improves the fit more than pure noise would once in 10,000 tries.
+_SIGNIFICANCE = 1 / 10_000
+# The terms are computed for this many rows at a time, to save memory.
+_BLOCK_ROWS = 8192
+# This keeps the fit defined when terms repeat, as those of a reading with two levels do.
+_RIDGE = 1e-6
+# A fit leaves at least this share of the variance, so that an exact one is no division by 0.
+_LEAST_UNEXPLAINED = 1e-6
+# A fit is calibrated on bins of about this many rows, between at most this many edges.
+_ROWS_PER_BIN = 50
+_MOST_BIN_EDGES = 40
 
 
-class Screening:
-    """Least squares on a broken line in each reading, and the product of each pair."""
+class _NormalEquations(NamedTuple):
+    """The sums over some rows for T terms: XᵀX, shape (T, T), and XᵀY, shape (T, A - 1)."""
 
-    def __init__(self, data: Simulations, count: int, draw: int | None) -> None:
-        self._data, self._scores = data, data.readings(range(count), draw)
-        self._pairs = {
-            pair: 1 + count * _PER_SENSOR + at
-            for at, pair in enumerate(combinations(range(count), 2))
-        }
-        targets = data.regrets - data.regrets.mean(axis=0)
-        targets /= np.where(targets.std(axis=0) > 0, targets.std(axis=0), 1.0)
-        self._halves = slice(0, len(data) // 2), slice(len(data) // 2, len(data))
-        width = 1 + count * _PER_SENSOR + len(self._pairs)
-        self._grams, self._moments = (
-            np.zeros((2, width, width)),
-            np.zeros((2, width, targets.shape[1])),
+    gram: Floats
+    moments: Floats
+
+    def solve(self, columns: list[int]) -> Floats:
+        """Return the weights of a fit on only these terms, shape (len(columns), A - 1)."""
+        gram = self.gram[np.ix_(columns, columns)]
+        ridge = _RIDGE * np.eye(len(columns))
+        weights = np.linalg.solve(gram + ridge, self.moments[columns])
+        return np.asarray(weights, dtype=float)
+
+
+class _Fit(NamedTuple):
+    """A fit to all the rows: each action's residual sum of squares, and the number of terms."""
+
+    residuals: Floats
+    term_count: int
+
+
+class ScreeningRegression:
+    """Least squares of the regrets on simple terms of the readings.
+
+    The rows are summed once for all the sensors, so a fit on any few of them is one small solve.
+
+    Args:
+        simulations: The N rows.
+        scores: The readings of all J sensors, shape (N, J).
+    """
+
+    def __init__(self, simulations: Simulations, scores: Floats) -> None:
+        self._simulations = simulations
+        self._scores = scores
+        self._all_sensors = tuple(range(scores.shape[1]))
+        self._layout = TermLayout(len(self._all_sensors))
+        self._informative: dict[Indices, Indices] = {(): ()}
+
+        targets = _standardised(simulations.regrets)
+        self._by_half = [self._sum_over(half, targets) for half in simulations.halves]
+        first, second = self._by_half
+        self._whole = _NormalEquations(
+            gram=first.gram + second.gram,
+            moments=first.moments + second.moments,
         )
-        for half, gram, moments in zip(self._halves, self._grams, self._moments, strict=True):
-            for first in range(half.start, half.stop, _BLOCK):
-                rows = slice(first, min(first + _BLOCK, half.stop))
-                features = self._features(range(count), rows)
-                gram += features.T @ features
-                moments += features.T @ targets[rows]
-        self._gram, self._moment = self._grams.sum(axis=0), self._moments.sum(axis=0)
-        self._useful: dict[Indices, Indices] = {(): ()}
 
-    def _features(self, sensors: Sequence[int], rows: slice) -> Floats:
-        scores = self._scores[rows][:, list(sensors)]
-        bends = np.maximum(scores[:, :, None] - _KNOTS, 0)
-        lines = np.concatenate([scores[:, :, None], bends], axis=2).reshape(len(scores), -1)
-        first, second = np.triu_indices(len(sensors), 1)
-        return np.hstack([np.ones((len(scores), 1)), lines, scores[:, first] * scores[:, second]])
-
-    def _columns(self, sensors: Indices) -> list[int]:
-        own = (1 + sensor * _PER_SENSOR + at for sensor in sensors for at in range(_PER_SENSOR))
-        return [0, *own, *(self._pairs[pair] for pair in combinations(sensors, 2))]
-
-    def _weights(self, gram: Floats, moments: Floats, columns: list[int]) -> Floats:
-        ridge = 1e-6 * np.eye(len(columns))
-        return np.linalg.solve(gram[np.ix_(columns, columns)] + ridge, moments[columns]).astype(
-            float
-        )
-
-    def _unexplained(self, sensors: Indices) -> tuple[Floats, int]:
-        columns = self._columns(sensors)
-        explained = (self._weights(self._gram, self._moment, columns) * self._moment[columns]).sum(
-            axis=0
-        )
-        return np.maximum(len(self._data) - explained, 1e-6 * len(self._data)), len(columns)
-
-    def useful(self, sensors: Indices) -> Indices:
+    def informative(self, sensors: Indices) -> Indices:
         """Return `sensors` without those that add nothing to the rest, by an F test on each."""
-        if sensors not in self._useful:
-            left, terms = self._unexplained(sensors)
-            spare, chances = max(len(self._data) - terms, 1), []
-            fewer = [sensors[:at] + sensors[at + 1 :] for at in range(len(sensors))]
-            for subset in fewer:
-                without, kept = self._unexplained(subset)
-                gain = np.maximum(without / left - 1, 0).max() * spare
-                chances.append(fdtrc(terms - kept, spare, gain / (terms - kept)) * len(left))
-            weakest = int(np.argmax(chances))
-            telling = chances[weakest] < 1 / _ODDS_AGAINST_NOISE
-            self._useful[sensors] = sensors if telling else self.useful(fewer[weakest])
-        return self._useful[sensors]
+        if sensors not in self._informative:
+            self._informative[sensors] = self._eliminate(sensors)
+        return self._informative[sensors]
 
     def voi(self, sensors: Indices) -> float:
-        """Fit on each half of the rows, and score on the other."""
+        """Return a rough VoI, by fitting on each half of the rows and scoring on the other."""
         if not sensors:
             return 0.0
-        total, columns, regrets = 0.0, self._columns(sensors), self._data.regrets
-        features = [self._features(sensors, half) for half in self._halves]
-        for fit, score in ((0, 1), (1, 0)):
-            weights = self._weights(self._grams[fit], self._moments[fit], columns)
-            seen, unseen = features[fit] @ weights, features[score] @ weights
-            # The fit ranks rows well, but is a poor curve; the means of its bins mend that.
-            for action, (trained, new) in enumerate(zip(seen.T, unseen.T, strict=True)):
-                edges = np.quantile(
-                    trained, np.linspace(0, 1, min(_BINS, len(trained) // 50 + 2)) ** 2
-                )[1:-1]
-                bins, size = np.searchsorted(edges, trained), len(edges) + 1
-                sums = np.bincount(bins, regrets[self._halves[fit], action], size)
-                new[:] = (sums / np.maximum(np.bincount(bins, minlength=size), 1))[
-                    np.searchsorted(edges, new)
-                ]
-            total += self._data.gains(unseen, self._halves[score]).sum()
-        return max(total / len(self._data), 0.0)
+
+        simulations = self._simulations
+        halves = simulations.halves
+        columns = self._layout.columns(sensors)
+        terms = [self._terms(sensors, half) for half in halves]
+
+        total_gain = 0.0
+        for training, scored in ((0, 1), (1, 0)):
+            weights = self._by_half[training].solve(columns)
+            predicted = _calibrated(
+                terms[scored] @ weights,
+                fitted=terms[training] @ weights,
+                actual=simulations.regrets[halves[training]],
+            )
+            total_gain += simulations.gains(predicted, halves[scored]).sum()
+        return max(total_gain / len(simulations), 0.0)
+
+    def _terms(self, sensors: Indices, rows: slice) -> Floats:
+        return term_values(self._scores[rows][:, list(sensors)])
+
+    def _sum_over(self, rows: slice, targets: Floats) -> _NormalEquations:
+        term_count = self._layout.count
+        gram = np.zeros((term_count, term_count))
+        moments = np.zeros((term_count, targets.shape[1]))
+
+        for start in range(rows.start, rows.stop, _BLOCK_ROWS):
+            block = first_rows(slice(start, rows.stop), _BLOCK_ROWS)
+            terms = self._terms(self._all_sensors, block)
+            gram += terms.T @ terms
+            moments += terms.T @ targets[block]
+        return _NormalEquations(gram, moments)
+
+    def _eliminate(self, sensors: Indices) -> Indices:
+        """Drop the weakest sensor unless it is significant, and then test the rest again."""
+        full = self._fit(sensors)
+        subsets = [_without(sensors, sensor) for sensor in sensors]
+        p_values = [self._p_value(full, self._fit(subset)) for subset in subsets]
+
+        weakest = int(np.argmax(p_values))
+        if p_values[weakest] < _SIGNIFICANCE:
+            return sensors
+        return self.informative(subsets[weakest])
+
+    def _fit(self, sensors: Indices) -> _Fit:
+        columns = self._layout.columns(sensors)
+        weights = self._whole.solve(columns)
+        explained = (weights * self._whole.moments[columns]).sum(axis=0)
+
+        # A standardised target's sum of squares is the number of rows.
+        total = len(self._simulations)
+        residuals = np.maximum(total - explained, _LEAST_UNEXPLAINED * total)
+        return _Fit(residuals, term_count=len(columns))
+
+    def _p_value(self, full: _Fit, reduced: _Fit) -> float:
+        """Return how often noise would improve on `reduced` as much as `full` does."""
+        added_terms = full.term_count - reduced.term_count
+        residual_freedom = max(len(self._simulations) - full.term_count, 1)
+        improvements = np.maximum(reduced.residuals / full.residuals - 1, 0)
+        f_statistic = improvements.max() * residual_freedom / added_terms
+
+        # The action that gains most is tested, so Bonferroni's correction applies.
+        return fdtrc(added_terms, residual_freedom, f_statistic) * len(improvements)
 
 
-class StandIn(Problem):
-    """The cheap regression as a problem, whose designs lose their useless sensors."""
+def _without(sensors: Indices, dropped: int) -> Indices:
+    return tuple(sensor for sensor in sensors if sensor != dropped)
 
-    search_evaluations = 300
 
-    def __init__(self, name: str, variable: Subset, screening: Screening) -> None:
-        super().__init__([variable], name=name)
-        self._sensors, self._screening = space_of(variable), screening
-        self._values: dict[Indices, float] = {}
+def _standardised(regrets: Floats) -> Floats:
+    centred = regrets - regrets.mean(axis=0)
+    spread = centred.std(axis=0)
+    centred /= np.where(spread > 0, spread, 1.0)
+    return centred
 
-    def compute(self, design: Design) -> Evaluation:
-        chosen = self._sensors.indices(design["sensors"])
-        useful = self._screening.useful(chosen)
-        if useful not in self._values:
-            self._values[useful] = self._screening.voi(useful)
-        cost = self._sensors.cost(chosen)
-        return Evaluation(design=self._sensors.design(useful), voi=self._values[useful], cost=cost)
+
+def _calibrated(predicted: Floats, *, fitted: Floats, actual: Floats) -> Floats:
+    """Replace each prediction by the mean regret of the training rows with a like one.
+
+    The fit ranks rows well but is a poor curve, which the means of its bins mend.
+
+    Args:
+        predicted: The fit in the rows to score, shape (n, A - 1).
+        fitted: The fit in the training rows, shape (m, A - 1).
+        actual: The regrets in the training rows, shape (m, A - 1).
+    """
+    edge_count = min(_MOST_BIN_EDGES, len(fitted) // _ROWS_PER_BIN + 2)
+    bin_count = edge_count - 1
+    # Squaring narrows the bins at the low end, where another action beats the prior one.
+    levels = np.linspace(0, 1, edge_count) ** 2
+
+    calibrated = np.empty_like(predicted)
+    for action in range(predicted.shape[1]):
+        inner_edges = np.quantile(fitted[:, action], levels)[1:-1]
+        bins = np.searchsorted(inner_edges, fitted[:, action])
+        sums = np.bincount(bins, weights=actual[:, action], minlength=bin_count)
+        counts = np.bincount(bins, minlength=bin_count)
+        means = sums / np.maximum(counts, 1)
+        calibrated[:, action] = means[np.searchsorted(inner_edges, predicted[:, action])]
+    return calibrated

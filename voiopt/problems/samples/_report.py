@@ -1,0 +1,67 @@
+"""Words and draws the summary of a table of simulations."""
+
+from voiopt.core import Figure, ReportContent, Section, TextTable
+from voiopt.core.text import amount
+from voiopt.problems.samples._simulations import Estimate
+from voiopt.problems.samples._summary import Summary
+from voiopt.report import COLOURS, axis, chart, label, rule
+
+
+def render_summary(summary: Summary) -> ReportContent:
+    """Return this kind's share of the report."""
+    sensors = Section(
+        "Each sensor alone",
+        "Bars show two standard errors.",
+        [_sensors_chart(summary)],
+    )
+    actions = Section("The actions", table=_actions_table(summary))
+
+    return ReportContent(
+        sections=[sensors, actions],
+        assumptions=[
+            f"The {summary.row_count:,} rows are independent and equally likely.",
+            "Each reading is its column plus independent Gaussian noise, and one action is "
+            "chosen after all the readings.",
+            *summary.settings.search.described(),
+        ],
+        trust=[
+            "Each row is scored under a regression fitted to other rows, so the VoI errs on "
+            "the low side, the more so with few rows or many sensors.",
+            "A sensor counts only if it improves a simpler fit beyond chance. One that matters "
+            "only in a product of three or more is missed.",
+        ],
+    )
+
+
+def _sensors_chart(summary: Summary) -> Figure:
+    names = [label(sensor.name) for sensor in summary.settings.sensors]
+    series = [
+        _bars("as read", names, summary.vois, colour=COLOURS[0]),
+        _bars("known exactly (partial EVPI)", names, summary.partial_evpis, colour=COLOURS[1]),
+    ]
+    return chart(
+        series,
+        axis("Sensor", type="category"),
+        axis("Value of information", summary.settings.currency),
+        shapes=[rule("EVPI", y=summary.evpi)],
+    )
+
+
+def _bars(title: str, names: list[str], estimates: list[Estimate], *, colour: str) -> Figure:
+    return {
+        "type": "bar",
+        "name": title,
+        "x": names,
+        "y": [estimate.value for estimate in estimates],
+        "error_y": {"array": [2 * estimate.error for estimate in estimates]},
+        "marker": {"color": colour},
+    }
+
+
+def _actions_table(summary: Summary) -> TextTable:
+    currency = summary.settings.currency
+    rows = [
+        [action.name, amount(action.mean_loss, currency), f"{action.best_share:.1%}"]
+        for action in summary.actions
+    ]
+    return TextTable(["Action", "Mean loss", "Best in"], rows)

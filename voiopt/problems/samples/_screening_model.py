@@ -1,0 +1,31 @@
+"""The screening model: a rough and cheap version of the problem, for searches to explore."""
+
+from voiopt.core import Design, Evaluation, Indices, Problem, Subset, space_of
+from voiopt.problems.samples._screening import ScreeningRegression
+
+
+class ScreeningModel(Problem):
+    """The screening regression as a problem.
+
+    An evaluation holds the design without its uninformative sensors, at the cost of all of them.
+    """
+
+    search_evaluations = 300
+
+    def __init__(self, name: str, variable: Subset, regression: ScreeningRegression) -> None:
+        super().__init__([variable], name=name)
+        self._space = space_of(variable)
+        self._regression = regression
+        self._vois: dict[Indices, float] = {}
+
+    def compute(self, design: Design) -> Evaluation:
+        chosen = self._space.indices(design["sensors"])
+        informative = self._regression.informative(chosen)
+        if informative not in self._vois:
+            self._vois[informative] = self._regression.voi(informative)
+
+        return Evaluation(
+            design=self._space.design(informative),
+            voi=self._vois[informative],
+            cost=self._space.cost(chosen),
+        )
