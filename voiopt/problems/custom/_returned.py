@@ -1,52 +1,112 @@
-"""Reads what the user's function returns."""
+"""Reads what the user's function returns.
+
+A return value of the wrong form stops the search, since no other design would mend it. One of the
+right form that holds no usable numbers is a failure of that design alone.
+"""
 
 import json
 import math
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, NamedTuple
 
 from voiopt.core import Evaluation, InputError, plain, shown
 
-_AMOUNTS = ("voi", "voi_se", "cost", "prior_loss", "posterior_loss", "evpi")
-_KEYS = (*_AMOUNTS, "constraints")
+# What a tuple holds, in order.
+_TUPLE_KEYS = ("voi", "voi_se", "cost")
+_AMOUNT_KEYS = (*_TUPLE_KEYS, "prior_loss", "posterior_loss", "evpi")
+# Any other key goes to the evaluation's details.
+_KNOWN_KEYS = (*_AMOUNT_KEYS, "constraints")
+# A key this like a missing one, as "costs" is like "cost", is a slip and not a detail.
+_SLIP_LIKENESS = 0.85
 
 
-def as_mapping(returned: Any, limits: Sequence[str]) -> Mapping[str, Any]:
-    """Return the values by name. Raises `InputError` for a form that no other design would mend."""
+class ReturnedValues(NamedTuple):
+    """What the function returned, checked.
+
+    Attributes:
+        amounts: The finite amounts that it gave, under their names in an `Evaluation`.
+        constraints: By name, how far the design is past each limit.
+        details: Everything else, as data for JSON.
+    """
+
+    amounts: dict[str, float]
+    constraints: dict[str, float]
+    details: dict[str, Any]
+
+
+def check_form(returned: Any, limits: Sequence[str]) -> Mapping[str, Any]:
+    """Return the values by name, or raise `InputError` if their form is wrong."""
+    named = _by_name(returned)
+    _refuse_misspelt_keys(named)
+    _check_constraint_names(named, limits)
+    return named
+
+
+def read_values(named: Mapping[str, Any]) -> ReturnedValues:
+    """Convert what `check_form` gave. Raises `TypeError` or `ValueError` if it is unusable."""
+    amounts = {key: float(named[key]) for key in _AMOUNT_KEYS if key in named}
+    excesses = named.get("constraints", {})
+    constraints = {name: float(excess) for name, excess in excesses.items()}
+
+    numbers = [*amounts.values(), *constraints.values()]
+    all_finite = all(math.isfinite(number) for number in numbers)
+    negative_error = amounts.get("voi_se", 0) < 0
+    if "voi" not in amounts or not all_finite or negative_error:
+        raise ValueError(f"it returned {shown(named)}; it needs finite values, and voi_se ≥ 0")
+
+    extras = {key: value for key, value in named.items() if key not in _KNOWN_KEYS}
+    # The round trip makes the details the same whether or not they come back from a log.
+    as_json = json.dumps(plain(extras), default=str)
+    return ReturnedValues(amounts, constraints, details=json.loads(as_json))
+
+
+def _by_name(returned: Any) -> Mapping[str, Any]:
     if isinstance(returned, Evaluation):
-        given = {key: getattr(returned, key) for key in _KEYS}
-        returned = returned.details | {key: each for key, each in given.items() if each is not None}
+        return _from_evaluation(returned)
     if isinstance(returned, tuple | list):
-        if len(returned) != 3:
-            raise InputError(
-                f"The function returned {shown(returned)}. Return (voi, voi_se, cost), or a dict "
-                "that names its values."
-            )
-        returned = dict(zip(_AMOUNTS, returned, strict=False))
-    if not isinstance(returned, Mapping):
-        returned = {"voi": returned}
-    missing = [key for key in ("voi", "voi_se", "cost") if key not in returned]
-    for key in returned.keys() - _KEYS:
-        if close := get_close_matches(str(key).lower(), missing, n=1, cutoff=0.85):
-            raise InputError(f"The function returned the key {key!r}. Did you mean {close[0]!r}?")
-    constraints = returned.get("constraints", {})
-    names = set(constraints) if isinstance(constraints, Mapping) else None
-    if names is None or (returned.get("voi") is not None and names != set(limits)):
+        return _from_tuple(returned)
+    if isinstance(returned, Mapping):
+        return returned
+    return {"voi": returned}
+
+
+def _from_evaluation(evaluation: Evaluation) -> dict[str, Any]:
+    named = dict(evaluation.details)
+    for key in _KNOWN_KEYS:
+        value = getattr(evaluation, key)
+        if value is not None:
+            named[key] = value
+    return named
+
+
+def _from_tuple(returned: Sequence[Any]) -> dict[str, Any]:
+    if len(returned) != len(_TUPLE_KEYS):
         raise InputError(
-            f"The function returned the constraints {shown(constraints)}, and limits is "
-            f"{list(limits)}. Return a dict with the same names."
+            f"The function returned {shown(returned)}. Return (voi, voi_se, cost), or a dict "
+            "that names its values."
         )
-    return returned
+    return dict(zip(_TUPLE_KEYS, returned, strict=True))
 
 
-def read_values(returned: Mapping[str, Any]) -> dict[str, Any]:
-    """Return an evaluation's amounts, constraints and details. Raises an error if unusable."""
-    amounts = {key: float(returned[key]) for key in _AMOUNTS if key in returned}
-    constraints = {name: float(by) for name, by in returned.get("constraints", {}).items()}
-    finite = all(map(math.isfinite, [*amounts.values(), *constraints.values()]))
-    if "voi" not in amounts or not finite or amounts.get("voi_se", 0) < 0:
-        raise ValueError(f"it returned {shown(returned)}; it needs finite values, and voi_se ≥ 0")
-    details = plain({key: value for key, value in returned.items() if key not in _KEYS})
-    details = json.loads(json.dumps(details, default=str))
-    return amounts | {"constraints": constraints, "details": details}
+def _refuse_misspelt_keys(named: Mapping[str, Any]) -> None:
+    missing = [key for key in _TUPLE_KEYS if key not in named]
+    unknown = [key for key in named if key not in _KNOWN_KEYS]
+    for key in unknown:
+        close = get_close_matches(str(key).lower(), missing, n=1, cutoff=_SLIP_LIKENESS)
+        if close:
+            raise InputError(f"The function returned the key {key!r}. Did you mean {close[0]!r}?")
+
+
+def _check_constraint_names(named: Mapping[str, Any], limits: Sequence[str]) -> None:
+    constraints = named.get("constraints", {})
+    if isinstance(constraints, Mapping):
+        # A function that has no value for this design need not state its constraints.
+        has_no_value = named.get("voi") is None
+        if has_no_value or set(constraints) == set(limits):
+            return
+
+    raise InputError(
+        f"The function returned the constraints {shown(constraints)}, and limits is "
+        f"{list(limits)}. Return a dict with the same names."
+    )
