@@ -16,7 +16,6 @@ from voiopt.plugins.optuna import BayesSampler
 from voiopt.plugins.pymoo import SurrogateAssisted
 
 WORTH = {"a": 5.0, "b": 0.3, "c": 3.0, "d": 0.1, "e": 1.5, "f": 0.2}
-FOUR = [voiopt.Subset("parts", list("abce")), voiopt.Real("tuning", 0, 1)]
 VARIABLES = [voiopt.Subset("parts", list(WORTH)), voiopt.Real("tuning", 0, 1)]
 
 
@@ -34,13 +33,13 @@ def custom(function, variables=VARIABLES):
 
 
 def by_method(problem):
-    return voiopt.optimize(problem, evaluations=24).front
+    return voiopt.optimize(problem, evaluations=32).front
 
 
 def by_pymoo(problem):
     adapter = voiopt.as_pymoo(problem)
     return list(
-        map(adapter.decode, minimize(adapter, SurrogateAssisted(), ("n_eval", 24), seed=0).X)
+        map(adapter.decode, minimize(adapter, SurrogateAssisted(), ("n_eval", 32), seed=0).X)
     )
 
 
@@ -49,16 +48,16 @@ def by_optuna(problem):
     study = optuna.create_study(
         directions=objective.directions, sampler=BayesSampler(problem, seed=0)
     )
-    study.optimize(objective, n_trials=18)
+    study.optimize(objective, n_trials=24)
     return list(map(objective.decode, study.best_trials))
 
 
 @pytest.mark.parametrize("search", [by_method, by_pymoo, by_optuna])
 def test_surrogate_assisted_search_finds_a_known_front(search):
-    truth, ranked = custom(exact), sorted("abce", key=WORTH.get, reverse=True)
-    best = truth.evaluate_many({"parts": ranked[:size], "tuning": 0.7} for size in range(5))
-    found = truth.evaluate_many(each.design for each in search(custom(noisy, FOUR)))
-    assert hypervolume(found, 4) > 0.97 * hypervolume(best, 4)
+    truth, ranked = custom(exact), sorted(WORTH, key=WORTH.get, reverse=True)
+    best = truth.evaluate_many({"parts": ranked[:size], "tuning": 0.7} for size in range(7))
+    found = truth.evaluate_many(each.design for each in search(custom(noisy)))
+    assert hypervolume(found, 6) > 0.97 * hypervolume(best, 6)
 
 
 def test_a_lucky_winner_is_evaluated_again_on_fresh_draws():
