@@ -71,18 +71,39 @@ def test_a_reading_that_settles_the_loss_is_worth_the_evpi_however_sharply(fails
     assert 0.95 * found.evpi < found.voi <= found.evpi
 
 
-def test_layouts_and_limits_are_as_for_a_field(table):
-    problem = case_problem(
-        "p2 read",
-        table[:3000],
-        sensors=[{"name": "p1", "cost": 9}, {"name": "p1 - p2"}],
+def with_limits(table, reading_cost):
+    """The current layout is p1, which is required. The forbidden sensor would tell all for free."""
+    return voiopt.build(
+        "samples",
+        samples={"table": table[:3000], "benefits": ["none", "p1 - p2"]},
+        sensors=[
+            {"name": "reading", "column": "p2", "cost": reading_cost},
+            {"name": "p1", "cost": 9},
+            {"name": "p1 - p2"},
+        ],
+        layouts={"current": ["p1"]},
+        search={"required": ["p1"], "forbidden": ["p1 - p2"]},
     )
-    settings = problem.settings | {"layouts": {"current": ["p1"]}}
-    settings["samples"] = settings["samples"] | {"table": table[:3000]}
-    settings["search"] = {"required": ["p1"], "forbidden": ["p1 - p2"]}
-    result = voiopt.optimize(voiopt.build(**settings))
-    assert result.baselines["current"][0].cost == result.front[0].cost == 9
-    assert result.front[-1].design == {"sensors": ["reading", "p1"]}
+
+
+@pytest.mark.parametrize("method", ["auto", "nsga2"])
+def test_layouts_and_limits_are_as_for_a_field(table, method):
+    result = voiopt.optimize(with_limits(table, reading_cost=1), method=method)
+    assert result.front[0] == result.baselines["current"][0]
+    assert [point.design["sensors"] for point in result.front] == [["p1"], ["reading", "p1"]]
+    assert [point.cost for point in result.front] == [9, 10]
+
+
+def test_a_free_sensor_pushes_the_required_layout_off_the_front(table):
+    problem = with_limits(table, reading_cost=0)
+    result = voiopt.optimize(problem)
+    required = problem.evaluate({"sensors": ["p1"]})
+    both = problem.evaluate({"sensors": ["reading", "p1"]})
+
+    assert result.baselines["current"] == [required]
+    assert result.front == [both]
+    assert both.cost == required.cost == 9
+    assert both.voi > required.voi
 
 
 def test_too_few_failures_are_flagged(table):
