@@ -106,6 +106,20 @@ def test_a_free_sensor_pushes_the_required_layout_off_the_front(table):
     assert both.voi > required.voi
 
 
+def test_a_required_sensor_that_tells_nothing_stays_in_the_search():
+    a, b, c, d, junk = np.random.default_rng(0).standard_normal((5, 3000))
+    margin = a * b + 0.25 * c + 0.25 * d
+    columns = {"a": a, "b": b, "c": c, "d": d, "junk": junk}
+    problem = voiopt.build(
+        "samples",
+        samples={"table": columns | {"up": margin, "down": -margin}, "losses": ["up", "down"]},
+        sensors=[{"name": name, "cost": 0.01} for name in columns],
+        search={"max_sensors": 3, "required": ["junk"]},
+    )
+    best = voiopt.optimize(problem, method="nsga2").best
+    assert best.design == {"sensors": ["a", "b", "junk"]}
+
+
 def test_too_few_failures_are_flagged(table):
     with pytest.warns(voiopt.VoioptWarning, match="of 1,000 rows call for another action"):
         case_problem("margin, x read", table[:1000])

@@ -7,7 +7,8 @@ from voiopt.problems.samples._screening import ScreeningRegression
 class ScreeningModel(Problem):
     """The screening regression as a problem.
 
-    An evaluation holds the design without its uninformative sensors, at the cost of all of them.
+    An evaluation holds the design without its uninformative sensors, unless they are required.
+    Its cost is that of all of them.
     """
 
     search_evaluations = 300
@@ -24,8 +25,10 @@ class ScreeningModel(Problem):
         if informative not in self._vois:
             self._vois[informative] = self._regression.voi(informative)
 
+        # Without a required sensor the design would be infeasible, however little that tells.
+        kept = [sensor for sensor in chosen if sensor in informative or sensor in self._space.base]
         return Evaluation(
-            design=self._space.design(informative),
+            design=self._space.design(kept),
             voi=self._vois[informative],
             cost=self._space.cost(chosen),
         )
