@@ -1,124 +1,110 @@
 """How far VoI is from having diminishing returns.
 
-The submodularity ratio is Das and Kempe's, and the curvature Bian et al.'s. Both are extremes over
-all subsets, so a sample can only make them look better than they are.
+The ratio and the curvature are extremes over all subsets, so a sample can only make them look
+better than they are.
 """
-
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from voiopt.core import Floats, Indices, SubsetScorer
+from voiopt.core import SubsetScorer
+from voiopt.search._lattice import Lattice, Submodularity, Values
+from voiopt.search._subsets import addition_scores, best_entry, items_in, with_item, with_items
 
-EXACT_ITEMS = 12
-
-_GROUP = 5
-_MOST_SAMPLES = 200
-_NOMINAL_SECONDS = 1.5
+# Up to this many optional items, all of their 4,096 subsets are measured.
+_MAX_EXACT_ITEMS = 12
+# With more, each sample is every subset of this many random items.
+_GROUP_SIZE = 5
+# The scorer's nominal time that the samples may take, between the next two limits.
+_SAMPLING_SECONDS = 1.5
+_MIN_SAMPLES = 10
+_MAX_SAMPLES = 200
+# The nominal time allowed for scoring every pair.
+_PAIR_SECONDS = 3.0
 # Gains under this share of the best single item's are taken as nothing.
-_NEGLIGIBLE = 1e-4
-
-Values = Callable[[Sequence[Indices]], Floats]
-
-
-@dataclass(frozen=True)
-class Synergy:
-    """With `context` in place, `pair` gains `together`, and its items on their own `apart`."""
-
-    context: Indices
-    pair: tuple[int, int]
-    together: float
-    apart: float
-
-
-@dataclass(frozen=True)
-class Submodularity:
-    """A ratio of 1 means diminishing returns, and a curvature of 0 that gains never fall.
-
-    `violations` is the share of cases in which one item raises another's gain, and `worst` the
-    largest such case.
-    """
-
-    exact: bool
-    ratio: float
-    curvature: float
-    violations: float
-    worst: Synergy | None
+_NEGLIGIBLE_SHARE = 1e-4
+# If no single item gains anything, the threshold must still be above 0.
+_LEAST_SPREAD = 1e-300
 
 
 def diagnose(scorer: SubsetScorer, exact_values: Values, rng: np.random.Generator) -> Submodularity:
-    """Measure on all subsets of up to `EXACT_ITEMS` free items, and otherwise on samples."""
+    """Measure diminishing returns: on every subset if there are few items, and else on samples.
+
+    Args:
+        scorer: Gives the subsets, and scores the samples.
+        exact_values: Gives the values if every subset is measured.
+        rng: Draws the samples.
+    """
     space = scorer.space
-    base, free = space.base, np.flatnonzero(space.addable(space.base)).tolist()
-    singles = scorer.values([base, *(tuple(sorted((*base, item))) for item in free)])
-    floor = _NEGLIGIBLE * max(float(np.ptp(np.nan_to_num(singles, neginf=0.0))), 1e-300)
-    if len(free) <= EXACT_ITEMS:
-        return Submodularity(True, *_measure(exact_values, base, free, floor))
+    optional = items_in(space.addable(space.base))
+    negligible = _negligible_gain(scorer, optional)
+    if len(optional) <= _MAX_EXACT_ITEMS:
+        return Lattice(exact_values, space.base, optional, negligible=negligible).measure()
 
-    samples = int(np.clip(_NOMINAL_SECONDS / scorer.score_seconds / 2**_GROUP, 10, _MOST_SAMPLES))
-    found = []
-    for _ in range(samples):
-        drawn = rng.permutation(free).tolist()
-        room = max(space.max_size - len(base) - _GROUP, 0)
-        context = tuple(sorted((*base, *drawn[_GROUP : _GROUP + rng.integers(room + 1)])))
-        found.append(_measure(scorer.values, context, drawn[:_GROUP], floor))
-    share = float(np.mean([each[2] for each in found]))
-    # Random groups seldom hold partners, so the best pair is sought out, but not counted.
-    if len(free) ** 2 * scorer.score_seconds < 2 * _NOMINAL_SECONDS and (
-        pair := _best_pair(scorer)
-    ):
-        found.append(_measure(scorer.values, base, pair, floor))
-    ratios, curvatures, _, synergies = zip(*found, strict=True)
-    worst = max(filter(None, synergies), key=lambda each: each.together - each.apart, default=None)
-    return Submodularity(False, min(ratios), max(curvatures), share, worst)
+    samples = [
+        _random_lattice(scorer, optional, rng, negligible=negligible).measure()
+        for _ in range(_sample_count(scorer))
+    ]
+    violations = float(np.mean([sample.violations for sample in samples]))
 
+    # Random groups seldom hold partners, so the best pair is sought out. As it is no random
+    # sample, it does not count towards the share of violations.
+    pairs_affordable = len(optional) ** 2 * scorer.score_seconds < _PAIR_SECONDS
+    pair = _best_pair(scorer) if pairs_affordable else None
+    if pair is not None:
+        samples.append(Lattice(scorer.values, space.base, pair, negligible=negligible).measure())
 
-def _best_pair(scorer: SubsetScorer) -> list[int]:
-    space, base = scorer.space, scorer.space.base
-    free = space.addable(base)
-    alone = np.where(free, scorer.additions([base], free[None])[0], 0)
-    firsts = np.flatnonzero(free).tolist()
-    subsets = [tuple(sorted((*base, item))) for item in firsts]
-    together = scorer.additions(subsets, np.array(list(map(space.addable, subsets))))
-    excess = np.nan_to_num(together - alone - alone[firsts, None], nan=-np.inf, neginf=-np.inf)
-    row, second = divmod(int(excess.argmax()), len(alone))
-    return [firsts[row], second] if np.isfinite(excess[row, second]) else []
+    synergies = [sample.worst for sample in samples if sample.worst is not None]
+    return Submodularity(
+        exact=False,
+        ratio=min(sample.ratio for sample in samples),
+        curvature=max(sample.curvature for sample in samples),
+        violations=violations,
+        worst=max(synergies, key=lambda synergy: synergy.together - synergy.apart, default=None),
+    )
 
 
-def _measure(
-    values: Values, context: Indices, items: list[int], floor: float
-) -> tuple[float, float, float, Synergy | None]:
-    """Return the ratio, curvature, share of violations and worst one, over all sets of `items`."""
-    masks, bits = np.arange(2 ** len(items)), 1 << np.arange(len(items))
-    holds = (masks[:, None] & bits) > 0
-    subsets = [tuple(sorted((*context, *np.array(items, int)[row].tolist()))) for row in holds]
-    value = values(subsets)
-    value = np.where(np.isfinite(value), value, 0.0)
-    gains = value[masks[:, None] | bits] - value[:, None]
+def _negligible_gain(scorer: SubsetScorer, optional: list[int]) -> float:
+    base = scorer.space.base
+    singles = [with_item(base, item) for item in optional]
+    scores = np.nan_to_num(scorer.values([base, *singles]), neginf=0.0)
+    spread = float(np.ptp(scores))
+    return _NEGLIGIBLE_SHARE * max(spread, _LEAST_SPREAD)
 
-    ratio = 1.0
-    for held in masks:
-        added = masks[masks & held == 0]
-        jointly = value[held | added] - value[held]
-        counted = jointly > floor
-        ratio = np.min((holds[added[counted]] @ gains[held]) / jointly[counted], initial=ratio)
 
-    peak = gains.copy()
-    for bit in bits:
-        peak = np.maximum(peak, peak[masks & ~bit])
-    counted = ~holds & (peak > floor)
-    curvature = 1 - np.min(gains[counted] / peak[counted], initial=1.0)
+def _sample_count(scorer: SubsetScorer) -> int:
+    affordable = _SAMPLING_SECONDS / scorer.score_seconds / 2**_GROUP_SIZE
+    return int(np.clip(affordable, _MIN_SAMPLES, _MAX_SAMPLES))
 
-    # excess[mask, i, j]: how much j raises the gain of i.
-    excess = gains[masks[:, None] | bits].transpose(0, 2, 1) - gains[:, :, None]
-    cases = ~holds[:, :, None] & ~holds[:, None] & (bits[:, None] < bits)
-    violated, worst = cases & (excess > floor), None
-    if violated.any():
-        mask, i, j = np.unravel_index(np.where(cases, excess, 0).argmax(), excess.shape)
-        apart = float(gains[mask, i] + gains[mask, j])
-        worst = Synergy(
-            subsets[mask], (items[i], items[j]), apart + float(excess[mask, i, j]), apart
-        )
-    share = float(violated.sum() / max(cases.sum(), 1))
-    return float(np.clip(ratio, 0, 1)), float(np.clip(curvature, 0, 1)), share, worst
+
+def _random_lattice(
+    scorer: SubsetScorer, optional: list[int], rng: np.random.Generator, *, negligible: float
+) -> Lattice:
+    """Return the lattice of a random group of items, in a random context that leaves it room."""
+    space = scorer.space
+    shuffled = rng.permutation(optional).tolist()
+    group = shuffled[:_GROUP_SIZE]
+    others = shuffled[_GROUP_SIZE:]
+
+    room = max(space.max_size - len(space.base) - _GROUP_SIZE, 0)
+    context_size = rng.integers(room + 1)
+    context = with_items(space.base, others[:context_size])
+    return Lattice(scorer.values, context, group, negligible=negligible)
+
+
+def _best_pair(scorer: SubsetScorer) -> list[int] | None:
+    """Return the two items that gain most from each other, or None if no pair is allowed."""
+    space = scorer.space
+    addable = space.addable(space.base)
+    alone = np.where(addable, addition_scores(scorer, space.base, addable), 0)
+
+    first_items = items_in(addable)
+    singles = [with_item(space.base, item) for item in first_items]
+    partners = np.array([space.addable(single) for single in singles])
+    together = scorer.additions(singles, partners)
+
+    synergies = together - alone - alone[first_items, None]
+    synergies = np.nan_to_num(synergies, nan=-np.inf, neginf=-np.inf)
+    row, second_item = best_entry(synergies)
+    if not np.isfinite(synergies[row, second_item]):
+        return None
+    return [first_items[row], second_item]
