@@ -1,15 +1,22 @@
 """The `hull` example's structure: strains in µε from thickness loss and load.
 
 Three bays of 2,400 mm lie between floors, with longitudinals 800 mm apart under a 14 mm plate. The
-middle bay's two middle strips are the watched plate, and the rest are its neighbours.
+middle bay's two middle strips are the monitored plate, and the rest are its neighbours. Lengths
+are in mm.
 """
 
 import numpy as np
 from panel import Panel
 
-PLATE = 14.0
+PLATE_THICKNESS = 14.0
 # 13 m of grain at 0.8 t/m³, in MPa, at the top of the heap.
 FULL_PRESSURE = 0.102
+# The heap peaks beyond one corner. It falls by this share of a full hold over the panel's length,
+_HEAP_FALL_ALONG = 0.1
+# and by this share over its width.
+_HEAP_FALL_ACROSS = 0.08
+
+_MICROSTRAIN = 1e6
 
 RANGES = {
     "loss": (0.0, 2.5),
@@ -18,9 +25,10 @@ RANGES = {
     "stress": (-50.0, 150.0),
 }
 
-# Rows A to D lie under the middle of a plate strip, and S and T on a longitudinal's flange.
-# B3 to B5 and C3 to C5 are the paper's 2 × 3 pattern.
+# The y of each row of gauges. A to D lie under the middle of a plate strip, and S and T on a
+# longitudinal's flange. B3 to B5 and C3 to C5 are the paper's 2 × 3 pattern.
 _ROWS = {"A": 400, "T": 800, "B": 1200, "S": 1600, "C": 2000, "D": 2800}
+# The x of each gauge in a row.
 _STATIONS = (1300, 2700, 3100, 3700, 4300, 5900)
 GAUGES = {
     f"{row}{number}": (float(x), float(y))
@@ -29,6 +37,9 @@ GAUGES = {
 }
 
 _PANEL = Panel()
+# The monitored plate lies between the inner floors, and between the outer longitudinals.
+_MONITORED_X = (2400, 4800)
+_MONITORED_Y = (800, 2400)
 
 
 def strains(
@@ -37,20 +48,30 @@ def strains(
     """Return the longitudinal strain at each of `GAUGES`, in µε.
 
     Args:
-        loss, neighbour_loss: The loss of plate thickness, in mm.
+        loss: The loss of thickness of the monitored plate, in mm.
+        neighbour_loss: The loss of thickness of all the other plates, in mm.
         filling: The share of the hold that is full.
         stress: The hull girder's stress in the inner bottom, in MPa; tension is positive.
+        panel: The FE model, which may be given another mesh.
     """
 
     def thickness(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        watched = (abs(x - 3600) < 1200) & (abs(y - 1600) < 800)
-        return PLATE - np.where(watched, loss, neighbour_loss)
+        monitored = _between(x, *_MONITORED_X) & _between(y, *_MONITORED_Y)
+        return PLATE_THICKNESS - np.where(monitored, loss, neighbour_loss)
 
     def pressure(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        # The heap peaks beyond one corner of the panel.
-        return FULL_PRESSURE * (filling - 0.1 * x / 7200 - 0.08 * y / 3200)
+        fall_along = _HEAP_FALL_ALONG * x / _PANEL.length
+        fall_across = _HEAP_FALL_ACROSS * y / _PANEL.width
+        return FULL_PRESSURE * (filling - fall_along - fall_across)
+
+    solution = panel.solve(thickness, pressure, stress)
 
     points = np.array(list(GAUGES.values())).T
-    on_flange = np.isin(points[1], panel.stiffeners)
-    depths = np.where(on_flange, panel.section.depth, thickness(*points) / 2)
-    return 1e6 * panel.strain(panel.solve(thickness, pressure, stress), points, depths)
+    x, y = points
+    on_flange = np.isin(y, panel.stiffeners)
+    depths = np.where(on_flange, panel.section.depth, thickness(x, y) / 2)
+    return _MICROSTRAIN * panel.strain(solution, points, depths)
+
+
+def _between(values: np.ndarray, low: float, high: float) -> np.ndarray:
+    return (low < values) & (values < high)

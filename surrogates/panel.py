@@ -1,6 +1,6 @@
-"""A stiffened inner-bottom panel in scikit-fem. Units are mm and MPa.
+"""An illustrative stiffened inner-bottom panel in scikit-fem. Units are mm and MPa.
 
-It stands in for a three-hold model of a bulk carrier. The plate is a Mindlin plate plus a
+It takes the place of a three-hold model of a bulk carrier. The plate is a Mindlin plate plus a
 membrane on biquadratic elements, and the longitudinals are eccentric Timoshenko beams below it.
 x runs along the ship, y across it and z up; a point at height z moves by (u + z·θx, v + z·θy, w).
 """
@@ -13,20 +13,49 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
-from skfem import Basis, BilinearForm, ElementQuad2, InteriorFacetBasis, LinearForm, MeshQuad
+from skfem import Basis, ElementQuad2, InteriorFacetBasis, LinearForm, MeshQuad
+from strain_energy import (
+    THETA_X,
+    THETA_Y,
+    UNKNOWNS,
+    Square,
+    Term,
+    U,
+    V,
+    W,
+    X,
+    Y,
+    assemble,
+    zero_stiffness,
+)
 
-MODULUS, POISSON = 206_000.0, 0.3
+# Structural steel.
+MODULUS = 206_000.0
+POISSON = 0.3
 SHEAR_MODULUS = MODULUS / (2 * (1 + POISSON))
-U, V, W, THETA_X, THETA_Y = range(5)
+PLANE_STRESS_MODULUS = MODULUS / (1 - POISSON**2)
+# Mindlin's factor for shear that is parabolic through the thickness.
+SHEAR_CORRECTION = 5 / 6
+
+# A gauge reads the mean strain over this length.
+GAUGE_LENGTH = 100.0
+
+# The order of quadrature that integrates biquadratic elements in full.
+_FULL_ORDER = 4
+# Shear is under-integrated, or thin plates and slender beams would lock.
+_REDUCED_ORDER = 2
+
+# The transverse shear strains.
+_SHEAR_XZ = [Term(W, along=X), Term(THETA_X)]
+_SHEAR_YZ = [Term(W, along=Y), Term(THETA_Y)]
 
 Field = Callable[[np.ndarray, np.ndarray], Any]
-Strain = list[tuple[int, int | None, float]]
-"""A sum of terms (unknown, the axis of its derivative or None, factor)."""
+"""A function of x and y."""
 
 
 @dataclass(frozen=True)
 class Tee:
-    """A longitudinal's section. Depths are from the plate's middle surface."""
+    """A longitudinal's section. Its web starts `plate_offset` below the plate's middle surface."""
 
     web_height: float = 300.0
     web_thickness: float = 11.0
@@ -36,13 +65,19 @@ class Tee:
 
     @property
     def depth(self) -> float:
+        """The distance from the plate's middle surface down to the flange's outer face."""
         return self.plate_offset + self.web_height + self.flange_thickness
 
     def moment(self, power: int) -> float:
         """Return the integral of z to this power over the section."""
-        top, knee, n = -self.plate_offset, -self.plate_offset - self.web_height, power + 1
-        web = self.web_thickness * (top**n - knee**n)
-        return (web + self.flange_width * (knee**n - (-self.depth) ** n)) / n
+        web_top = -self.plate_offset
+        flange_top = web_top - self.web_height
+        flange_bottom = -self.depth
+
+        exponent = power + 1
+        web = self.web_thickness * (web_top**exponent - flange_top**exponent)
+        flange = self.flange_width * (flange_top**exponent - flange_bottom**exponent)
+        return (web + flange) / exponent
 
 
 @dataclass(frozen=True)
@@ -51,8 +86,12 @@ class Panel:
 
     Attributes:
         floors: The x of each transverse support, from one end to the other.
+        width: The panel's extent in y.
         stiffeners: The y of each longitudinal.
-        ends, sides: What the edges hold besides u at the ends, and v at y = 0.
+        section: The section of every longitudinal.
+        element_size: The side of an element.
+        ends: The unknowns that are held at both ends, besides u.
+        sides: The unknowns that are held along both sides. v is held at y = 0 as well.
     """
 
     floors: tuple[float, ...] = (0.0, 2400.0, 4800.0, 7200.0)
@@ -63,100 +102,144 @@ class Panel:
     ends: tuple[int, ...] = (W, THETA_X, THETA_Y)
     sides: tuple[int, ...] = (W, THETA_X, THETA_Y)
 
+    @property
+    def length(self) -> float:
+        """The panel's extent in x."""
+        return self.floors[-1]
+
     @cached_property
     def basis(self) -> Basis:
-        spans = (self.floors[-1], self.width)
-        lines = [np.linspace(0, span, round(span / self.element_size) + 1) for span in spans]
-        return Basis(MeshQuad.init_tensor(*lines), ElementQuad2(), intorder=4)
+        """The scalar basis that all five unknowns share."""
+        mesh = MeshQuad.init_tensor(self._grid_lines(self.length), self._grid_lines(self.width))
+        return Basis(mesh, ElementQuad2(), intorder=_FULL_ORDER)
 
     def solve(self, thickness: Field, pressure: Field, stress: float) -> np.ndarray:
         """Return the five unknowns at every node, shape (5, nodes).
 
-        `thickness` and the downward `pressure` are functions of x and y. The hull girder stretches
-        the panel as far as `stress` would stretch it if it were intact.
+        Args:
+            thickness: The plate's thickness.
+            pressure: The downward pressure on the plate.
+            stress: The hull girder stretches the panel as far as this stress would stretch it if
+                it were intact.
         """
-        x, y = self.basis.doflocs
-        load, solution = np.zeros((2, 5, len(x)))
-        load[W] = -LinearForm(lambda v, at: pressure(*at.x) * v).assemble(self.basis)
+        x, _ = self.basis.doflocs
+        solution = np.zeros((UNKNOWNS, len(x)))
         solution[U] = stress / MODULUS * x
 
-        held = np.zeros(load.shape, dtype=bool)
-        held[[U, *self.ends]] |= _on(x, (0, self.floors[-1]))
-        held[list(self.sides)] |= _on(y, (0, self.width))
-        held[W] |= _on(x, self.floors[1:-1])
-        held[V] |= _on(y, (0,))
-
-        stiffness, free = self._stiffness(thickness), ~held.ravel()
-        residual = load.ravel() - stiffness @ solution.ravel()
-        options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0}
-        factors = splu(stiffness[free][:, free].tocsc(), options={"SymmetricMode": True}, **options)
-        solution[~held] += factors.solve(residual[free])
+        # The held unknowns have their values now, and the free ones are corrected from there.
+        stiffness = self._stiffness(thickness)
+        residual = self._load(pressure).ravel() - stiffness @ solution.ravel()
+        free = ~self._held()
+        free_rows = free.ravel()
+        solution[free] += _solve_symmetric(stiffness[free_rows][:, free_rows], residual[free_rows])
         return solution
 
     def strain(self, solution: np.ndarray, points: np.ndarray, depths: np.ndarray) -> np.ndarray:
-        """Return the longitudinal strain over 100 mm at `points`, (2, n), and `depths` below."""
-        step = np.array([[50.0], [0.0]])
-        stretch = self.basis.probes(points + step) - self.basis.probes(points - step)
-        return (stretch @ solution[U] - depths * (stretch @ solution[THETA_X])) / 100
+        """Return the longitudinal strain that each of n gauges reads, shape (n,).
+
+        Args:
+            solution: What `solve` returned.
+            points: The x and the y of the gauges' middles, shape (2, n).
+            depths: How far each gauge is below the plate's middle surface, shape (n,).
+        """
+        half_gauge = np.array([[GAUGE_LENGTH / 2], [0.0]])
+        difference = self.basis.probes(points + half_gauge) - self.basis.probes(points - half_gauge)
+        stretch = difference @ solution[U]
+        rotation = difference @ solution[THETA_X]
+        return (stretch - depths * rotation) / GAUGE_LENGTH
+
+    def _grid_lines(self, span: float) -> np.ndarray:
+        elements = round(span / self.element_size)
+        return np.linspace(0, span, elements + 1)
+
+    def _load(self, pressure: Field) -> np.ndarray:
+        """Return the force on each unknown at every node, shape (5, nodes)."""
+        work = LinearForm(lambda test, quadrature: pressure(*quadrature.x) * test)
+        load = np.zeros((UNKNOWNS, self.basis.N))
+        load[W] = -work.assemble(self.basis)
+        return load
+
+    def _held(self) -> np.ndarray:
+        """Return which unknowns the supports hold at every node, shape (5, nodes)."""
+        x, y = self.basis.doflocs
+        inner_floors = self.floors[1:-1]
+
+        held = np.zeros((UNKNOWNS, len(x)), dtype=bool)
+        held[[U, *self.ends]] |= _on_lines(x, (0, self.length))
+        held[list(self.sides)] |= _on_lines(y, (0, self.width))
+        held[W] |= _on_lines(x, inner_floors)
+        held[V] |= _on_lines(y, (0,))
+        return held
 
     def _stiffness(self, thickness: Field) -> sparse.csr_array:
-        mesh, element = self.basis.mesh, self.basis.elem
-        blocks = sparse.csr_array((5 * self.basis.N, 5 * self.basis.N))
-        plane = MODULUS / (1 - POISSON**2)
-        for a, b, power, divisor in ((U, V, 1, 1), (THETA_X, THETA_Y, 3, 12)):
-            # The plane-stress energy, as a sum of squares.
-            strains = [
-                ((1 + POISSON) / 2, [(a, 0, 1.0), (b, 1, 1.0)]),
-                ((1 - POISSON) / 2, [(a, 0, 1.0), (b, 1, -1.0)]),
-                ((1 - POISSON) / 2, [(a, 1, 1.0), (b, 0, 1.0)]),
-            ]
-            rigidity = plane * _sampled(thickness, self.basis) ** power / divisor
-            blocks += _energy(self.basis, rigidity, strains)  # type: ignore[arg-type]
+        thicknesses = _at_quadrature_points(thickness, self.basis)
+        membrane_rigidity = PLANE_STRESS_MODULUS * thicknesses
+        bending_rigidity = PLANE_STRESS_MODULUS * thicknesses**3 / 12
 
-        # Shear is under-integrated, or thin plates and slender beams would lock.
-        shear_x: Strain = [(W, 0, 1.0), (THETA_X, None, 1.0)]
-        shear_y: Strain = [(W, 1, 1.0), (THETA_Y, None, 1.0)]
-        reduced = Basis(mesh, element, intorder=2)
-        rigidity = 5 / 6 * SHEAR_MODULUS * _sampled(thickness, reduced)
-        blocks += _energy(reduced, rigidity, [(1.0, shear_x), (1.0, shear_y)])
+        stiffness = zero_stiffness(self.basis)
+        stiffness += assemble(self.basis, _plane_stress(U, V), membrane_rigidity)
+        stiffness += assemble(self.basis, _plane_stress(THETA_X, THETA_Y), bending_rigidity)
+        stiffness += self._shear_stiffness(thickness)
         if self.stiffeners:
-            lines = mesh.facets_satisfying(lambda at: _on(at[1], self.stiffeners))
-            tee = self.section
-            area, centroid = tee.moment(0), tee.moment(1) / tee.moment(0)
-            beam: list[tuple[float, Strain]] = [
-                (MODULUS * area, [(U, 0, 1.0), (THETA_X, 0, centroid)]),
-                (MODULUS * (tee.moment(2) - area * centroid**2), [(THETA_X, 0, 1.0)]),
-                (SHEAR_MODULUS * tee.web_height * tee.web_thickness, shear_x),
-            ]
-            blocks += _energy(
-                InteriorFacetBasis(mesh, element, facets=lines, intorder=2), 1.0, beam
-            )
-        return blocks
+            stiffness += self._beam_stiffness()
+        return stiffness
+
+    def _shear_stiffness(self, thickness: Field) -> sparse.csr_array:
+        basis = Basis(self.basis.mesh, self.basis.elem, intorder=_REDUCED_ORDER)
+        rigidity = SHEAR_CORRECTION * SHEAR_MODULUS * _at_quadrature_points(thickness, basis)
+        return assemble(basis, [Square(_SHEAR_XZ), Square(_SHEAR_YZ)], rigidity)
+
+    def _beam_stiffness(self) -> sparse.csr_array:
+        mesh = self.basis.mesh
+        facets = mesh.facets_satisfying(lambda middles: _on_lines(middles[Y], self.stiffeners))
+        basis = InteriorFacetBasis(mesh, self.basis.elem, facets=facets, intorder=_REDUCED_ORDER)
+        return assemble(basis, _timoshenko_beam(self.section))
 
 
-def _on(values: np.ndarray, lines: tuple[float, ...]) -> np.ndarray:
-    return np.isclose(values[:, None], np.array(lines, dtype=float)).any(axis=1)
+def _plane_stress(x_part: int, y_part: int) -> list[Square]:
+    """Return the plane-stress energy of the vector that has these two unknowns as its parts."""
+    dilatation = [Term(x_part, along=X), Term(y_part, along=Y)]
+    distortion = [Term(x_part, along=X), Term(y_part, along=Y, factor=-1.0)]
+    shear = [Term(x_part, along=Y), Term(y_part, along=X)]
+    return [
+        Square(dilatation, weight=(1 + POISSON) / 2),
+        Square(distortion, weight=(1 - POISSON) / 2),
+        Square(shear, weight=(1 - POISSON) / 2),
+    ]
 
 
-def _sampled(field: Field, basis: Any) -> np.ndarray:
+def _timoshenko_beam(section: Tee) -> list[Square]:
+    """Return the energy of a longitudinal, whose web carries its shear."""
+    area = section.moment(power=0)
+    centroid = section.moment(power=1) / area
+    inertia = section.moment(power=2) - area * centroid**2
+
+    stretch_at_centroid = [Term(U, along=X), Term(THETA_X, along=X, factor=centroid)]
+    curvature = [Term(THETA_X, along=X)]
+    return [
+        Square(stretch_at_centroid, weight=MODULUS * area),
+        Square(curvature, weight=MODULUS * inertia),
+        Square(_SHEAR_XZ, weight=SHEAR_MODULUS * section.web_height * section.web_thickness),
+    ]
+
+
+def _solve_symmetric(matrix: sparse.csr_array, right_side: np.ndarray) -> np.ndarray:
+    # A positive definite matrix needs no pivoting, which keeps its factors sparse.
+    factors = splu(
+        matrix.tocsc(),
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0.0,
+        options={"SymmetricMode": True},
+    )
+    return factors.solve(right_side)
+
+
+def _on_lines(coordinates: np.ndarray, lines: tuple[float, ...]) -> np.ndarray:
+    """Return which of `coordinates` lie on any of the `lines`."""
+    matches = np.isclose(coordinates[:, None], np.array(lines, dtype=float))
+    return matches.any(axis=1)
+
+
+def _at_quadrature_points(field: Field, basis: Basis) -> np.ndarray:
     x, y = np.asarray(basis.global_coordinates())
     return np.broadcast_to(field(x, y), x.shape)
-
-
-def _energy(basis: Any, rigidity: Any, strains: list[tuple[float, Strain]]) -> sparse.csr_array:
-    """Return the stiffness matrix of ½ ∫ rigidity · Σ weight · strain²."""
-
-    def part(shape: Any, axis: int | None) -> Any:
-        return shape if axis is None else shape.grad[axis]
-
-    couplings: dict[tuple[int | None, int | None], np.ndarray] = {}
-    for weight, terms in strains:
-        for row, row_axis, first in terms:
-            for column, column_axis, second in terms:
-                coupling = couplings.setdefault((row_axis, column_axis), np.zeros((5, 5)))
-                coupling[row, column] += weight * first * second
-    total = sparse.csr_array((5 * basis.N, 5 * basis.N))
-    for (i, j), coupling in couplings.items():
-        form = BilinearForm(lambda u, v, _, i=i, j=j: rigidity * part(v, i) * part(u, j))
-        total += sparse.kron(sparse.csr_array(coupling), form.assemble(basis), format="csr")
-    return total

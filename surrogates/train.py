@@ -8,39 +8,60 @@ import numpy as np
 import pandas as pd
 from inner_bottom import GAUGES, RANGES, strains
 
-from voiopt.surrogates import train
+from voiopt.surrogates import Surrogate, train
 
 HERE = Path(__file__).parent
 EXAMPLE = HERE.parent / "problems" / "hull"
+
+# The largest error, as a share of a gauge's range. 0.1% of a range is about 1 µε.
+ACCURACY = 2e-4
+MAX_RUNS = 100
 CHECK_RUNS = 60
+# One prediction is too quick to time.
+TIMED_PREDICTIONS = 1000
 
 
-def save_runs(name: str, inputs: np.ndarray, outputs: np.ndarray) -> Path:
+def save_runs(path: Path, inputs: np.ndarray, outputs: np.ndarray) -> None:
+    """Write a table with a row for each run."""
     table = pd.DataFrame(np.hstack([inputs, outputs]), columns=[*RANGES, *GAUGES])
-    table.to_csv(HERE / name, index=False, float_format="%.9g")
-    return HERE / name
+    table.to_csv(path, index=False, float_format="%.9g")
+
+
+def save_gauge_positions(path: Path) -> None:
+    """Write a table of where each gauge is, in mm."""
+    rows = [(name, x, y) for name, (x, y) in GAUGES.items()]
+    table = pd.DataFrame(rows, columns=["id", "x", "y"])
+    table.to_csv(path, index=False, float_format="%g")
+
+
+def check(surrogate: Surrogate) -> None:
+    """Run the FE model at random inputs, and print the surrogate's errors and its speed."""
+    low, high = np.array(list(RANGES.values())).T
+    rng = np.random.default_rng(seed=1)
+    inputs = rng.uniform(low, high, size=(CHECK_RUNS, len(RANGES)))
+
+    start = time.perf_counter()
+    outputs = np.array([strains(*row) for row in inputs])
+    solve_seconds = (time.perf_counter() - start) / CHECK_RUNS
+
+    total_seconds = timeit.timeit(lambda: surrogate.predict(inputs[0]), number=TIMED_PREDICTIONS)
+    predict_seconds = total_seconds / TIMED_PREDICTIONS
+
+    check_table = HERE / "check-runs.csv"
+    save_runs(check_table, inputs, outputs)
+
+    print(surrogate)
+    print("Cross-validation:", surrogate.cross_validate().to_dict())
+    print("Unseen runs:", surrogate.validate(check_table).to_dict())
+    print(f"A solve takes {solve_seconds:.2f} s, and a prediction {predict_seconds * 1e3:.2f} ms.")
 
 
 def main() -> None:
-    # 0.1% of a gauge's range is about 1 µε.
-    surrogate = train(strains, RANGES, list(GAUGES), accuracy=2e-4, max_runs=100)
+    surrogate = train(strains, RANGES, list(GAUGES), accuracy=ACCURACY, max_runs=MAX_RUNS)
     surrogate.save(EXAMPLE / "panel.json")
-    save_runs("training-runs.csv", surrogate.run_inputs, surrogate.run_outputs)
-    positions = pd.DataFrame([(name, *at) for name, at in GAUGES.items()], columns=["id", "x", "y"])
-    positions.to_csv(EXAMPLE / "gauges.csv", index=False, float_format="%g")
-
-    low, high = np.array(list(RANGES.values())).T
-    inputs = np.random.default_rng(1).uniform(low, high, (CHECK_RUNS, len(RANGES)))
-    start = time.perf_counter()
-    outputs = np.array([strains(*row) for row in inputs])
-    solve = (time.perf_counter() - start) / CHECK_RUNS
-    predict = timeit.timeit(lambda: surrogate.predict(inputs[0]), number=1000) / 1000
-    print(surrogate)
-    print("Cross-validation:", surrogate.cross_validate().to_dict())
-    print(
-        "Unseen runs:", surrogate.validate(save_runs("check-runs.csv", inputs, outputs)).to_dict()
-    )
-    print(f"A solve takes {solve:.2f} s, and a prediction {predict * 1e3:.2f} ms.")
+    save_runs(HERE / "training-runs.csv", surrogate.run_inputs, surrogate.run_outputs)
+    save_gauge_positions(EXAMPLE / "gauges.csv")
+    check(surrogate)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from helpers import ROOT
 from inner_bottom import RANGES, strains
-from panel import MODULUS, POISSON, SHEAR_MODULUS, THETA_X, THETA_Y, Panel, Tee, W
+from panel import MODULUS, POISSON, SHEAR_MODULUS, Panel, Tee
+from strain_energy import THETA_X, THETA_Y, W
 
 from voiopt.surrogates import load_surrogate
 
