@@ -1,5 +1,7 @@
 import json
 import os
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -89,6 +91,17 @@ def test_a_saved_surrogate_predicts_the_same_and_replaces_no_other_file(trained,
 def test_the_stored_sample_of_format_1_still_opens():
     stored = surrogates.load_surrogate(ROOT / "tests/samples/surrogate-1/plate.json")
     assert stored.predict([1.0, 90.0])[0][0] == pytest.approx(plate(1.0, 90.0), rel=2e-2)
+
+
+def test_predicting_does_not_import_torch():
+    script = (
+        "import sys; from voiopt import surrogates;"
+        "surrogate = surrogates.load_surrogate(sys.argv[1]);"
+        "surrogate.predict([1.0, 90.0]); surrogate.cross_validate();"
+        "sys.exit('torch' in sys.modules)"
+    )
+    sample = ROOT / "tests/samples/surrogate-1/plate.json"
+    subprocess.run([sys.executable, "-c", script, sample], check=True)
 
 
 def test_the_command_line_from_design_to_prediction(workspace):

@@ -39,7 +39,7 @@ def run_bayes(run: Run, *, front: bool) -> None:
             seed=run.seed,
             step=len(trials),
             count=min(batch, budget - len(trials)),
-            stand_in=run.traits.screening_model(),
+            screening_model=run.traits.screening_model(),
         )
         designs = [proposal.design for proposal in proposals]
         has_model = bool(proposals[0].band)

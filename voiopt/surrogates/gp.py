@@ -1,4 +1,4 @@
-"""An exact Gaussian process, fitted in the same way wherever one is needed."""
+"""An exact Gaussian process in GPyTorch, fitted in the same way wherever one is needed."""
 
 import math
 import warnings
@@ -10,13 +10,18 @@ import numpy as np
 import torch
 from botorch.models.gpytorch import GPyTorchModel
 from botorch.optim.fit import fit_gpytorch_mll_scipy
-from gpytorch.constraints import GreaterThan
-from gpytorch.priors import LogNormalPrior
+from gpytorch.constraints import GreaterThan, Interval, Positive
+from gpytorch.distributions import MultivariateNormal
+from gpytorch.kernels import Kernel, RBFKernel, ScaleKernel
+from gpytorch.likelihoods import FixedNoiseGaussianLikelihood, GaussianLikelihood, Likelihood
 
 from voiopt.core import Floats
 from voiopt.execution import serial_blas
 
-NOISE_FLOOR = 1e-8
+# Some noise variance keeps the covariance of close points invertible.
+_NOISE_FLOOR = 1e-8
+# A learned noise variance starts here, at a hundredth of the targets' variance.
+_STARTING_NOISE = 1e-2
 
 
 @contextmanager
@@ -30,12 +35,14 @@ def exact_algebra() -> Iterator[None]:
     try:
         with (
             serial_blas(),
-            gpytorch.settings.fast_computations(False, False, False),
+            gpytorch.settings.fast_computations(
+                covar_root_decomposition=False, log_prob=False, solves=False
+            ),
             gpytorch.settings.max_cholesky_size(2**31),
             gpytorch.settings.cholesky_max_tries(6),
             gpytorch.settings.min_fixed_noise(double_value=0.0),
             gpytorch.settings.min_variance(double_value=1e-14),
-            gpytorch.settings.debug(False),
+            gpytorch.settings.debug(state=False),
             warnings.catch_warnings(),
         ):
             # Jitter and early stops are routine here; validation is what judges a fit.
@@ -50,12 +57,35 @@ def tensor(values: Floats | float) -> torch.Tensor:
     return torch.as_tensor(np.array(values, dtype=float))
 
 
+def in_logarithms() -> Positive:
+    """Return a constraint under which a hyperparameter is searched as its logarithm."""
+    return Positive(transform=torch.exp, inv_transform=torch.log)
+
+
+def log_bounds(low: float, high: float) -> tuple[float, float]:
+    """Return the bounds for `GaussianProcess.fit` on a hyperparameter that is `in_logarithms`."""
+    return math.log(low), math.log(high)
+
+
+def squared_exponential_kernel(dimensions: int) -> ScaleKernel:
+    """Return a kernel with a variance and a length for each dimension, all `in_logarithms`."""
+    correlation = RBFKernel(ard_num_dims=dimensions, lengthscale_constraint=in_logarithms())
+    return ScaleKernel(correlation, outputscale_constraint=in_logarithms())
+
+
+def length_scales(kernel: ScaleKernel) -> Floats:
+    """Return the lengths of a fitted `squared_exponential_kernel`, shape (d,)."""
+    return np.ravel(kernel.base_kernel.lengthscale.numpy())
+
+
 class GaussianProcess(gpytorch.models.ExactGP, GPyTorchModel):
-    """One output, standardised by the caller. BoTorch's acquisition functions accept it.
+    """A process for one output, which the caller standardises.
+
+    BoTorch's acquisition functions accept it. Use it under `exact_algebra`.
 
     Args:
-        inputs: Shape (n, d), on about the unit scale.
-        targets: Shape (n,).
+        inputs: The n points, on about the unit scale, shape (n, d).
+        targets: The value at each point, shape (n,).
         kernel: The prior covariance.
         noise: Each target's known error variance, shape (n,). One variance is learned if None.
         noise_constraint: The constraint on a learned variance.
@@ -67,41 +97,45 @@ class GaussianProcess(gpytorch.models.ExactGP, GPyTorchModel):
         self,
         inputs: Floats,
         targets: Floats,
-        kernel: gpytorch.kernels.Kernel,
-        noise: Floats | None,
-        noise_constraint: gpytorch.constraints.Interval | None = None,
+        kernel: Kernel,
+        *,
+        noise: Floats | None = None,
+        noise_constraint: Interval | None = None,
     ) -> None:
-        if noise is None:
-            likelihood = gpytorch.likelihoods.GaussianLikelihood(
-                noise_constraint=noise_constraint or GreaterThan(NOISE_FLOOR)
-            )
-            likelihood.noise = 1e-2
-        else:
-            likelihood = gpytorch.likelihoods.FixedNoiseGaussianLikelihood(
-                tensor(noise + NOISE_FLOOR)
-            )
+        likelihood = _likelihood(noise, noise_constraint)
         super().__init__(tensor(inputs), tensor(targets), likelihood)
         self.mean_module = gpytorch.means.ConstantMean()
         self.covar_module = kernel
         self.double()
 
-    def forward(self, inputs: torch.Tensor) -> gpytorch.distributions.MultivariateNormal:
-        return gpytorch.distributions.MultivariateNormal(
-            self.mean_module(inputs), self.covar_module(inputs)
-        )
+    def forward(self, inputs: torch.Tensor) -> MultivariateNormal:
+        """Return the prior at `inputs`, as GPyTorch requires."""
+        return MultivariateNormal(self.mean_module(inputs), self.covar_module(inputs))
 
     def fit(
         self,
+        *,
         iterations: int,
         tolerance: float = 1e-4,
         bounds: Mapping[str, tuple[float, float]] | None = None,
-    ) -> "GaussianProcess":
-        """Maximise the marginal likelihood with L-BFGS, which draws no random numbers."""
-        evidence = gpytorch.mlls.ExactMarginalLogLikelihood(self.likelihood, self).train()
+    ) -> None:
+        """Maximise the marginal likelihood with L-BFGS, which draws no random numbers.
+
+        Args:
+            iterations: The most steps to take.
+            tolerance: The relative gain of a step under which the search stops.
+            bounds: Limits on raw hyperparameters, under GPyTorch's names for them.
+        """
+        marginal_likelihood = gpytorch.mlls.ExactMarginalLogLikelihood(self.likelihood, self)
+        marginal_likelihood.train()
         fit_gpytorch_mll_scipy(
-            evidence, bounds=bounds, options={"maxiter": iterations, "ftol": tolerance}
+            marginal_likelihood,
+            bounds=bounds,
+            options={"maxiter": iterations, "ftol": tolerance},
         )
-        return self.eval().requires_grad_(False)
+
+        self.eval()
+        self.requires_grad_(False)
 
     def predict(self, inputs: Floats) -> tuple[Floats, Floats]:
         """Return the mean and the standard deviation at `inputs`, (m, d); each has shape (m,)."""
@@ -109,17 +143,10 @@ class GaussianProcess(gpytorch.models.ExactGP, GPyTorchModel):
         return posterior.mean.numpy(), posterior.stddev.numpy()
 
 
-def design_kernel(dimensions: int, trend: bool = False) -> gpytorch.kernels.Kernel:
-    """Return a Matérn 5/2 kernel whose prior lengths grow with the dimension (Hvarfner et al.).
+def _likelihood(noise: Floats | None, constraint: Interval | None) -> Likelihood:
+    if noise is not None:
+        return FixedNoiseGaussianLikelihood(tensor(noise + _NOISE_FLOOR))
 
-    `trend` adds a linear kernel, for a quantity such as cost that nearly adds up.
-    """
-    typical = 0.4 * math.sqrt(dimensions)
-    shape = gpytorch.kernels.MaternKernel(
-        ard_num_dims=dimensions,
-        lengthscale_prior=LogNormalPrior(math.log(typical) + 1.0, 1.0),
-        lengthscale_constraint=GreaterThan(0.01),
-    )
-    shape.lengthscale = typical
-    kernel = gpytorch.kernels.ScaleKernel(shape, outputscale_prior=LogNormalPrior(2.0, 1.5))
-    return kernel + gpytorch.kernels.LinearKernel() if trend else kernel
+    likelihood = GaussianLikelihood(noise_constraint=constraint or GreaterThan(_NOISE_FLOOR))
+    likelihood.noise = _STARTING_NOISE
+    return likelihood

@@ -40,6 +40,6 @@ class BayesSampler(DesignSampler):
             seed=self._seed,
             step=step,
             startup=self._startup,
-            stand_in=self._screening_model,
+            screening_model=self._screening_model,
         )
         return proposals[0].design

@@ -51,7 +51,7 @@ class SurrogateAssisted(Algorithm):
             seed=self._seed,
             step=len(tried),
             count=self._batch,
-            stand_in=Traits(problem).screening_model(),
+            screening_model=Traits(problem).screening_model(),
         )
         genes = [adapter.encode(proposal.design) for proposal in proposals]
         return Population.new(X=np.array(genes))

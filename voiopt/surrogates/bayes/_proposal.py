@@ -4,16 +4,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import qmc
 
-from voiopt.core import Choice, Design, Problem, Real, Subset, Variable, design_key, from_unit
+from voiopt.core import Design, Problem, Subset, Variable, design_key
+from voiopt.sampling import sobol_points
 from voiopt.search import Observation, mutate, random_design
-from voiopt.surrogates.bayes._design_model import DesignModel
+from voiopt.surrogates.bayes._acquisition import Acquisition
+from voiopt.surrogates.bayes._design_model import DesignModel, count_successes
+from voiopt.surrogates.bayes._features import is_fixed
 from voiopt.surrogates.gp import exact_algebra
 
-_CANDIDATES = 200
-_STEPS = (0.1, 0.02, 0.004)
+# A model is first fitted once there are this many designs for each variable, and two more.
+_STARTUP_PER_VARIABLE = 2
+# A subset has many features, so it needs this many more.
+_STARTUP_PER_SUBSET = 4
+
+# The search of the acquisition function starts with this many designs from anywhere.
+_RANDOM_CANDIDATES = 100
+# Each generation then makes this many mutations of its parents.
+_CHILDREN = 200
+# This many of the best become the next parents.
 _PARENTS = 8
+# The step of each generation, as a share of a variable's range. It shrinks to close in on a peak.
+_MUTATION_STEPS = (0.1, 0.02, 0.004)
 
 
 @dataclass(frozen=True)
@@ -24,81 +36,83 @@ class Proposal:
     band: list[float] | None = None
 
 
-def startup_count(variables: Sequence[Variable]) -> int:
-    """Return how many designs to spread evenly before fitting a model."""
-    free = [each for each in variables if not isinstance(each, Choice) or len(each.options) > 1]
-    return 2 * len(free) + 2 + 4 * sum(isinstance(each, Subset) for each in free)
-
-
 def propose(
     variables: Sequence[Variable],
-    seen: Sequence[Observation],
-    taken: Sequence[Design],
+    observations: Sequence[Observation],
+    excluded: Sequence[Design],
     seed: int,
     step: int,
     *,
     count: int = 1,
     startup: int | None = None,
-    stand_in: Problem | None = None,
+    screening_model: Problem | None = None,
 ) -> list[Proposal]:
     """Return the next `count` designs. They depend only on the arguments, so a search can resume.
 
     Args:
-        seen: The evaluations so far.
-        taken: Designs not to propose again: evaluated, running or failed.
-        step: The number of the first of these proposals in the search.
-        stand_in: A rough version of the problem, for the model to start from.
+        variables: The problem's design variables.
+        observations: The evaluations so far, in order.
+        excluded: Designs that the model is not to propose again: evaluated, running or failed.
+        seed: The seed of the whole search.
+        step: The number of the first of these proposals in the search, from 0.
+        count: How many designs to propose from one fit.
+        startup: How many designs to spread evenly before a model is fitted. By default it is
+            about two for each variable.
+        screening_model: A quick approximation of the problem, for the model to start from.
     """
     rng = np.random.default_rng([seed, step])
-    enough = max(startup_count(variables) if startup is None else startup, 1)
-    if sum(not each.failed for each in seen) < enough:
-        sobol = qmc.Sobol(len(variables), rng=np.random.default_rng(seed))
-        units = sobol.random_base2((step + count).bit_length())[step : step + count]
-        return [Proposal(random_design(variables, rng, each)) for each in units]
-    proposals, known = [], set(map(design_key, taken))
+    if startup is None:
+        startup = _default_startup(variables)
+
+    if count_successes(observations) < max(startup, 1):
+        # The scrambling depends on the seed alone, so that each step goes on with one sequence.
+        points = sobol_points(len(variables), step + count, np.random.default_rng(seed))
+        return [Proposal(random_design(variables, rng, point)) for point in points[step:]]
+
+    excluded_keys = {design_key(design) for design in excluded}
+    proposals = []
     with exact_algebra():
-        model = DesignModel(variables, seen, stand_in)
+        model = DesignModel(variables, observations, screening_model=screening_model)
+        acquisition = Acquisition(model)
         for _ in range(count):
-            design = _most_promising(model, variables, model.leaders(_PARENTS), known, rng)
-            proposals.append(Proposal(design, model.band([design])[:, 0].tolist()))
-            known.add(design_key(design))
-            model.believe(design)
+            design = _maximise(acquisition, variables, excluded_keys, rng)
+            band = np.concatenate(model.band([design]))
+            proposals.append(Proposal(design, band.tolist()))
+
+            excluded_keys.add(design_key(design))
+            acquisition.add_pending(design)
     return proposals
 
 
-def _most_promising(
-    model: DesignModel,
+def _default_startup(variables: Sequence[Variable]) -> int:
+    free_variables = sum(not is_fixed(variable) for variable in variables)
+    subsets = sum(isinstance(variable, Subset) for variable in variables)
+    return _STARTUP_PER_VARIABLE * free_variables + _STARTUP_PER_SUBSET * subsets + 2
+
+
+def _maximise(
+    acquisition: Acquisition,
     variables: Sequence[Variable],
-    parents: list[Design],
-    taken: set[tuple[object, ...]],
+    excluded_keys: set[tuple[object, ...]],
     rng: np.random.Generator,
 ) -> Design:
     """Maximise the acquisition by evolution, which serves sets, integers and reals alike."""
-    pool = [random_design(variables, rng) for _ in range(_CANDIDATES // 2)]
-    for step in _STEPS:
-        drawn = rng.integers(len(parents), size=_CANDIDATES)
-        pool += [mutate(variables, parents[at], step, rng) for at in drawn]
-        distinct = {design_key(design): design for design in pool}
-        pool = [design for key, design in distinct.items() if key not in taken] or pool
-        pool = [pool[at] for at in np.argsort(-model.promise(pool), kind="stable")[:_PARENTS]]
-        parents = list(pool)
-    return pool[0]
+    parents = acquisition.incumbents(_PARENTS)
+    survivors = [random_design(variables, rng) for _ in range(_RANDOM_CANDIDATES)]
+
+    for mutation_step in _MUTATION_STEPS:
+        picks = rng.integers(len(parents), size=_CHILDREN)
+        children = [mutate(variables, parents[pick], mutation_step, rng) for pick in picks]
+        candidates = _new_designs(survivors + children, excluded_keys)
+
+        ranking = np.argsort(-acquisition.log_values(candidates), kind="stable")
+        survivors = [candidates[row] for row in ranking[:_PARENTS]]
+        parents = survivors
+    return survivors[0]
 
 
-def model_slices(
-    variables: Sequence[Variable], seen: Sequence[Observation], through: Design
-) -> list[dict[str, object]]:
-    """Return the model's band along each real variable, with the others held at `through`."""
-    reals = [variable for variable in variables if isinstance(variable, Real)]
-    if not reals or sum(not each.failed for each in seen) < 2:
-        return []
-    slices: list[dict[str, object]] = []
-    with exact_algebra():
-        model = DesignModel(variables, seen, None)
-        for variable in reals:
-            values = [from_unit(variable, unit) for unit in np.linspace(0, 1, 121)]
-            band = model.band([through | {variable.name: value} for value in values])
-            slices.append(
-                {"name": variable.name, "log": variable.log, "at": values, "band": band.tolist()}
-            )
-    return slices
+def _new_designs(designs: list[Design], excluded_keys: set[tuple[object, ...]]) -> list[Design]:
+    """Return the distinct designs that are not excluded, or all of them if none is new."""
+    distinct = {design_key(design): design for design in designs}
+    new_designs = [design for key, design in distinct.items() if key not in excluded_keys]
+    return new_designs or designs

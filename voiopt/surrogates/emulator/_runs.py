@@ -1,58 +1,64 @@
-"""Runs an expensive model at each point once: from the log, or on the workers."""
+"""Finished runs of a model: how they are read from a table, and how repeats are merged."""
 
-import os
-import warnings
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from voiopt.core import Floats, InputError, VoioptWarning, shown
-from voiopt.execution import Log, Workers
-from voiopt.fingerprints import digest
+from voiopt.core import Floats
+from voiopt.files import Table, check_table_input, read_table
 
-
-class ModelRuns(Workers):
-    """A context that maps points, shape (k, d), to the model's outputs, shape (k, m)."""
-
-    def __init__(
-        self,
-        model: Callable[..., ArrayLike],
-        inputs: list[str],
-        outputs: list[str],
-        workers: Any,
-        store: str | os.PathLike[str] | None,
-    ) -> None:
-        super().__init__(partial(_checked_run, model, inputs, outputs), workers)
-        self._log = None if store is None else Log(store, "runs", digest(model, inputs, outputs))
-        self._known: dict[tuple[float, ...], list[float]] = {}
-        if self._log:
-            self._known.update(self._log.read(lambda run: (tuple(run["inputs"]), run["outputs"])))
-            for note in self._log.notes:
-                warnings.warn(note, VoioptWarning, stacklevel=3)
-
-    def __call__(self, points: Floats) -> Floats:
-        wanted = list(map(tuple, points.tolist()))
-        new = [point for point in wanted if point not in self._known]
-        for at, values in self.as_finished(new):
-            self._known[new[at]] = values
-            if self._log:
-                self._log.add(inputs=new[at], outputs=values)
-        return np.array([self._known[point] for point in wanted])
+# Runs repeat each other if their inputs, as shares of each range, agree to this many decimals.
+_REPEAT_DECIMALS = 7
 
 
-def _checked_run(
-    model: Callable[..., ArrayLike], names: list[str], outputs: list[str], point: tuple[float, ...]
-) -> list[float]:
-    inputs = dict(zip(names, point, strict=True))
-    returned, size = model(**inputs), len(outputs)
-    if isinstance(returned, Mapping):
-        returned = [returned.get(name, np.nan) for name in outputs]
-    values = np.ravel(np.asarray(returned, dtype=float))
-    if len(values) != size or not np.isfinite(values).all():
-        raise InputError(
-            f"The model gives {shown(values.tolist())} at {inputs}. Return {size} finite numbers."
+@dataclass(frozen=True)
+class Runs:
+    """The `inputs`, shape (n, d), and `outputs`, shape (n, m), of n runs, in the model's units."""
+
+    inputs: Floats
+    outputs: Floats
+
+    def __len__(self) -> int:
+        return len(self.inputs)
+
+    def followed_by(self, later: "Runs") -> "Runs":
+        """Return these runs and then the `later` ones."""
+        return Runs(
+            inputs=np.vstack([self.inputs, later.inputs]),
+            outputs=np.vstack([self.outputs, later.outputs]),
         )
-    return values.tolist()
+
+
+def open_run_table(table: Any, columns: Sequence[str]) -> Table:
+    """Read a user's table of runs, a path or a data frame, which should have these `columns`."""
+    return read_table(check_table_input(table), Path(), columns)
+
+
+def read_runs(table: Table, inputs: Sequence[str], outputs: Sequence[str]) -> Runs:
+    """Return a run for each row, from the columns with these names."""
+    return Runs(
+        inputs=np.column_stack([table.numbers(name) for name in inputs]),
+        outputs=np.column_stack([table.numbers(name) for name in outputs]),
+    )
+
+
+def average_repeats(runs: Runs) -> Runs:
+    """Return the distinct runs, sorted, each with the mean outputs of its repeats.
+
+    Repeats would predict each other, and so flatter the cross-validation.
+    """
+    shares = (runs.inputs - runs.inputs.min(axis=0)) / np.ptp(runs.inputs, axis=0)
+    cells = np.round(shares, _REPEAT_DECIMALS)
+
+    # Sorting on every column leaves no trace of the table's own order. The last key leads.
+    sort_keys = np.column_stack([cells, runs.inputs, runs.outputs]).T
+    order = np.lexsort(sort_keys[::-1])
+
+    enters_new_cell = np.diff(cells[order], axis=0).any(axis=1)
+    starts = np.flatnonzero([True, *enters_new_cell])
+    counts = np.diff([*starts, len(runs)])
+    totals = np.add.reduceat(runs.outputs[order], starts)
+    return Runs(inputs=runs.inputs[order][starts], outputs=totals / counts[:, None])

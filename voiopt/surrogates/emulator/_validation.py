@@ -4,19 +4,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voiopt.core import Floats, TextTable
+from voiopt.core import Floats
+from voiopt.surrogates.emulator._intervals import Z95
 
-Z95 = 1.959964
+# An error under this share of an output's range is rounding, and counts as covered.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, repr=False)
 class Validation:
-    """Errors of prediction for n runs and m outputs, in the outputs' units.
+    """The errors of prediction for n runs and m outputs, in the outputs' units.
+
+    `Surrogate.cross_validate` and `Surrogate.validate` return it.
 
     Attributes:
-        actual, predicted, sd: The runs, the predictions and their standard deviations, (n, m).
-        straight_line: The predictions of a least-squares line in the inputs, as a baseline.
-        ranges: Each output's range over the training runs, shape (m,).
+        outputs: The names of the m outputs.
+        actual: The outputs of the runs, shape (n, m).
+        predicted: The surrogate's predictions of them, shape (n, m).
+        sd: The standard deviation that it states for each prediction, shape (n, m).
+        straight_line: The predictions of a least-squares line in the inputs, as a baseline,
+            shape (n, m).
+        ranges: Each output's range over the training runs, or 1 if it never varies, shape (m,).
     """
 
     outputs: list[str]
@@ -32,40 +40,37 @@ class Validation:
         return np.abs(self.predicted - self.actual)
 
     def to_dict(self) -> dict[str, float]:
-        """Return the figures over all outputs.
+        """Return the figures over all runs and outputs.
 
-        `worst_share` is the largest error as a share of its output's range. `coverage` is the
-        share of runs within the 95% intervals, and `width_ratio` the RMS standard deviation over
-        the RMS error, which is 1 when the intervals are just wide enough.
+        Returns:
+            A dict with these keys.
+
+            - `runs`: the number of runs.
+            - `worst_error` and `rms_error`: in the outputs' units.
+            - `worst_share`: the largest error as a share of its output's range.
+            - `coverage`: the share of the errors that lie within the 95% intervals.
+            - `width_ratio`: the RMS standard deviation over the RMS error, which is 1 when the
+              intervals are just wide enough.
+            - `straight_line_worst_error`: the baseline's largest error.
         """
-        rms = float(np.sqrt((self.errors**2).mean()))
+        errors = self.errors
+        rms_error = _root_mean_square(errors)
+        width_ratio = _root_mean_square(self.sd) / rms_error if rms_error else 1.0
+        covered = errors <= Z95 * self.sd + _ROUNDING * self.ranges
+        line_errors = np.abs(self.straight_line - self.actual)
         return {
             "runs": len(self.actual),
-            "worst_error": float(self.errors.max()),
-            "rms_error": rms,
-            "worst_share": float((self.errors / self.ranges).max()),
-            "coverage": float((self.errors <= Z95 * self.sd + 1e-12 * self.ranges).mean()),
-            "width_ratio": float(np.sqrt((self.sd**2).mean()) / rms) if rms else 1.0,
-            "straight_line_worst_error": float(np.abs(self.straight_line - self.actual).max()),
+            "worst_error": float(errors.max()),
+            "rms_error": rms_error,
+            "worst_share": float((errors / self.ranges).max()),
+            "coverage": float(covered.mean()),
+            "width_ratio": width_ratio,
+            "straight_line_worst_error": float(line_errors.max()),
         }
 
     def __repr__(self) -> str:
         return f"<validation {self.to_dict()}>"
 
 
-def validation_table(validation: Validation) -> TextTable:
-    """Return the figures as people read it."""
-    found = validation.to_dict()
-    return TextTable(
-        [f"On {found['runs']:,} runs", "Gaussian process", "Straight line"],
-        [
-            [
-                "Largest error",
-                f"{found['worst_error']:.3g}",
-                f"{found['straight_line_worst_error']:.3g}",
-            ],
-            ["Largest share of an output's range", f"{found['worst_share']:.3%}", ""],
-            ["Within the 95% intervals", f"{found['coverage']:.1%}", ""],
-            ["Stated sd / actual RMS error", f"{found['width_ratio']:.2f}", ""],
-        ],
-    )
+def _root_mean_square(values: Floats) -> float:
+    return float(np.sqrt((values**2).mean()))

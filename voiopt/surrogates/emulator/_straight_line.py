@@ -1,0 +1,34 @@
+"""A least-squares line in the inputs: the baseline that a surrogate has to beat."""
+
+import numpy as np
+
+from voiopt.core import Floats
+
+# A run that alone fixes a slope has a leverage of 1, and would have an infinite residual.
+_MAX_LEVERAGE = 1 - 1e-9
+
+
+class StraightLine:
+    """The line through n runs, with `points` of shape (n, d) and `outputs` of shape (n, m)."""
+
+    def __init__(self, points: Floats, outputs: Floats) -> None:
+        self._outputs = outputs
+        self._design_matrix = _with_intercept(points)
+        self._coefficients, *_ = np.linalg.lstsq(self._design_matrix, outputs)
+
+    def predict(self, points: Floats) -> Floats:
+        """Return the outputs at k points, shape (k, m)."""
+        return _with_intercept(points) @ self._coefficients
+
+    def leave_one_out(self) -> Floats:
+        """Return each run's outputs on the line through the other runs, shape (n, m)."""
+        pseudo_inverse = np.linalg.pinv(self._design_matrix)
+        leverage = (self._design_matrix * pseudo_inverse.T).sum(axis=1)
+        leverage = np.minimum(leverage, _MAX_LEVERAGE)
+
+        residuals = self._outputs - self._design_matrix @ self._coefficients
+        return self._outputs - residuals / (1 - leverage[:, None])
+
+
+def _with_intercept(points: Floats) -> Floats:
+    return np.column_stack([np.ones(len(points)), points])
