@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from voiopt.core import Bools, Indices, Ints, LinearBound, SubsetScorer
-from voiopt.search._subsets import items_in, score_of, with_item, with_items
+from voiopt.core import Bools, Indices, Ints, LinearBound, SubsetScorer, with_item
+from voiopt.search._subsets import items_in, score_of, with_items
 
 # Nodes are scored this many at a time, so that the scorer can share out the work.
 _BATCH = 256

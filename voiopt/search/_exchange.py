@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from voiopt.core import Bools, Floats, Indices, SubsetScorer
-from voiopt.search._subsets import best_entry, score_of, with_item
+from voiopt.core import Bools, Floats, Indices, SubsetScorer, with_item
+from voiopt.search._subsets import best_entry, score_of
 
 # A swap must gain this share of the score, so that the search does not chase rounding.
 _LEAST_GAIN = 1e-6

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from voiopt.core import Bools, Floats, Indices, InputError, SubsetScorer, SubsetSpace
-from voiopt.search._subsets import addition_scores, items_in, score_of, with_item
+from voiopt.core import Bools, Floats, Indices, InputError, SubsetScorer, SubsetSpace, with_item
+from voiopt.search._subsets import addition_scores, items_in, score_of
 
 # Reverse greedy scores subsets of nearly every item, again and again.
 _MAX_REVERSE_ITEMS = 500

@@ -21,8 +21,8 @@ from voiopt.core import (
     from_unit,
     space_of,
     to_unit,
+    with_item,
 )
-from voiopt.search._subsets import with_item
 
 
 def random_subset(space: SubsetSpace, rng: np.random.Generator) -> Indices:

@@ -6,9 +6,9 @@ better than they are.
 
 import numpy as np
 
-from voiopt.core import SubsetScorer
+from voiopt.core import SubsetScorer, with_item
 from voiopt.search._lattice import Lattice, Submodularity, Values
-from voiopt.search._subsets import addition_scores, best_entry, items_in, with_item, with_items
+from voiopt.search._subsets import addition_scores, best_entry, items_in, with_items
 
 # Up to this many optional items, all of their 4,096 subsets are measured.
 _MAX_EXACT_ITEMS = 12

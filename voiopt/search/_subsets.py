@@ -7,11 +7,6 @@ import numpy as np
 from voiopt.core import Bools, Floats, Indices, SubsetScorer
 
 
-def with_item(subset: Indices, item: int) -> Indices:
-    """Return `subset` with one more item."""
-    return tuple(sorted((*subset, item)))
-
-
 def with_items(subset: Indices, items: Iterable[int]) -> Indices:
     """Return `subset` with more items."""
     return tuple(sorted((*subset, *items)))

@@ -25,3 +25,8 @@ def test_a_filled_corner_must_be_forced_and_its_unit_is_noted(tmp_path):
 
     (table,) = grids(tmp_path, text, forced=True)
     assert "the corner 't [mm]' is ignored" in table.notes[0]
+
+
+def test_a_footnote_to_the_left_of_a_grid_is_no_row_of_it(tmp_path):
+    (table,) = grids(tmp_path, ",,0,10\n,a,1.5,2\n,b,3,4\nDry surface,,,\n")
+    assert table.texts("label") == ["a", "b"]

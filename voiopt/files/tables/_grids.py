@@ -67,6 +67,8 @@ def _grid_table(sheet: Sheet, corner: _Corner, decimal: str | None) -> Table:
         for row in sheet.filled_rows()
         if row.number >= corner.row_number
     ]
+    # A remark to the left of the grid leaves nothing in its row.
+    rows = [row for row in rows if any(cell != "" for cell in row.cells)]
     table = table_under_header(sheet, rows, decimal)
 
     # Brackets in the corner may hold a unit, but it could be the top's, the side's or the values'.
