@@ -1,90 +1,143 @@
 """Greedy against the paper's Monte Carlo, and the default search against stock NSGA-II."""
 
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import (
-    arguments,
-    greedy_result,
-    print_table,
-    reference_front,
-    stock_nsga2,
-    timed,
-    voi_by_size,
-)
+from common import greedy_result, parse_options, timed
+from fronts import MANIFOLD_SENSORS, Run, reference_front, shortfalls, stock_nsga2, voi_by_size
+from printing import print_records
 from scipy.special import ndtr
 
 import voiopt
 
+# The inputs of `manifold-3`, for the paper's method. Lengths are in mm, and costs in EUR.
+LOCATIONS = 160
+LOCATIONS_AROUND = 8
+AXIAL_SPACING = 90
+SPACING_AROUND = 80
+CORRELATION_LENGTH = 100
+MEAN_MARGIN = 3.1  # A mean wall of 20, less the limit of 16.9.
+NOISE = 0.05
+REPAIR_COST = 5_000
+FAILURE_COST = 200_000
+
+
+def manifold_prior() -> tuple[np.ndarray, np.ndarray]:
+    """Return the sd of the wall at each location of manifold-3, and their covariance."""
+    axial, around = np.divmod(np.arange(LOCATIONS), LOCATIONS_AROUND)
+    on_girth_weld = axial == 10
+    on_seam_weld = (around == 0) | (around == LOCATIONS_AROUND - 1)
+    sd = np.where(on_girth_weld | on_seam_weld, 2.0, 1.0)
+
+    x = AXIAL_SPACING * axial
+    y = SPACING_AROUND * around
+    distance = np.hypot(x - x[:, None], y - y[:, None])
+    correlation = np.exp(-distance / CORRELATION_LENGTH)
+    return sd, np.outer(sd, sd) * correlation
+
 
 def paper_step(draws: int, rng: np.random.Generator) -> np.ndarray:
     """Return the paper's estimate of each candidate's VoI on manifold-3, for one greedy step."""
-    axial, around = np.divmod(np.arange(160), 8)
-    sd = np.where((axial == 10) | (around % 7 == 0), 2.0, 1.0)
-    distance = np.hypot(90 * (axial - axial[:, None]), 80 * (around - around[:, None]))
-    covariance = np.outer(sd, sd) * np.exp(-distance / 100)
-    prior_loss = np.minimum(5_000, 200_000 * ndtr(-3.1 / sd)).sum()
-    voi = np.empty(160)
-    for candidate in range(160):
-        shift = covariance[candidate] / np.sqrt(covariance[candidate, candidate] + 0.05**2)
-        left = np.sqrt(sd**2 - shift**2)
-        # One buffer, updated in place, is the fastest form of this in NumPy.
-        failure = np.outer(rng.standard_normal(draws), shift / left)
-        failure -= 3.1 / left
-        np.minimum(ndtr(failure, out=failure), 5_000 / 200_000, out=failure)
-        voi[candidate] = prior_loss - 200_000 * failure.sum() / draws
+    sd, covariance = manifold_prior()
+    prior_risk = FAILURE_COST * ndtr(-MEAN_MARGIN / sd)
+    prior_loss = np.minimum(REPAIR_COST, prior_risk).sum()
+
+    voi = np.empty(LOCATIONS)
+    for candidate in range(LOCATIONS):
+        reading_sd = np.sqrt(covariance[candidate, candidate] + NOISE**2)
+        mean_shift = covariance[candidate] / reading_sd
+        posterior_sd = np.sqrt(sd**2 - mean_shift**2)
+
+        # One buffer, updated in place, is the fastest form of this in NumPy. For each draw and
+        # location it holds a normal score, then the probability of failure, and then the loss as
+        # a share of a failure's cost.
+        buffer = np.outer(rng.standard_normal(draws), mean_shift / posterior_sd)
+        buffer -= MEAN_MARGIN / posterior_sd
+        ndtr(buffer, out=buffer)
+        np.minimum(buffer, REPAIR_COST / FAILURE_COST, out=buffer)
+
+        voi[candidate] = prior_loss - FAILURE_COST * buffer.sum() / draws
     return voi
 
 
-def greedy_speed(draws: int) -> None:
+def greedy_speed(*, draws: int) -> None:
+    """Print the time of greedy search by both methods, and the error of the paper's."""
     problem = voiopt.load("manifold-3")
+    # The first search compiles.
     greedy_result(problem)
-    _, ours = timed(lambda: voiopt.optimize(problem, count=32), repeats=21)
-    estimates, step = timed(lambda: paper_step(draws, np.random.default_rng(0)))
-    exact = [problem.evaluate({"sensors": [location]}).voi for location in range(160)]
+    our_search = partial(voiopt.optimize, problem, count=MANIFOLD_SENSORS)
+    _, our_seconds = timed(our_search, repeats=21)
+
+    rng = np.random.default_rng(0)
+    estimates, step_seconds = timed(partial(paper_step, draws, rng))
     # Each step has one candidate fewer than the one before.
-    paper = step * sum(range(160 - 31, 161)) / 160
-    print_table(
+    candidates = sum(LOCATIONS - step for step in range(MANIFOLD_SENSORS))
+    paper_seconds = step_seconds * candidates / LOCATIONS
+
+    exact = [problem.evaluate({"sensors": [location]}).voi for location in range(LOCATIONS)]
+    errors = estimates - exact
+    rms_error = np.sqrt(np.mean(errors**2))
+
+    record = {
+        "Paper's method": f"{paper_seconds:,.0f} s",
+        "voiopt": f"{our_seconds * 1e3:.1f} ms",
+        "Ratio": f"{paper_seconds / our_seconds:,.0f}",
+        "Paper's RMS error": f"{rms_error:.0f} EUR",
+    }
+    print_records(
         f"Greedy to 32 sensors on manifold-3. The paper's method ({draws:,} draws) is timed for "
-        f"one step, {step:.1f} s, and extrapolated; ours is timed whole, once compiled.",
-        ["Paper's method", "voiopt", "Ratio", "Paper's RMS error"],
-        [
-            [
-                f"{paper:,.0f} s",
-                f"{ours * 1e3:.1f} ms",
-                f"{paper / ours:,.0f}",
-                f"{np.sqrt(np.mean((estimates - exact) ** 2)):.0f} EUR",
-            ]
-        ],
+        f"one step, {step_seconds:.1f} s, and extrapolated; ours is timed whole, once compiled.",
+        [record],
     )
 
 
-def search_quality(best_known: Path | None, quick: bool) -> None:
-    rows = []
-    for case in (3,) if quick else (1, 2, 3, 4):
-        problem = voiopt.load(f"manifold-{case}")
-        fronts: dict[str, list[np.ndarray]] = {"default": [], "greedy": [], "stock": []}
-        times = []
-        for seed in range(1 if quick else 3):
-            search = partial(voiopt.optimize, problem, seed=seed, seconds=1 if quick else None)
-            result, seconds = timed(search)
-            times.append(seconds)
-            fronts["default"].append(voi_by_size(result.front))
-            fronts["greedy"].append(voi_by_size(result.baselines["greedy"]))
-            fronts["stock"].append(voi_by_size(stock_nsga2(problem, seconds, seed)))
-        best = reference_front(best_known, case, map(partial(np.max, axis=0), fronts.values()))
-        shortfalls = [1 - np.array(found) / best for found in fronts.values()]
-        cells = [f"{each.mean():.3%} / {each.max():.2%}" for each in shortfalls]
-        rows.append([case, f"{np.mean(times):.1f} s", *cells])
-    print_table(
+def run_searches(case: int, seeds: int, time_limit: float | None) -> dict[str, list[Run]]:
+    """Return each method's run for each seed. All are given the time of the default search."""
+    problem = voiopt.load(f"manifold-{case}")
+    runs = defaultdict(list)
+    for seed in range(seeds):
+        default_search = partial(voiopt.optimize, problem, seed=seed, seconds=time_limit)
+        result, seconds = timed(default_search)
+        evaluations = {
+            "Default search": result.front,
+            "Greedy": result.baselines["greedy"],
+            "Stock NSGA-II, equal time": stock_nsga2(problem, seconds=seconds, seed=seed),
+        }
+        for method in evaluations:
+            voi = voi_by_size(evaluations[method])
+            runs[method].append(Run(voi, seconds))
+    return runs
+
+
+def search_quality(
+    best_known: Path | None, *, cases: list[int], seeds: int, time_limit: float | None
+) -> None:
+    """Print how far each search falls short of the best known layouts."""
+    records = []
+    for case in cases:
+        runs = run_searches(case, seeds, time_limit)
+        reference = reference_front(best_known, runs.values(), case=case)
+        seconds = np.mean([run.seconds for run in runs["Default search"]])
+
+        record = {"Case": case, "Time": f"{seconds:.1f} s"}
+        for method in runs:
+            shortfall = shortfalls(runs[method], reference)
+            record[method] = f"{shortfall.mean():.3%} / {shortfall.max():.2%}"
+        records.append(record)
+
+    print_records(
         "Shortfall from the best known VoI over 1 to 32 sensors and the seeds: mean / worst",
-        ["Case", "Time", "Default search", "Greedy", "Stock NSGA-II, equal time"],
-        rows,
+        records,
     )
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, best_known=True)
-    greedy_speed(100 if options.quick else 10_000)
-    search_quality(options.best_known, options.quick)
+    options = parse_options(__doc__, best_known=True)
+    if options.quick:
+        greedy_speed(draws=100)
+        search_quality(options.best_known, cases=[3], seeds=1, time_limit=1)
+    else:
+        greedy_speed(draws=10_000)
+        search_quality(options.best_known, cases=[1, 2, 3, 4], seeds=3, time_limit=None)

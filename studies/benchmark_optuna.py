@@ -1,119 +1,174 @@
 """Bayesian optimisation against other samplers on the crack, and our subset sampler on a field."""
 
+import itertools
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import optuna
-from common import (
-    arguments,
-    greedy_result,
-    print_table,
-    reference_front,
-    timed,
-    variant,
-    voi_by_size,
-)
+from common import greedy_result, parse_options, timed, variant
+from fronts import Run, optuna_trials, reference_front, shortfalls, voi_by_size
 from optuna.samplers import BaseSampler, GPSampler, RandomSampler, TPESampler
+from printing import print_records
 from scipy.optimize import minimize
 
 import voiopt
 from voiopt.plugins.optuna import BayesSampler, SubsetSampler
 
+# A sampler has succeeded once its loss is within this share of the least.
 TOLERANCE = 0.005
-SAMPLERS: dict[str, Callable[[voiopt.Problem, int], BaseSampler]] = {
+
+# Where to look for the best limits of the operators' rule.
+DEPTH_LIMITS = (0.2, 1)  # The measured depth, as a share of the wall.
+RATIO_LIMITS = (1, 1.5)  # The burst pressure over the operating pressure.
+
+SamplerFactory = Callable[[voiopt.Problem, int], BaseSampler]
+SAMPLERS: dict[str, SamplerFactory] = {
     "voiopt's BayesSampler": lambda problem, seed: BayesSampler(problem, seed=seed),
     "GPSampler": lambda _, seed: GPSampler(seed=seed),
     "GPSampler, 4 start-up trials": lambda _, seed: GPSampler(
         seed=seed, n_startup_trials=4, deterministic_objective=True
     ),
     "TPE": lambda _, seed: TPESampler(seed=seed),
-    "Random": lambda _, seed: RandomSampler(seed),
+    "Random": lambda _, seed: RandomSampler(seed=seed),
 }
 
 
-def crack_problems() -> dict[str, tuple[voiopt.Problem, float]]:
-    """Return the problems and their least losses: by theory, and by a grid and a simplex."""
-    one = voiopt.load("pipeline-crack")
-    two = variant("pipeline-crack", decision={"policy": "rule"})
+class Target(NamedTuple):
+    """A problem whose least loss is known."""
 
-    def loss(limits: tuple[float, float]) -> float:
-        found = two.evaluate(dict(zip(("depth_limit", "ratio_limit"), limits, strict=True)))
-        return (found.posterior_loss or 0) if found.feasible else math.inf
-
-    grid = [(d, r) for d in np.linspace(0.2, 1, 17) for r in np.linspace(1, 1.5, 21)]
-    least = minimize(loss, min(grid, key=loss), method="Nelder-Mead", bounds=[(0.2, 1), (1, 1.5)])
-    return {
-        "One threshold": (one, one.evaluate().posterior_loss or 0),
-        "Two thresholds": (two, float(least.fun)),
-    }
+    name: str
+    problem: voiopt.Problem
+    least_loss: float
 
 
-def trials_needed(problem: voiopt.Problem, least: float, sampler: BaseSampler, most: int) -> float:
-    objective = voiopt.as_optuna(problem, "net")
+def feasible_loss(evaluation: voiopt.Evaluation) -> float:
+    """Return the expected loss, or infinity for a design that breaks the safety cap."""
+    if not evaluation.feasible or evaluation.posterior_loss is None:
+        return math.inf
+    return evaluation.posterior_loss
+
+
+def one_threshold() -> Target:
+    """Return the paper's problem, whose default threshold is the best one by theory."""
+    problem = voiopt.load("pipeline-crack")
+    return Target("One threshold", problem, feasible_loss(problem.evaluate()))
+
+
+def two_thresholds() -> Target:
+    """Return the problem of the operators' rule, with its least loss by a grid and a simplex."""
+    problem = variant("pipeline-crack", decision={"policy": "rule"})
+
+    def loss(limits: Sequence[float]) -> float:
+        depth_limit, ratio_limit = limits
+        evaluation = problem.evaluate({"depth_limit": depth_limit, "ratio_limit": ratio_limit})
+        return feasible_loss(evaluation)
+
+    grid = itertools.product(
+        np.linspace(*DEPTH_LIMITS, num=17),
+        np.linspace(*RATIO_LIMITS, num=21),
+    )
+    start = min(grid, key=loss)
+    optimum = minimize(loss, start, method="Nelder-Mead", bounds=[DEPTH_LIMITS, RATIO_LIMITS])
+    return Target("Two thresholds", problem, float(optimum.fun))
+
+
+def trials_needed(target: Target, sampler: BaseSampler, max_trials: int) -> float:
+    """Return how many trials come within the tolerance of the least loss, or else infinity."""
+    objective = voiopt.as_optuna(target.problem, objective="net")
     study = optuna.create_study(directions=objective.directions, sampler=sampler)
-    for count in range(1, most + 1):
+    goal = target.least_loss * (1 + TOLERANCE)
+
+    for count in range(1, max_trials + 1):
         study.optimize(objective, n_trials=1)
-        found = objective.decode(study.trials[-1])
-        if found.feasible and (found.posterior_loss or 0) <= least * (1 + TOLERANCE):
+        evaluation = objective.decode(study.trials[-1])
+        if feasible_loss(evaluation) <= goal:
             return count
     return math.inf
 
 
-def thresholds(seeds: int, most: int) -> None:
-    problems, rows = crack_problems(), []
-    for name, make in SAMPLERS.items():
-        row = [name]
-        for problem, least in problems.values():
-            counts = [trials_needed(problem, least, make(problem, s), most) for s in range(seeds)]
-            median = float(np.median(counts))
-            text = f"{median:g}" if median <= most else f"over {most}"
-            row.append(f"{text} ({np.isfinite(counts).sum()})")
-        rows.append(row)
-    headers = [f"{name}, least loss {least:,.0f}" for name, (_, least) in problems.items()]
-    print_table(
+def describe_counts(counts: list[float], max_trials: int) -> str:
+    """Return the median number of trials, and in brackets how many seeds succeeded."""
+    median = float(np.median(counts))
+    successes = np.isfinite(counts).sum()
+    if median > max_trials:
+        return f"over {max_trials} ({successes})"
+    return f"{median:g} ({successes})"
+
+
+def compare_on_thresholds(*, seeds: int, max_trials: int) -> None:
+    """Print how many trials each sampler needs on the crack."""
+    targets = [one_threshold(), two_thresholds()]
+    records = []
+    for name, make_sampler in SAMPLERS.items():
+        record = {"Sampler": name}
+        for target in targets:
+            counts = []
+            for seed in range(seeds):
+                sampler = make_sampler(target.problem, seed)
+                counts.append(trials_needed(target, sampler, max_trials))
+
+            header = f"{target.name}, least loss {target.least_loss:,.0f}"
+            record[header] = describe_counts(counts, max_trials)
+        records.append(record)
+
+    print_records(
         f"Median evaluations to come within 0.5% of the least loss (and how many of {seeds} seeds "
-        f"did within {most})",
-        ["Sampler", *headers],
-        rows,
+        f"did within {max_trials})",
+        records,
     )
 
 
-def subsets(best_known: Path | None, trials: int, seeds: int) -> None:
+def run_subset_samplers(trials: int, seeds: int) -> dict[str, list[Run]]:
+    """Return the runs of greedy search and of each sampler on manifold-3."""
     problem = voiopt.load("manifold-3")
-    objective = voiopt.as_optuna(problem)
 
-    def front(sampler: BaseSampler) -> np.ndarray:
-        study = optuna.create_study(directions=objective.directions, sampler=sampler)
-        study.optimize(objective, n_trials=trials)
-        return voi_by_size(map(objective.decode, study.trials))
+    def run(make_sampler: Callable[..., BaseSampler], *arguments: object, **options: object) -> Run:
+        # Making the sampler is part of its time.
+        evaluations, seconds = timed(
+            lambda: optuna_trials(problem, make_sampler(*arguments, **options), trials=trials)
+        )
+        return Run(voi_by_size(evaluations), seconds)
 
-    runs = {
-        "Its greedy start": [timed(lambda: voi_by_size(greedy_result(problem).front))],
-        "SubsetSampler": [
-            timed(lambda seed=seed: front(SubsetSampler(problem, seed=seed)))  # type: ignore[misc]
-            for seed in range(seeds)
-        ],
-        "SubsetSampler, exchange=False": [
-            timed(lambda: front(SubsetSampler(problem, seed=0, exchange=False)))
-        ],
-        "TPE": [timed(lambda: front(TPESampler(seed=0)))],
+    greedy, greedy_seconds = timed(lambda: greedy_result(problem))
+    return {
+        "Its greedy start": [Run(voi_by_size(greedy.front), greedy_seconds)],
+        "SubsetSampler": [run(SubsetSampler, problem, seed=seed) for seed in range(seeds)],
+        "SubsetSampler, exchange=False": [run(SubsetSampler, problem, seed=0, exchange=False)],
+        "TPE": [run(TPESampler, seed=0)],
     }
-    best = reference_front(best_known, 3, [found for each in runs.values() for found, _ in each])
-    rows = []
-    for name, results in runs.items():
-        shortfall = 1 - np.array([found for found, _ in results]) / best
-        seconds = np.mean([seconds for _, seconds in results])
-        rows.append([name, f"{shortfall.mean():.3%}", f"{shortfall.max():.2%}", f"{seconds:.0f} s"])
-    title = f"Shortfall from the best known on manifold-3 after {trials} trials"
-    print_table(title, ["Sampler", "Mean", "Worst", "Time"], rows)
+
+
+def compare_on_subsets(best_known: Path | None, *, trials: int, seeds: int) -> None:
+    """Print how far each sampler falls short of the best known layouts."""
+    runs_by_sampler = run_subset_samplers(trials, seeds)
+    reference = reference_front(best_known, runs_by_sampler.values(), case=3)
+
+    records = []
+    for name, runs in runs_by_sampler.items():
+        shortfall = shortfalls(runs, reference)
+        seconds = np.mean([run.seconds for run in runs])
+        records.append(
+            {
+                "Sampler": name,
+                "Mean": f"{shortfall.mean():.3%}",
+                "Worst": f"{shortfall.max():.2%}",
+                "Time": f"{seconds:.0f} s",
+            }
+        )
+    print_records(f"Shortfall from the best known on manifold-3 after {trials} trials", records)
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, best_known=True)
+    options = parse_options(__doc__, best_known=True)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-    thresholds(*((1, 3) if options.quick else (20, 50)))
-    subsets(options.best_known, *((12, 1) if options.quick else (500, 3)))
+    if options.quick:
+        compare_on_thresholds(seeds=1, max_trials=3)
+        compare_on_subsets(options.best_known, trials=12, seeds=1)
+    else:
+        compare_on_thresholds(seeds=20, max_trials=50)
+        compare_on_subsets(options.best_known, trials=500, seeds=3)

@@ -1,78 +1,146 @@
 """Greedy search on large fields, and an expensive problem on a Dask cluster of two workers."""
 
-import resource
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask
 import loky
 import numpy as np
-from common import arguments, greedy_result, print_table, timed, variant
+from common import greedy_result, parse_options, peak_memory, timed, variant
 from distributed import Client, LocalCluster
+from printing import print_records
 
 import voiopt
+
+# The manifold's spacing, in mm.
+COLUMN_SPACING = 90.0
+ROW_SPACING = 80.0
+
+
+class Plate(NamedTuple):
+    """The size of a field, and its `search.scoring`."""
+
+    columns: int
+    rows: int
+    scoring: str
+
+
+LARGE_PLATES = (
+    Plate(columns=50, rows=50, scoring="dense"),
+    Plate(columns=50, rows=50, scoring="local"),
+    Plate(columns=100, rows=100, scoring="local"),
+    Plate(columns=400, rows=250, scoring="local"),
+)
 
 
 def mesh(columns: int, rows: int, **search: Any) -> voiopt.Problem:
     """Return a plate at the manifold's spacing, on which no two locations are alike."""
-    x, y = (each.ravel() for each in np.meshgrid(90.0 * np.arange(columns), 80.0 * np.arange(rows)))
+    count = columns * rows
+    ids = np.arange(count)
+    row, column = np.divmod(ids, columns)
+    x = COLUMN_SPACING * column
+    y = ROW_SPACING * row
+
     rng = np.random.default_rng(0)
-    table = {"id": np.arange(len(x)), "x": x, "y": y, "sd": rng.uniform(0.8, 1.6, len(x))}
-    table["mean"] = 20 + 0.5 * np.sin(x / 700) * np.cos(y / 500)
+    locations = {
+        "id": ids,
+        "x": x,
+        "y": y,
+        "sd": rng.uniform(0.8, 1.6, size=count),
+        "mean": 20 + 0.5 * np.sin(x / 700) * np.cos(y / 500),
+    }
     return variant(
-        "manifold-1", field={"locations": table}, search=search, layouts={"standard": []}
+        "manifold-1",
+        field={"locations": locations},
+        search=search,
+        layouts={"standard": []},
     )
 
 
-def place(columns: int, rows: int, sensors: int, scoring: str) -> list[str]:
-    voiopt.optimize(mesh(6, 6, scoring=scoring), count=1)
-    search = {"max_sensors": sensors, "scoring": scoring}
-    result, seconds = timed(lambda: greedy_result(mesh(columns, rows, **search)))
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    cells = [f"{columns * rows:,}", scoring, f"{seconds:.1f} s", f"{memory:.2f} GB"]
-    return [*cells, f"{result.front[-1].voi:,.1f}"]
+def place_sensors(columns: int, rows: int, scoring: str, *, sensors: int) -> dict[str, str]:
+    """Build a plate and place its sensors greedily, and return its row of the table."""
+    # A first search, on a small plate, compiles.
+    voiopt.optimize(mesh(columns=6, rows=6, scoring=scoring), count=1)
+
+    def build_and_search() -> voiopt.Result:
+        problem = mesh(columns, rows, max_sensors=sensors, scoring=scoring)
+        return greedy_result(problem)
+
+    result, seconds = timed(build_and_search)
+    return {
+        "Locations": f"{columns * rows:,}",
+        "Scoring": scoring,
+        "Time": f"{seconds:.1f} s",
+        "Memory": f"{peak_memory():.2f} GB",
+        "VoI": f"{result.front[-1].voi:,.1f}",
+    }
 
 
-def busy(x: int, work: float) -> float:
-    """Keep a core busy for `work` seconds of its own time."""
-    start = time.thread_time()
-    while time.thread_time() - start < work:
-        pass
-    return -abs(x - 7)
+def place_on_large_plates(*, sensors: int) -> list[dict[str, str]]:
+    records = []
+    for plate in LARGE_PLATES:
+        # A process for each, so that its peak of memory is its own.
+        with loky.ProcessPoolExecutor(max_workers=1) as process:
+            job = process.submit(place_sensors, *plate, sensors=sensors)
+            records.append(job.result())
+    return records
 
 
-def cluster(designs: int, work: float) -> None:
-    variables = [voiopt.Integer("x", 1, designs)]
-    problem = voiopt.build("custom", function=lambda x: busy(x, work), variables=variables)
-    _, serial = timed(lambda: voiopt.optimize(problem))
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    rows = []
+def expensive_problem(designs: int, seconds: float) -> voiopt.Problem:
+    """Return a problem whose every design keeps a core busy for `seconds` of its own time."""
+
+    def value(x: int) -> float:
+        start = time.thread_time()
+        while time.thread_time() - start < seconds:
+            pass
+        return -abs(x - 7)
+
+    variable = voiopt.Integer("x", low=1, high=designs)
+    return voiopt.build("custom", function=value, variables=[variable])
+
+
+def time_on_cluster(problem: voiopt.Problem, *, profiler: bool) -> float:
+    """Return the seconds that a search takes on two local workers, once they are up."""
+    with (
+        dask.config.set({"distributed.worker.profile.enabled": profiler}),
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        _, seconds = timed(lambda: voiopt.optimize(problem, workers=client))
+    return seconds
+
+
+def cluster_speed(*, designs: int, seconds_each: float) -> None:
+    """Print the time of a search in series and on a cluster."""
+    problem = expensive_problem(designs, seconds_each)
+    _, serial_seconds = timed(lambda: voiopt.optimize(problem))
+
+    records = []
     for profiler in (True, False):
-        with (
-            dask.config.set({"distributed.worker.profile.enabled": profiler}),
-            LocalCluster(n_workers=2, **options) as local,
-            Client(local) as client,
-        ):
-            _, shared = timed(lambda: voiopt.optimize(problem, workers=client))
-        times = [f"{serial:.1f} s", f"{shared:.1f} s", f"{serial / shared:.2f}"]
-        rows.append(["on, its default" if profiler else "off", *times])
-    print_table(
-        f"{designs} evaluations of {work:g} s each, once the cluster is up",
-        ["Dask's profiler", "Serial", "Two workers", "Ratio"],
-        rows,
+        cluster_seconds = time_on_cluster(problem, profiler=profiler)
+        records.append(
+            {
+                "Dask's profiler": "on, its default" if profiler else "off",
+                "Serial": f"{serial_seconds:.1f} s",
+                "Two workers": f"{cluster_seconds:.1f} s",
+                "Ratio": f"{serial_seconds / cluster_seconds:.2f}",
+            }
+        )
+    print_records(
+        f"{designs} evaluations of {seconds_each:g} s each, once the cluster is up",
+        records,
     )
 
 
 if __name__ == "__main__":
-    if arguments(__doc__).quick:
-        table = [place(10, 10, 3, "local")]
+    if parse_options(__doc__).quick:
+        placements = [place_sensors(columns=10, rows=10, scoring="local", sensors=3)]
     else:
-        sizes = [(50, 50, "dense"), (50, 50, "local"), (100, 100, "local"), (400, 250, "local")]
-        table = []
-        for columns, rows, scoring in sizes:
-            # A process for each, so that its peak of memory is its own.
-            with loky.ProcessPoolExecutor(1) as fresh:
-                table.append(fresh.submit(place, columns, rows, 100, scoring).result())
-        cluster(12, 4.0)
-    headers = ["Locations", "Scoring", "Time", "Memory", "VoI"]
-    print_table("Building the problem and placing its sensors greedily", headers, table)
+        placements = place_on_large_plates(sensors=100)
+        cluster_speed(designs=12, seconds_each=4.0)
+    print_records("Building the problem and placing its sensors greedily", placements)

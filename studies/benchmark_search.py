@@ -1,26 +1,23 @@
-"""Every subset search, and three outside tools, scored by VoI. Needs `pip install ".[peers]"`."""
+"""Every subset search, and three outside tools, scored by VoI.
+
+The outside tools need `pip install ".[peers]"`, and are left out without it.
+"""
 
 import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import optuna
 import pandas as pd
-from common import (
-    PROBLEMS,
-    arguments,
-    plot_curves,
-    print_table,
-    sensors_of,
-    stock_nsga2,
-    timed,
-    variant,
-    voi_by_size,
-)
+from common import PROBLEMS, is_installed, parse_options, timed, variant
+from fronts import Run, best_of, optuna_trials, shortfalls, stock_nsga2, subset_of, voi_by_size
+from peers import PEERS, FieldPrior, Peer
+from printing import Curve, plot_curves, print_missing_peers, print_records, print_table
 from pymoo.indicators.hv import HV
 from scipy.spatial.distance import cdist
 from scipy.special import ndtr
@@ -30,193 +27,227 @@ from voiopt.plugins.optuna import SubsetSampler
 
 BASELINES = ("greedy", "cost-benefit", "lazy", "stochastic", "reverse", "exchange")
 FIELD_BASELINES = ("entropy", "mutual-information", "variance")
+OPTUNA_TRIALS_PER_SENSOR = 5
+
+# The inputs of the manifolds, in mm.
+MEAN_WALL = 20.0
+WALL_LIMIT = 16.9
+CORRELATION_LENGTH = 100.0
+
+# Added to the hypervolume lost, so that a method that loses none shows on a log scale.
+LOG_SCALE_FLOOR = 1e-4
 
 
-@dataclass
-class Instance:
+class Instance(NamedTuple):
     """A problem and, for a field, what the outside tools need."""
 
     problem: Any
-    correlation: np.ndarray | None = None
-    sd: Any = None
-    failure: Any = None
-
-    @property
-    def most(self) -> int:
-        return sensors_of(self.problem).max_size
+    prior: FieldPrior | None = None
 
 
-def field_instance(problem: Any, table: pd.DataFrame, length: float) -> Instance:
-    correlation = np.exp(-cdist(table[["x", "y"]], table[["x", "y"]]) / length)
-    sd, mean = table["sd"].to_numpy(), table.get("mean", 20.0)
-    return Instance(problem, correlation, sd, ndtr((16.9 - np.asarray(mean)) / sd))
+@dataclass
+class Score:
+    """A method's record: its mean shortfall by instance, and the other measures by run."""
+
+    shortfalls: dict[str, float] = field(default_factory=dict)
+    hypervolume_shares: list[float] = field(default_factory=list)
+    seconds: list[float] = field(default_factory=list)
 
 
-def random_field(seed: int, count: int, most: int) -> Instance:
+def field_prior(locations: pd.DataFrame, correlation_length: float) -> FieldPrior:
+    points = locations[["x", "y"]]
+    correlation = np.exp(-cdist(points, points) / correlation_length)
+
+    mean = np.asarray(locations.get("mean", MEAN_WALL))
+    sd = locations["sd"].to_numpy()
+    failure_probability = ndtr((WALL_LIMIT - mean) / sd)
+    return FieldPrior(correlation, sd, failure_probability)
+
+
+def random_field(*, seed: int, count: int, max_sensors: int) -> Instance:
+    """Return `count` locations scattered on a square metre, with the manifold's costs."""
     rng = np.random.default_rng(seed)
-    x, y = rng.uniform(0, 1000, (2, count))
-    mean = 20 + np.sin(x / rng.uniform(100, 300)) + np.cos(y / rng.uniform(100, 300))
-    table = pd.DataFrame({"id": range(count), "x": x, "y": y, "mean": mean})
-    table["sd"], length = rng.uniform(0.7, 1.8, count), rng.uniform(80, 400)
+    x, y = rng.uniform(0, 1000, size=(2, count))
+    x_scale, y_scale = rng.uniform(100, 300, size=2)
+    mean = MEAN_WALL + np.sin(x / x_scale) + np.cos(y / y_scale)
+    sd = rng.uniform(0.7, 1.8, size=count)
+    correlation_length = rng.uniform(80, 400)
+    noise = rng.uniform(0.05, 1.0)
+
+    locations = pd.DataFrame({"id": range(count), "x": x, "y": y, "mean": mean, "sd": sd})
     problem = variant(
         "manifold-1",
-        field={"locations": table, "length": length},
-        sensors=[{"noise": rng.uniform(0.05, 1.0), "cost": 500}],
-        search={"max_sensors": most},
+        field={"locations": locations, "length": correlation_length},
+        sensors=[{"noise": noise, "cost": 500}],
+        search={"max_sensors": max_sensors},
         layouts={"standard": []},
     )
-    return field_instance(problem, table, length)
+    return Instance(problem, field_prior(locations, correlation_length))
 
 
-def instances(quick: bool) -> dict[str, Instance]:
-    if quick:
-        return {"random": random_field(0, 16, 2)}
-    found = {}
-    for name in (f"manifold-{case}" for case in range(1, 5)):
-        table = pd.read_csv(PROBLEMS / name / "points.csv")
-        found[name] = field_instance(voiopt.load(name), table, 100.0)
+def all_instances() -> dict[str, Instance]:
+    """Return the four manifolds, the hull's gauges and three random fields."""
+    instances = {}
+    for case in (1, 2, 3, 4):
+        name = f"manifold-{case}"
+        locations = pd.read_csv(PROBLEMS / name / "points.csv")
+        instances[name] = Instance(voiopt.load(name), field_prior(locations, CORRELATION_LENGTH))
+
     hull = variant("hull", search={"max_gauges": 6}, sampling={"outcomes": 256})
-    found["hull"] = Instance(
-        voiopt.restrict(hull, strategy="z2", readings=1, interval=1, duration=8)
-    )
-    return found | {f"random-{seed}": random_field(seed, 80, 12) for seed in range(3)}
+    gauges_only = voiopt.restrict(hull, strategy="z2", readings=1, interval=1, duration=8)
+    instances["hull"] = Instance(gauges_only)
+
+    for seed in range(3):
+        instances[f"random-{seed}"] = random_field(seed=seed, count=80, max_sensors=12)
+    return instances
 
 
-def chama_milp(instance: Instance) -> Iterable[Iterable[int]]:
-    """A location is a scenario, weighted by its failure probability; the impact is 1 - ρ²."""
-    from chama.optimize import ImpactFormulation
-
-    explained = np.asarray(instance.correlation) ** 2
-    scenario, sensor = np.nonzero(explained > 0.02)
-    names = {"Scenario": [f"L{each}" for each in scenario], "Sensor": sensor.astype(str)}
-    impact = pd.DataFrame(names | {"Impact": 1 - explained[scenario, sensor]}).astype(
-        {"Scenario": object, "Sensor": object}
-    )
-    scenarios = pd.DataFrame(
-        {"Scenario": [f"L{each}" for each in range(len(explained))]}, dtype=object
-    )
-    scenarios["Undetected Impact"] = 1.0
-    scenarios["Probability"] = instance.failure / instance.failure.sum()
-    for size in range(1, instance.most + 1):
-        found = ImpactFormulation().solve(
-            impact=impact,
-            scenario=scenarios,
-            sensor_budget=size,
-            use_scenario_probability=True,
-            mip_solver_name="appsi_highs",
-        )
-        yield map(int, found["Sensors"])
+def our_search(problem: Any, *, method: str, seed: int) -> list[voiopt.Evaluation]:
+    return voiopt.optimize(problem, method=method, seed=seed).front
 
 
-def pysensors_qr(instance: Instance) -> Iterable[Iterable[int]]:
-    """QR pivots of the leading modes of 2,000 draws of the field."""
-    from pysensors import SSPOR
-    from pysensors.basis import SVD
-
-    covariance = instance.correlation * np.outer(instance.sd, instance.sd)
-    draws = np.random.default_rng(0).multivariate_normal(0 * instance.sd, covariance, 2000)
-    for size in range(1, instance.most + 1):
-        model = SSPOR(SVD(n_basis_modes=size, random_state=0), n_sensors=size)
-        yield model.fit(draws, quiet=True, seed=0).get_selected_sensors()
+def optuna_search(problem: Any, *, seed: int) -> list[voiopt.Evaluation]:
+    trials = OPTUNA_TRIALS_PER_SENSOR * subset_of(problem).max_size
+    return optuna_trials(problem, SubsetSampler(problem, seed=seed), trials=trials)
 
 
-def apricot_cover(instance: Instance) -> Iterable[Iterable[int]]:
-    """Greedy facility location on ρ², weighted by the failure probability."""
-    from apricot import FacilityLocationSelection
-
-    similarity = np.asarray(instance.correlation) ** 2 * instance.failure
-    order = FacilityLocationSelection(instance.most, metric="precomputed").fit(similarity).ranking
-    return (order[:size] for size in range(1, instance.most + 1))
-
-
-def optuna_front(problem: Any, trials: int, seed: int) -> list[voiopt.Evaluation]:
-    objective = voiopt.as_optuna(problem)
-    sampler = SubsetSampler(problem, seed=seed)
-    study = optuna.create_study(directions=objective.directions, sampler=sampler)
-    study.optimize(objective, n_trials=trials)
-    return [objective.decode(trial) for trial in study.trials]
+def peer_search(problem: Any, *, peer: Peer, prior: FieldPrior) -> list[voiopt.Evaluation]:
+    """Return our evaluation of each of an outside tool's layouts."""
+    subset = subset_of(problem)
+    designs = []
+    for positions in peer.layouts(prior, subset.max_size):
+        sensors = [subset.items[position] for position in positions]
+        designs.append({"sensors": sensors})
+    return problem.evaluate_many(designs)
 
 
-def run_methods(instance: Instance, seeds: int) -> dict[str, list[tuple[np.ndarray, float]]]:
-    """Return each method's VoI by size, and its time, for each seed that matters."""
-    problem, runs = instance.problem, {}
+def run_methods(instance: Instance, peers: list[Peer], seeds: int) -> dict[str, list[Run]]:
+    """Return each method's runs: one for each seed, or just one if it draws nothing at random."""
+    problem = instance.problem
+    max_sensors = subset_of(problem).max_size
 
-    def record(name: str, search: Callable[[int], Iterable[voiopt.Evaluation]], count: int) -> None:
-        runs[name] = [
-            timed(lambda seed=seed: voi_by_size(search(seed), instance.most))  # type: ignore[misc]
-            for seed in range(count)
-        ]
+    def run(search: Callable[..., list[voiopt.Evaluation]], **options: Any) -> Run:
+        evaluations, seconds = timed(partial(search, problem, **options))
+        return Run(voi_by_size(evaluations, max_sensors), seconds)
 
-    def ours(method: str, seed: int) -> list[voiopt.Evaluation]:
-        return voiopt.optimize(problem, method=method, seed=seed).front
+    def run_seeds(search: Callable[..., list[voiopt.Evaluation]], **options: Any) -> list[Run]:
+        return [run(search, seed=seed, **options) for seed in range(seeds)]
 
-    def outside(
-        tool: Callable[[Instance], Iterable[Iterable[int]]], _: int
-    ) -> list[voiopt.Evaluation]:
-        ids = sensors_of(problem).items
-        return problem.evaluate_many(
-            {"sensors": [ids[at] for at in each]} for each in tool(instance)
-        )
-
-    is_field = instance.correlation is not None
+    # The first search compiles.
     voiopt.optimize(problem, count=1)
-    record("default", partial(ours, "auto"), seeds)
-    for method in BASELINES + (FIELD_BASELINES if is_field else ()):
-        record(method, partial(ours, method), seeds if method == "stochastic" else 1)
-    record("stock NSGA-II", partial(stock_nsga2, problem, runs["default"][0][1]), seeds)
-    record("Optuna", partial(optuna_front, problem, 5 * instance.most), seeds)
-    if is_field:
-        for name, tool in {
-            "chama": chama_milp,
-            "PySensors": pysensors_qr,
-            "apricot": apricot_cover,
-        }.items():
-            record(name, partial(outside, tool), 1)
+    runs = {"default": run_seeds(our_search, method="auto")}
+
+    baselines = list(BASELINES)
+    if instance.prior is not None:
+        baselines += FIELD_BASELINES
+    for method in baselines:
+        if method == "stochastic":
+            runs[method] = run_seeds(our_search, method=method)
+        else:
+            runs[method] = [run(our_search, method=method, seed=0)]
+
+    default_seconds = runs["default"][0].seconds
+    runs["stock NSGA-II"] = run_seeds(stock_nsga2, seconds=default_seconds)
+    runs["Optuna"] = run_seeds(optuna_search)
+
+    if instance.prior is not None:
+        for peer in peers:
+            runs[peer.name] = [run(peer_search, peer=peer, prior=instance.prior)]
     return runs
 
 
 def hypervolume(voi: np.ndarray) -> float:
-    points = np.column_stack([-voi, np.arange(1, len(voi) + 1)])
-    return HV(ref_point=np.array([0.0, len(voi) + 1.0]))(points)
+    """Return the area that a front of VoI by size dominates, up to one sensor past its last."""
+    sizes = np.arange(1, len(voi) + 1)
+    indicator = HV(ref_point=np.array([0.0, len(voi) + 1.0]))
+    return indicator(np.column_stack([-voi, sizes]))
 
 
-def main(quick: bool, out: Path) -> None:
-    seeds = 1 if quick else 3
-    results = {name: run_methods(each, seeds) for name, each in instances(quick).items()}
-    shortfalls: dict[str, dict[str, float]] = {}
-    volumes: dict[str, list[float]] = {}
-    times: dict[str, list[float]] = {}
-    for name, runs in results.items():
-        best = np.max([voi for each in runs.values() for voi, _ in each], axis=0)
-        for method, each in runs.items():
-            fronts = np.array([voi for voi, _ in each])
-            shortfalls.setdefault(method, {})[name] = float((1 - fronts / best).mean())
-            volumes.setdefault(method, []).extend(
-                hypervolume(v) / hypervolume(best) for v in fronts
-            )
-            times.setdefault(method, []).extend(seconds for _, seconds in each)
-    rows = [
-        [
-            method,
-            *(f"{100 * found[name]:.2f}" if name in found else "–" for name in results),
-            f"{np.mean(volumes[method]):.4f}",
-            f"{np.median(times[method]):.2f}",
-        ]
-        for method, found in shortfalls.items()
-    ]
-    print_table(
+def score_methods(
+    runs_by_instance: dict[str, dict[str, list[Run]]], best_fronts: dict[str, np.ndarray]
+) -> dict[str, Score]:
+    """Measure each method's runs against the best VoI by size on each instance."""
+    scores: dict[str, Score] = defaultdict(Score)
+    for instance, runs_by_method in runs_by_instance.items():
+        best = best_fronts[instance]
+        for method, runs in runs_by_method.items():
+            score = scores[method]
+            score.shortfalls[instance] = float(shortfalls(runs, best).mean())
+            for run in runs:
+                score.hypervolume_shares.append(hypervolume(run.voi) / hypervolume(best))
+                score.seconds.append(run.seconds)
+    return scores
+
+
+def print_scores(scores: dict[str, Score], instances: list[str], seeds: int) -> None:
+    records = []
+    for method, score in scores.items():
+        record = {"Method": method}
+        for instance in instances:
+            shortfall = score.shortfalls.get(instance)
+            record[instance] = "–" if shortfall is None else f"{100 * shortfall:.2f}"
+        record["Hypervolume"] = f"{np.mean(score.hypervolume_shares):.4f}"
+        record["Time"] = f"{np.median(score.seconds):.2f}"
+        records.append(record)
+
+    print_records(
         f"Mean shortfall in % from the best VoI that any method found, over sizes and {seeds} "
         "seeds; then the mean share of the best hypervolume, and the median seconds",
-        ["Method", *results, "Hypervolume", "Time"],
+        records,
+    )
+
+
+def print_best_fronts(best_fronts: dict[str, np.ndarray]) -> None:
+    rows = []
+    for instance, voi in best_fronts.items():
+        rows.append([instance, len(voi), f"{voi[-1]:,.2f}"])
+    print_table(
+        "The best VoI that any method found, at the largest size",
+        ["Instance", "Sensors", "VoI"],
         rows,
     )
-    points = {m: ([np.median(times[m])], [1.0001 - np.mean(volumes[m])]) for m in shortfalls}
-    plot_curves(out / "search-quality.html", points, "Seconds", "Hypervolume lost", log="xy")
+
+
+def plot_scores(scores: dict[str, Score], out: Path) -> None:
+    points = {}
+    for method, score in scores.items():
+        lost = 1 + LOG_SCALE_FLOOR - np.mean(score.hypervolume_shares)
+        points[method] = Curve(x=[np.median(score.seconds)], y=[lost])
+
+    plot_curves(
+        out / "search-quality.html",
+        points,
+        x_title="Seconds",
+        y_title="Hypervolume lost",
+        log_x=True,
+        log_y=True,
+    )
+
+
+def main(instances: dict[str, Instance], *, seeds: int, out: Path) -> None:
+    peers = [peer for peer in PEERS if is_installed(*peer.modules)]
+    missing = [peer.name for peer in PEERS if peer not in peers]
+    if missing:
+        print_missing_peers(missing)
+
+    runs = {}
+    best_fronts = {}
+    for name, instance in instances.items():
+        runs[name] = run_methods(instance, peers, seeds)
+        best_fronts[name] = best_of(runs[name].values())
+    scores = score_methods(runs, best_fronts)
+
+    print_scores(scores, list(instances), seeds)
+    print_best_fronts(best_fronts)
+    plot_scores(scores, out)
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__)
+    options = parse_options(__doc__)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        main(options.quick, options.out)
+    with warnings.catch_warnings(action="ignore"):
+        if options.quick:
+            small_field = random_field(seed=0, count=16, max_sensors=2)
+            main({"random": small_field}, seeds=1, out=options.out)
+        else:
+            main(all_instances(), seeds=3, out=options.out)
