@@ -21,8 +21,8 @@ BETA_MEAN = 250
 BETA_SD = 50
 GAMMA_RANGE = (4, 8.5)
 
-# Enough that a thousand or so still carry weight after the sharp readings of z3.
-PRIOR_CURVES = 2**18
+# Enough that thousands still carry weight after the sharp readings of z3.
+PRIOR_CURVES = 2**16
 
 
 class Likelihood(NamedTuple):

@@ -86,6 +86,6 @@ def main(*, cracks: int, checks: int) -> None:
 
 if __name__ == "__main__":
     if parse_options(__doc__).quick:
-        main(cracks=20, checks=1)
+        main(cracks=200, checks=3)
     else:
         main(cracks=5_000, checks=15)

@@ -33,8 +33,8 @@ LARGE_PLATES = (
 )
 
 
-def mesh(columns: int, rows: int, **search: Any) -> voiopt.Problem:
-    """Return a plate at the manifold's spacing, on which no two locations are alike."""
+def plate_locations(columns: int, rows: int) -> dict[str, np.ndarray]:
+    """Return a grid at the manifold's spacing, on which no two locations are alike."""
     count = columns * rows
     ids = np.arange(count)
     row, column = np.divmod(ids, columns)
@@ -42,16 +42,20 @@ def mesh(columns: int, rows: int, **search: Any) -> voiopt.Problem:
     y = ROW_SPACING * row
 
     rng = np.random.default_rng(0)
-    locations = {
+    return {
         "id": ids,
         "x": x,
         "y": y,
         "sd": rng.uniform(0.8, 1.6, size=count),
         "mean": 20 + 0.5 * np.sin(x / 700) * np.cos(y / 500),
     }
+
+
+def mesh(columns: int, rows: int, **search: Any) -> voiopt.Problem:
+    """Return the manifold's problem on a plate of this size, with these keys of `search`."""
     return variant(
         "manifold-1",
-        field={"locations": locations},
+        field={"locations": plate_locations(columns, rows)},
         search=search,
         layouts={"standard": []},
     )

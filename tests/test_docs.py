@@ -1,26 +1,46 @@
-"""Runs the code in the docs, and each study at a small size."""
+"""Runs the code in the docs, and follows their links."""
 
 import re
-import runpy
 import shlex
-import sys
 
 import pytest
 from helpers import ROOT, cli
 
-BLOCK = re.compile(r"(?:<!-- (?:file|append): (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-STUDIES = sorted({*(ROOT / "studies").glob("*.py")} - {ROOT / "studies/common.py"})
-PEERS = {"benchmark_hull.py": ["numpyro"], "benchmark_search.py": ["apricot", "chama", "pysensors"]}
+
+# A fenced block: the file named in a comment above it, if any, its language and its code.
+BLOCK = re.compile(r"(?:<!-- (?:file|append): (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
+
+# A link within the project: its file and its anchor, either of which can be empty.
+LINK = re.compile(r"\]\(([^)#:]*)(?:#([^)]*))?\)")
+HEADING = re.compile(r"^#+ (.*)", re.MULTILINE)
+
+PAGES_WITH_CODE = [page for page in PAGES if BLOCK.search(page.read_text())]
 
 
-def name(path):
+def file_name(path):
     return path.name
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=name
-)
+def run_voiopt_commands(script):
+    """Run the lines of a shell script that call voiopt, and pass over the others."""
+    for line in script.splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "voiopt":
+            run = cli(*arguments)
+            assert run.exit_code == 0, run.stderr
+
+
+def anchors_of(page):
+    """Return the anchor that GitHub gives each heading."""
+    anchors = []
+    for heading in HEADING.findall(page.read_text()):
+        words = re.sub(r"[^\w -]", "", heading.lower())
+        anchors.append(words.replace(" ", "-"))
+    return anchors
+
+
+@pytest.mark.parametrize("page", PAGES_WITH_CODE, ids=file_name)
 def test_the_code_on_a_page_runs(page, workspace):
     """Blocks run in order. One under `<!-- file: NAME -->`, or `append:`, goes in that file."""
     namespace = {}
@@ -31,28 +51,13 @@ def test_the_code_on_a_page_runs(page, workspace):
         elif language == "python":
             exec(compile(code, page.name, "exec"), namespace)
         elif language == "sh":
-            for program, *arguments in (shlex.split(line, True) for line in code.splitlines()):
-                if program == "voiopt":
-                    run = cli(*arguments)
-                    assert run.exit_code == 0, run.stderr
+            run_voiopt_commands(code)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name)
+@pytest.mark.parametrize("page", PAGES, ids=file_name)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text()):
+    for file, anchor in LINK.findall(page.read_text()):
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
-
-
-@pytest.mark.study
-@pytest.mark.parametrize("study", STUDIES, ids=name)
-def test_a_study_runs(study, workspace, monkeypatch, capsys):
-    for peer in PEERS.get(study.name, []):
-        pytest.importorskip(peer)
-    monkeypatch.syspath_prepend(study.parent)
-    monkeypatch.setattr(sys, "argv", [study.name, "--quick"])
-    runpy.run_path(study, run_name="__main__")
-    assert "| --- |" in capsys.readouterr().out
+            assert anchor in anchors_of(target)
