@@ -1,6 +1,8 @@
 """The `field` kind."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,89 +12,107 @@ from voiopt.core import (
     Design,
     Evaluation,
     FastScoring,
+    Floats,
+    Indices,
     InputError,
     ReportContent,
     ResultData,
-    SubsetScorer,
     require_whole,
     space_of,
 )
 from voiopt.problems.common import Kind, named_layouts
-from voiopt.problems.field._conditioning import condition, surprise_note
-from voiopt.problems.field._matching import match
-from voiopt.problems.field._model import MAX_COVARIANCES
-from voiopt.problems.field._monte_carlo import simulate_voi
-from voiopt.problems.field._reading import MAX_DENSE, read_model
-from voiopt.problems.field._schema import FieldSettings
-from voiopt.problems.field._sensors import resolve, sensor_variable
-from voiopt.problems.field._survey import read_survey
+from voiopt.problems.field.inputs import read_prior, resolve_each, sensor_variable
+from voiopt.problems.field.model import MAX_COVARIANCES, FieldModel, MatrixCorrelation, Source
+from voiopt.problems.field.readings import Posterior, Readings, match, posterior_given, read_survey
+from voiopt.problems.field.report import overview_of, placeholder_notes, reading_notes, run_content
+from voiopt.problems.field.schema import FieldSettings, ReadingsTable
+from voiopt.problems.field.scoring import choose_scoring, single_sensor_voi
 
-_DENSE_BY_DEFAULT, _BATCH_CELLS = 3_000, 1_000_000
+# A batch of layouts holds about this many values by location, which keeps its arrays small.
+_BATCH_VALUES = 1_000_000
+# On a small field, this many layouts are enough to spread the overhead of a call.
+_MAX_BATCH = 64
+
+
+@dataclass(frozen=True)
+class FieldInputs:
+    """All that the user gave, before any conditioning.
+
+    Attributes:
+        settings: The checked keys.
+        prior: The model before any reading.
+        readings: The readings in hand, if the problem names any.
+    """
+
+    settings: FieldSettings
+    prior: FieldModel
+    readings: Readings | None
 
 
 class FieldProblem(Kind[FieldSettings]):
-    """Which locations of a Gaussian field to put sensors on. The VoI is exact."""
+    """Which locations of a Gaussian field to put sensors on. The VoI is exact.
+
+    The one design variable, `sensors`, is a list of the candidates' ids. `voiopt.load` and
+    `voiopt.build` make the problem, from the keys that docs/field.md lists.
+
+    Args:
+        settings: The checked keys.
+        folder: What the paths among them are relative to.
+
+    Attributes:
+        field_inputs: What the problem was made from, for `update`. It is no public interface.
+
+    Raises:
+        InputError: If a table cannot be read, or does not agree with the keys.
+
+    Example:
+        >>> import voiopt
+        >>> problem = voiopt.load("manifold-3")
+        >>> round(problem.evaluate({"sensors": ["4", "80", "81", "83"]}).voi)
+        17851
+    """
 
     kind = "field"
     _schema = FieldSettings
 
     def __init__(self, settings: FieldSettings, folder: Path) -> None:
-        self._inputs = settings
-        model, notes = read_model(settings, folder)
-        self._prior, self._readings = model, None
+        prior, notes = read_prior(settings, folder)
+        model = prior
+        readings = None
         if settings.readings is not None:
-            try:
-                survey = read_survey(settings.readings, folder)
-                self._readings = match(survey, model)
-                model, surprises = condition(
-                    model, self._readings, settings.decision.fails == "below"
-                )
-            except InputError as error:
-                raise InputError(f"readings: {error}") from None
-            notes += [*survey.notes, *surprise_note(self._readings, surprises)]
-        self._model = model
-        variable = sensor_variable(settings, model.candidates, model.ids, model.coordinates)
-        self._sensors = space_of(variable)
-        super().__init__([variable], **settings.problem_arguments())
-        self._choose_scoring()
-        self.named_designs = named_layouts(
-            self,
-            settings.layouts,
-            lambda ids: resolve(ids, "it", model.candidates, model.ids, True),
-        )
-        for note in [*notes, *settings.placeholder_note()]:
-            self.warn(note)
+            posterior = _given_readings_in_hand(prior, settings.readings, folder)
+            model = posterior.model
+            readings = posterior.readings
+            notes += reading_notes(posterior)
+        notes += placeholder_notes(settings.unchanged_placeholders())
 
-    def _choose_scoring(self) -> None:
-        scoring, count = self._inputs.search.scoring, len(self._model.ids)
-        size, has_matrix = (
-            max(count, len(self._model.costs)),
-            self._inputs.field.covariance is not None,
-        )
-        self._greedy_only = scoring == "local" or (
-            scoring == "auto" and size > _DENSE_BY_DEFAULT and not has_matrix
-        )
-        if has_matrix if self._greedy_only else size > MAX_DENSE:
-            raise InputError(
-                f"search.scoring is {scoring!r}. Dense scoring takes {MAX_DENSE:,} locations or "
-                "candidates, and local scoring needs field.length. Change it, or offer fewer."
-            )
-        if self._sensors.max_size * size > MAX_COVARIANCES:
-            raise InputError(
-                f"search.max_sensors is {self._sensors.max_size:,}, and the limit for this field "
-                f"is {MAX_COVARIANCES // size:,}. Use fewer."
-            )
-        self.batch_size = int(np.clip(_BATCH_CELLS // count, 1, 64))
-        self.default_method = "greedy" if self._greedy_only else "nsga2"
+        variable = sensor_variable(settings, model)
+        super().__init__([variable], **settings.problem_arguments())
+        self.field_inputs = FieldInputs(settings, prior, readings)
+        self._inputs = settings
+        self._model = model
+        self._space = space_of(variable)
+
+        self._scoring = choose_scoring(model, self._space, settings.search.scoring)
+        _check_max_sensors(self._space.max_size, model)
+        if self._scoring is not None and self._scoring.greedy_only:
+            self.default_method = "greedy"
+        self.batch_size = int(np.clip(_BATCH_VALUES // len(model.locations), 1, _MAX_BATCH))
+
+        resolve = partial(resolve_each, key="it", model=model)
+        self.named_designs = named_layouts(self, settings.layouts, resolve)
+        for note in notes:
+            self.warn(note)
 
     def compute(self, design: Design) -> Evaluation:
         return self.compute_many([design])[0]
 
     def compute_many(self, designs: list[Design]) -> list[Evaluation]:
-        values = self._model.voi([self._sensors.indices(design["sensors"]) for design in designs])
+        layouts = [self._layout(design) for design in designs]
+        values = self._model.valuation.voi(layouts).tolist()
         return [
-            self._evaluation(design, voi, 0.0)
-            for design, voi in zip(designs, values.tolist(), strict=True)
+            self._evaluation(design, voi=voi, voi_se=0.0)
+            for design, voi in zip(designs, values, strict=True)
         ]
 
     def monte_carlo(
@@ -102,57 +122,95 @@ class FieldProblem(Kind[FieldSettings]):
         draws: int = 10_000,
         seed: int | np.random.Generator = 0,
     ) -> Evaluation:
-        """Estimate the VoI as the paper does, from `draws` simulated sets of readings."""
-        complete = self.complete(design)
-        voi, error = simulate_voi(
-            self._model,
-            self._sensors.indices(complete["sensors"]),
-            require_whole("draws", draws, 2),
-            np.random.default_rng(seed),
-        )
-        return self._evaluation(complete, voi, error)
+        """Estimate the VoI as the paper does, by simulating the readings. It checks `evaluate`.
 
-    def _evaluation(self, design: Design, voi: float, error: float) -> Evaluation:
-        stakes, sensors = self._model.stakes, list(self._sensors.indices(design["sensors"]))
-        prior_loss = float(stakes.prior_loss.sum())
+        Args:
+            design: The layout, as `{"sensors": ids}`.
+            draws: How many sets of readings to simulate; at least 2.
+            seed: The seed of the draws, or a generator to take them from.
+
+        Returns:
+            The evaluation, whose `voi_se` is the standard error of `voi`. Both are in the
+            problem's currency.
+
+        Raises:
+            InputError: If the design has an unknown id, or `draws` is no whole number from 2 up.
+
+        Example:
+            >>> import voiopt
+            >>> problem = voiopt.load("manifold-3")
+            >>> design = {"sensors": ["80", "83"]}
+            >>> sampled = problem.monte_carlo(design, draws=2_000, seed=0)
+            >>> abs(sampled.voi - problem.evaluate(design).voi) < 4 * sampled.voi_se
+            True
+        """
+        complete = self.complete(design)
+        sampled = self._model.valuation.simulate_voi(
+            self._layout(complete),
+            draws=require_whole("draws", draws, 2),
+            rng=np.random.default_rng(seed),
+        )
+        return self._evaluation(complete, voi=sampled.voi, voi_se=sampled.standard_error)
+
+    def report(self, result: ResultData) -> ReportContent:
+        single_voi = single_sensor_voi(self._model, self._fast_scoring(), self.batch_size)
+        overview = overview_of(self._model, result, single_voi)
+        return run_content(overview, self._inputs)
+
+    def _fast_scoring(self) -> FastScoring | None:
+        return self._scoring
+
+    def _sources(self) -> tuple[Any, ...]:
+        # Stored logs and studies depend on the order and the nesting of these values.
+        prior = self.field_inputs.prior
+        locations = prior.locations
+        belief = prior.belief
+        sensors = prior.sensors
+        loss = prior.loss
+        readings = self.field_inputs.readings
+        sources = [(source.sd, _users_covariance(source)) for source in sensors.sources]
+        return (
+            (locations.ids, locations.coordinates, belief.mean, belief.sd, loss.limit),
+            (loss.failure_cost, loss.repair_cost),
+            (sensors.noise, sensors.costs, sources),
+            None if readings is None else (readings.sensors, readings.values),
+        )
+
+    def _layout(self, design: Design) -> Indices:
+        return self._space.indices(design["sensors"])
+
+    def _evaluation(self, design: Design, *, voi: float, voi_se: float) -> Evaluation:
+        valuation = self._model.valuation
+        prior_loss = valuation.prior_loss
         return Evaluation(
             design=design,
             voi=voi,
-            voi_se=error,
-            cost=self._sensors.cost(sensors),
+            voi_se=voi_se,
+            cost=self._space.cost(self._layout(design)),
             prior_loss=prior_loss,
             posterior_loss=prior_loss - voi,
-            evpi=float(stakes.evpi.sum()),
+            evpi=valuation.evpi,
         )
 
-    def _fast_scoring(self) -> FastScoring | None:
-        criteria = ("entropy", "mutual-information", "variance")
-        if not self._greedy_only:
-            return FastScoring(make_scorer=self._scorer, criteria=criteria)
-        return FastScoring(
-            make_scorer=self._scorer,
-            greedy_only="is scored locally, as large fields are",
-            remedy="offer fewer locations",
-            criteria=criteria,
+
+def _given_readings_in_hand(prior: FieldModel, table: ReadingsTable, folder: Path) -> Posterior:
+    try:
+        survey = read_survey(table, folder)
+        return posterior_given(prior, match(survey, prior.joint))
+    except InputError as error:
+        raise InputError(f"readings: {error}") from None
+
+
+def _check_max_sensors(max_sensors: int, model: FieldModel) -> None:
+    limit = MAX_COVARIANCES // max(len(model.locations), len(model.sensors))
+    if max_sensors > limit:
+        raise InputError(
+            f"search.max_sensors is {max_sensors:,}, and the limit for this field "
+            f"is {limit:,}. Use fewer."
         )
 
-    def _scorer(self) -> SubsetScorer:
-        from voiopt.problems.field._local_scorer import LocalScorer
-        from voiopt.problems.field._scorer import FieldScorer
 
-        return (LocalScorer if self._greedy_only else FieldScorer)(self._sensors, self._model)
-
-    def _sources(self) -> tuple[Any, ...]:
-        prior, sensors, taken = self._prior, self._prior.candidates, self._readings
-        return (
-            (prior.ids, prior.coordinates, prior.mean, prior.sd, prior.limit),
-            (prior.stakes.failure_cost, prior.stakes.repair_cost),
-            (sensors.noise, sensors.costs, [(sd, each.given) for sd, each in sensors.sources]),
-            taken and (taken.sensors, taken.values),
-        )
-
-    def report(self, result: ResultData) -> ReportContent:
-        from voiopt.problems.field._report import field_report
-
-        alone = self._scorer().additions([()], np.ones((1, len(self._model.costs)), bool))[0]
-        return field_report(self._inputs, self._model, alone, result)
+def _users_covariance(source: Source) -> Floats | None:
+    if isinstance(source.correlation, MatrixCorrelation):
+        return source.correlation.covariance
+    return None

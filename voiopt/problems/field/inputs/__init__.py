@@ -1,0 +1,6 @@
+"""From checked settings and the table of locations to a model and a design variable."""
+
+from voiopt.problems.field.inputs._prior import read_prior
+from voiopt.problems.field.inputs._variable import resolve_each, sensor_variable
+
+__all__ = ["read_prior", "resolve_each", "sensor_variable"]

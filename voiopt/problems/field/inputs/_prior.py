@@ -1,0 +1,76 @@
+"""The model of a problem before any reading."""
+
+from pathlib import Path
+
+from voiopt.core import Floats, InputError
+from voiopt.files import Table
+from voiopt.problems.field.inputs._correlation import read_correlation
+from voiopt.problems.field.inputs._covariance import read_covariance
+from voiopt.problems.field.inputs._location_table import (
+    LocationTable,
+    per_location,
+    read_location_table,
+)
+from voiopt.problems.field.inputs._sensors import read_sensors
+from voiopt.problems.field.model import (
+    MAX_DENSE,
+    Belief,
+    Correlation,
+    FieldModel,
+    JointGaussian,
+    Loss,
+)
+from voiopt.problems.field.model.additive import AdditiveLoss
+from voiopt.problems.field.schema import FieldSettings
+
+
+def read_prior(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[str]]:
+    """Return the model, and notes on anything that was guessed or ignored.
+
+    Args:
+        settings: The problem's checked keys. Its readings in hand are not read here.
+        folder: What paths are relative to.
+    """
+    source = read_location_table(settings, folder)
+    table = source.table
+
+    mean = per_location("mean", settings, table)
+    loss = _read_loss(settings, table)
+    sd, correlation = _read_sd_and_correlation(settings, source, folder)
+
+    belief = Belief(source.locations, mean, sd, correlation, source.field_unit)
+    sensors = read_sensors(settings, table, belief)
+    model = FieldModel(JointGaussian(belief, sensors), loss)
+    return model, table.notes
+
+
+def _read_loss(settings: FieldSettings, table: Table) -> Loss:
+    return AdditiveLoss(
+        limit=per_location("limit", settings, table),
+        fails_below=settings.decision.fails == "below",
+        failure_cost=per_location("failure_cost", settings, table),
+        repair_cost=per_location("repair_cost", settings, table),
+    )
+
+
+def _read_sd_and_correlation(
+    settings: FieldSettings,
+    source: LocationTable,
+    folder: Path,
+) -> tuple[Floats, Correlation]:
+    prior = settings.field
+    if prior.covariance is None:
+        sd = per_location("sd", settings, source.table)
+        if prior.length is None:
+            raise InputError("field.length is missing. Add it, or field.covariance.")
+        return sd, read_correlation("field", prior, source.locations, prior.wrap)
+
+    has_sd = prior.sd is not None or "sd" in source.table
+    if has_sd or prior.length is not None:
+        raise InputError("field.covariance replaces field.length and sd. Leave those out.")
+    if len(source.locations) > MAX_DENSE:
+        raise InputError(f"field.covariance is for at most {MAX_DENSE:,} locations. Give a length.")
+    try:
+        return read_covariance(prior.covariance, folder, source.locations.ids)
+    except InputError as error:
+        raise InputError(f"field.covariance: {error}") from None

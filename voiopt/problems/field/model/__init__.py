@@ -1,0 +1,48 @@
+"""The maths of a field: what is believed, what is read, and what can be lost.
+
+`Belief` is the Gaussian field, and `Sensors` are the candidates that can read it. Together they
+are a `JointGaussian`, which knows nothing of any loss. A `Loss` gives it a `Valuation`, and a
+`FieldModel` holds the two. All that follows from losses that add up is in `additive`.
+
+Throughout the kind, there are N locations, M candidate sensors and T readings in hand, and a layout
+has k sensors.
+"""
+
+from voiopt.problems.field.model._belief import Belief, Locations
+from voiopt.problems.field.model._conditioning import condition
+from voiopt.problems.field.model._correlation import (
+    CORRELATIONS,
+    Correlation,
+    FullCorrelation,
+    MatrixCorrelation,
+    SpatialCorrelation,
+    embed,
+)
+from voiopt.problems.field.model._field_model import FieldModel
+from voiopt.problems.field.model._joint import MAX_COVARIANCES, MAX_DENSE, JointGaussian, Layout
+from voiopt.problems.field.model._loss import Actions, Loss, SampledVoi, Valuation
+from voiopt.problems.field.model._sensors import Sensors, Source, typed_id
+
+__all__ = [
+    "CORRELATIONS",
+    "MAX_COVARIANCES",
+    "MAX_DENSE",
+    "Actions",
+    "Belief",
+    "Correlation",
+    "FieldModel",
+    "FullCorrelation",
+    "JointGaussian",
+    "Layout",
+    "Locations",
+    "Loss",
+    "MatrixCorrelation",
+    "SampledVoi",
+    "Sensors",
+    "Source",
+    "SpatialCorrelation",
+    "Valuation",
+    "condition",
+    "embed",
+    "typed_id",
+]

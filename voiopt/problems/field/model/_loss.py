@@ -1,0 +1,103 @@
+"""What can be lost, and what the rest of the kind may ask of any loss."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from voiopt.core import Bools, Floats
+from voiopt.problems.field.model._belief import Belief
+from voiopt.problems.field.model._joint import JointGaussian, Layout
+
+
+@dataclass(frozen=True)
+class Actions:
+    """The best actions on what is known now, with no further reading.
+
+    Attributes:
+        repairs: Which locations are repaired, shape (N,).
+        expected_losses: Each location's expected loss under its action, shape (N,).
+        repair_cost: The cost of all the repairs.
+        remaining_risk: The expected loss from failures where nothing is repaired.
+    """
+
+    repairs: Bools
+    expected_losses: Floats
+    repair_cost: float
+    remaining_risk: float
+
+    @property
+    def repair_count(self) -> int:
+        return int(self.repairs.sum())
+
+
+class SampledVoi(NamedTuple):
+    """A Monte Carlo estimate of a VoI."""
+
+    voi: float
+    standard_error: float
+
+
+class Valuation(ABC):
+    """What readings are worth, under one belief and one loss."""
+
+    @property
+    @abstractmethod
+    def prior_loss(self) -> float:
+        """The expected loss of the best actions, with no further reading."""
+
+    @property
+    @abstractmethod
+    def evpi(self) -> float:
+        """The value of knowing the whole field exactly."""
+
+    @abstractmethod
+    def actions(self) -> Actions:
+        """Return the best actions, with no further reading."""
+
+    @abstractmethod
+    def voi(self, layouts: Sequence[Layout]) -> Floats:
+        """Return the VoI of each of P layouts, shape (P,)."""
+
+    @abstractmethod
+    def simulate_voi(self, layout: Layout, draws: int, rng: np.random.Generator) -> SampledVoi:
+        """Estimate the VoI of a layout from `draws` simulated sets of its readings."""
+
+
+@dataclass(frozen=True)
+class Loss(ABC):
+    """When a location fails, and what failures and repairs cost.
+
+    A subclass says how the losses of the locations combine.
+
+    Attributes:
+        limit: The value past which each location fails, shape (N,).
+        fails_below: Whether it fails below the limit, and not above.
+        failure_cost: The cost of a failure, shape (N,).
+        repair_cost: The cost of the repair that prevents it, shape (N,).
+    """
+
+    limit: Floats
+    fails_below: bool
+    failure_cost: Floats
+    repair_cost: Floats
+
+    def reliability_index(self, belief: Belief) -> Floats:
+        """Return each location's mean margin over its sd, shape (N,).
+
+        It is infinite where the sd is 0. A value that is known to be at the limit is not past it.
+        """
+        margin = belief.mean - self.limit if self.fails_below else self.limit - belief.mean
+        if_known = np.where(margin < 0, -np.inf, np.inf)
+        return np.divide(margin, belief.sd, out=if_known, where=belief.sd > 0)
+
+    def failure_probability(self, belief: Belief) -> Floats:
+        """Return the probability that each location is past its limit, shape (N,)."""
+        return ndtr(-self.reliability_index(belief))
+
+    @abstractmethod
+    def valuation(self, joint: JointGaussian) -> Valuation:
+        """Return what the readings of `joint` are worth under this loss."""

@@ -1,0 +1,19 @@
+"""Readings: from an engineer's table to a survey, to the problem's candidates, to a posterior."""
+
+from voiopt.problems.field.readings._assessment import Assessment, assess
+from voiopt.problems.field.readings._files import read_survey
+from voiopt.problems.field.readings._matching import Readings, join, match
+from voiopt.problems.field.readings._posterior import Posterior, posterior_given
+from voiopt.problems.field.readings._survey import Survey
+
+__all__ = [
+    "Assessment",
+    "Posterior",
+    "Readings",
+    "Survey",
+    "assess",
+    "join",
+    "match",
+    "posterior_given",
+    "read_survey",
+]

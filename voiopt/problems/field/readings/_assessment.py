@@ -1,0 +1,67 @@
+"""The numbers behind `update`: the state of each location, once the readings are in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from voiopt.core import Bools, Floats, Ints
+from voiopt.problems.field.model import Actions, Belief, FieldModel
+from voiopt.problems.field.readings._matching import Readings
+from voiopt.problems.field.readings._posterior import Posterior, posterior_given
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """What to do at each of N locations, and why. Arrays have shape (N,).
+
+    Attributes:
+        posterior: The model given the readings, and how well they fit the prior.
+        actions: What to repair, and what that costs and leaves at risk.
+        failure_probability: The probability of failure, given the readings.
+        prior_failure_probability: That before any reading.
+        reading_counts: How many readings each location has.
+        has_implausible: Whether one of them is implausible.
+        has_repeats: Whether any candidate gave more than one reading.
+        by_urgency: The locations, with repairs first, and then by falling probability of failure.
+    """
+
+    posterior: Posterior
+    actions: Actions
+    failure_probability: Floats
+    prior_failure_probability: Floats
+    reading_counts: Ints
+    has_implausible: Bools
+    has_repeats: bool
+    by_urgency: Ints
+
+    @property
+    def belief(self) -> Belief:
+        """The field, given the readings."""
+        return self.posterior.model.belief
+
+
+def assess(prior: FieldModel, readings: Readings) -> Assessment:
+    """Condition a model that holds no readings yet, and find the best action at each location."""
+    posterior = posterior_given(prior, readings)
+    model = posterior.model
+    actions = model.valuation.actions()
+
+    location_count = len(model.locations)
+    read_locations = model.sensors.locations[readings.sensors]
+    has_implausible = np.zeros(location_count, dtype=bool)
+    has_implausible[read_locations[posterior.implausible]] = True
+
+    # The index still orders locations whose probabilities round to 0 or 1. The last key leads.
+    reliability_index = model.loss.reliability_index(model.belief)
+    by_urgency = np.lexsort((reliability_index, ~actions.repairs))
+
+    return Assessment(
+        posterior=posterior,
+        actions=actions,
+        failure_probability=model.failure_probability,
+        prior_failure_probability=prior.failure_probability,
+        reading_counts=np.bincount(read_locations, minlength=location_count),
+        has_implausible=has_implausible,
+        has_repeats=len(np.unique(readings.sensors)) < len(readings),
+        by_urgency=by_urgency,
+    )

@@ -1,0 +1,33 @@
+"""The words and pictures for `run`, `fit` and `update`, each made from a record of numbers.
+
+The module `problem_file` is imported apart, since it loads a library that only `fit` needs.
+"""
+
+from voiopt.problems.field.report._fit import fit_content, fit_details, fit_summary
+from voiopt.problems.field.report._fit_doubts import fit_doubts
+from voiopt.problems.field.report._notes import placeholder_notes, reading_notes
+from voiopt.problems.field.report._overview import overview_of
+from voiopt.problems.field.report._run import run_content
+from voiopt.problems.field.report._update import (
+    update_content,
+    update_details,
+    update_notes,
+    update_rows,
+    update_summary,
+)
+
+__all__ = [
+    "fit_content",
+    "fit_details",
+    "fit_doubts",
+    "fit_summary",
+    "overview_of",
+    "placeholder_notes",
+    "reading_notes",
+    "run_content",
+    "update_content",
+    "update_details",
+    "update_notes",
+    "update_rows",
+    "update_summary",
+]

@@ -1,0 +1,89 @@
+"""The model in words: the field, the decision and the sensors."""
+
+from voiopt.core import Floats
+from voiopt.core.text import amount, count_of, value_text
+from voiopt.problems.field.model import Belief, FieldModel, Loss, Sensors
+from voiopt.problems.field.report._maps import sensor_symbol
+from voiopt.problems.field.schema import FieldSettings, Prior, Quantity, SensorType
+
+
+def model_assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
+    """Return sentences that describe the model."""
+    currency = settings.currency
+    sentences = [
+        _describe_field(settings.field, model.belief),
+        _describe_loss(model.loss, currency),
+    ]
+
+    evidence = model.belief.evidence
+    if evidence is not None:
+        readings = count_of(len(evidence.sensors), "reading")
+        sentences.append(f"The mean and sd allow for {readings} in hand.")
+    sentences.append("Each location gets the action of least expected loss, and the losses add up.")
+
+    for quantity in settings.quantities:
+        correlation = _describe_correlation(quantity)
+        sentences.append(
+            f"{quantity.name} has standard deviation {quantity.sd:g} and {correlation}."
+        )
+    for position, sensor_type in enumerate(settings.sensors):
+        sentences.append(_describe_sensor(sensor_type, position, model.sensors, currency))
+    return sentences
+
+
+def _describe_field(prior: Prior, belief: Belief) -> str:
+    locations = count_of(len(belief.locations), "location")
+    text = (
+        f"The quantity is a Gaussian field over {locations}, with mean {_range_of(belief.mean)}, "
+        f"standard deviation {_range_of(belief.sd)} and {_describe_correlation(prior)}."
+    )
+    for axis, circumference in prior.wrap.items():
+        text += f" The axis {axis} closes round a circumference of {circumference:g}."
+    return text
+
+
+def _describe_correlation(section: Prior | Quantity) -> str:
+    length = section.length
+    if length is None and isinstance(section, Prior):
+        return "the user's covariance"
+    if length is None:
+        return "one value everywhere"
+
+    if isinstance(length, dict):
+        lengths = ", ".join(f"{value:g} along {axis}" for axis, value in length.items())
+    else:
+        lengths = f"{length:g}"
+    return f"{section.correlation} correlation of length {lengths}"
+
+
+def _describe_loss(loss: Loss, currency: str) -> str:
+    side = "below" if loss.fails_below else "above"
+    return (
+        f"A location fails if the quantity is {side} {_range_of(loss.limit)}, "
+        f"which costs {_range_of(loss.failure_cost, currency)}. "
+        f"A repair prevents that for {_range_of(loss.repair_cost, currency)}."
+    )
+
+
+def _describe_sensor(sensor: SensorType, position: int, sensors: Sensors, currency: str) -> str:
+    is_this_type = sensors.types == position
+    cost = _range_of(sensors.costs[is_this_type], currency)
+    noise = _range_of(sensors.noise[is_this_type])
+    terms = [f"{value_text(gain)} × {name}" for name, gain in sensor.reads.items()]
+    reads = " + ".join(terms) or "the quantity"
+
+    text = (
+        f"Each {sensor.name} ({sensor_symbol(position)} on the map) costs {cost}, and reads "
+        f"{reads} with a Gaussian error of standard deviation {noise}"
+    )
+    if sensor.calibration:
+        text += f", and one of {sensor.calibration:g} that all of its type share"
+    return f"{text}."
+
+
+def _range_of(values: Floats, currency: str = "") -> str:
+    low = float(values.min())
+    high = float(values.max())
+    if low == high:
+        return amount(low, currency)
+    return f"{amount(low)} to {amount(high, currency)}"

@@ -1,0 +1,62 @@
+"""A field's share of the report on a search."""
+
+from voiopt.core import ReportContent, Section
+from voiopt.core.text import count_of
+from voiopt.problems.field.report._assumptions import model_assumptions
+from voiopt.problems.field.report._maps import SensorMarks, location_map
+from voiopt.problems.field.report._overview import Overview
+from voiopt.problems.field.schema import FieldSettings
+from voiopt.report import LinkedContent, LinkedFigure
+
+
+def run_content(overview: Overview, settings: FieldSettings) -> ReportContent:
+    """Return the maps, the assumptions and the caveats."""
+    assumptions = model_assumptions(settings, overview.model)
+    return LinkedContent(
+        linked=_layout_map(overview),
+        sections=[_before_the_readings(overview, settings.currency)],
+        assumptions=[*assumptions, *settings.search.described()],
+        trust=[
+            "Each VoI, and the EVPI, comes from a closed form and has no sampling error.",
+            "The numbers are only as good as the prior. The VoI is sensitive to the standard "
+            "deviation and the correlation length, so run again with other plausible values.",
+        ],
+    )
+
+
+def _layout_map(overview: Overview) -> LinkedFigure:
+    """Return the map that shows the layout chosen on the front."""
+    sensors = overview.model.sensors
+    used = overview.used_sensors
+    marks = SensorMarks(
+        ids=[sensors.ids[candidate] for candidate in used],
+        locations=sensors.locations[used],
+        types=sensors.types[used],
+    )
+    figure = location_map(
+        overview.model.locations,
+        overview.failure_probability,
+        title="Sensors, over the failure probability",
+        sensors=marks,
+    )
+    return LinkedFigure(figure, variable="sensors", items=marks.ids)
+
+
+def _before_the_readings(overview: Overview, currency: str) -> Section:
+    locations = overview.model.locations
+    voi_title = "VoI of one sensor at each location"
+    if currency:
+        voi_title += f" ({currency})"
+
+    return Section(
+        title="Before the new readings",
+        text=(
+            f"Without them, repair is the better action at {overview.repair_count:,} of "
+            f"{count_of(len(locations), 'location')}. A reading is worth most where it could "
+            "change the action, there or nearby."
+        ),
+        figures=[
+            location_map(locations, overview.failure_probability, "Prior failure probability"),
+            location_map(locations, overview.best_single_voi, voi_title),
+        ],
+    )

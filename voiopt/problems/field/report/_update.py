@@ -1,0 +1,122 @@
+"""The findings of `update` in rows, words and maps."""
+
+from typing import Any
+
+from voiopt.core import ReportContent, Section, TextTable
+from voiopt.core.text import amount, count_of
+from voiopt.problems.common import MOST_ROWS_SHOWN
+from voiopt.problems.field.model import FieldModel
+from voiopt.problems.field.readings import Assessment
+from voiopt.problems.field.report._assumptions import model_assumptions
+from voiopt.problems.field.report._maps import location_map
+from voiopt.problems.field.report._notes import reading_notes
+from voiopt.problems.field.schema import FieldSettings
+
+# The summary gives a risk as 0 unless it is above this share of the dearest repair.
+_NEGLIGIBLE_RISK = 1e-6
+_HEADERS = ["Location", "Action", "Failure probability", "Before", "Mean", "sd", "Readings"]
+
+
+def update_summary(assessment: Assessment, currency: str) -> str:
+    """Say what to repair, and what risk remains."""
+    actions = assessment.actions
+    advice = "Repair nothing"
+    if actions.repair_count:
+        locations = count_of(len(actions.repairs), "location")
+        cost = amount(actions.repair_cost, currency)
+        advice = f"Repair {actions.repair_count:,} of {locations}, for {cost}"
+
+    dearest_repair = assessment.posterior.model.loss.repair_cost.max()
+    is_negligible = actions.remaining_risk <= _NEGLIGIBLE_RISK * dearest_repair
+    risk = 0 if is_negligible else actions.remaining_risk
+    return f"{advice}. The expected loss from failures is then {amount(risk, currency)}."
+
+
+def update_rows(assessment: Assessment) -> list[dict[str, Any]]:
+    """Return a row for each location, with the most urgent first."""
+    return [_row(assessment, location) for location in assessment.by_urgency.tolist()]
+
+
+def update_details(assessment: Assessment) -> dict[str, Any]:
+    """Return the figures for the whole field."""
+    actions = assessment.actions
+    return {
+        "repairs": actions.repair_count,
+        "repair_cost": actions.repair_cost,
+        "remaining_risk": actions.remaining_risk,
+        "readings": len(assessment.posterior.readings),
+    }
+
+
+def update_notes(assessment: Assessment, problem_notes: list[str]) -> list[str]:
+    """Return the problem's warnings and those about the readings, each once."""
+    notes = [*problem_notes, *reading_notes(assessment.posterior)]
+    if assessment.has_repeats:
+        notes.append(
+            "Some locations have several readings, which count as repeats on an unchanged "
+            "structure. If they are from different dates, choose one with --where."
+        )
+    return list(dict.fromkeys(notes))
+
+
+def update_content(
+    assessment: Assessment,
+    settings: FieldSettings,
+    prior: FieldModel,
+) -> ReportContent:
+    """Return the maps, the table of the most urgent locations, and the caveats."""
+    locations = assessment.belief.locations
+    repairs = assessment.actions.repairs.astype(float)
+    most_urgent = assessment.by_urgency[:MOST_ROWS_SHOWN].tolist()
+    cells = [_cells(_row(assessment, location)) for location in most_urgent]
+
+    section = Section(
+        title="After the readings",
+        text="Repair pays where the risk is above its cost. update.csv has every row.",
+        figures=[
+            location_map(locations, assessment.failure_probability, "Failure probability"),
+            location_map(locations, repairs, "Repair (1) or leave (0)"),
+        ],
+        table=TextTable(list(_HEADERS), cells),
+    )
+    return ReportContent(
+        sections=[section],
+        assumptions=model_assumptions(settings, prior),
+        trust=[
+            "The probabilities are exact for this prior. Far from the readings they rest on "
+            "the prior alone, and small ones on its Gaussian tails."
+        ],
+    )
+
+
+def _row(assessment: Assessment, location: int) -> dict[str, Any]:
+    belief = assessment.belief
+    actions = assessment.actions
+    coordinates = belief.locations.coordinates
+    return {
+        "id": belief.locations.ids[location],
+        **{axis: values[location] for axis, values in coordinates.items()},
+        "action": "repair" if actions.repairs[location] else "leave",
+        "failure_probability": assessment.failure_probability[location],
+        "prior_failure_probability": assessment.prior_failure_probability[location],
+        "mean": belief.mean[location],
+        "sd": belief.sd[location],
+        "expected_loss": actions.expected_losses[location],
+        "readings": assessment.reading_counts[location],
+        "implausible": bool(assessment.has_implausible[location]),
+    }
+
+
+def _cells(row: dict[str, Any]) -> list[str]:
+    readings = str(row["readings"]) if row["readings"] else ""
+    if row["implausible"]:
+        readings += " (implausible)"
+    return [
+        row["id"],
+        row["action"],
+        f"{row['failure_probability']:.3g}",
+        f"{row['prior_failure_probability']:.3g}",
+        f"{row['mean']:.4g}",
+        f"{row['sd']:.2g}",
+        readings,
+    ]

@@ -1,0 +1,176 @@
+"""The keys of a field problem. docs/field.md says what each one means."""
+
+from numbers import Real
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from voiopt.core import Floats, plain
+from voiopt.files import Checked, Finite, NonNegative, ProblemSettings, Settings, TableInput, Text
+from voiopt.problems.common import Layouts, SensorCount, SensorSearch
+
+AXES = ("x", "y", "z")
+DEFAULT_MAX_SENSORS = 32
+
+
+def _is_finite_number(value: Any) -> bool:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    return bool(np.isfinite(float(value)))
+
+
+def _check_per_location(value: Any) -> Floats:
+    """Accept a number, or one for each location. The range is checked with the table's."""
+    remedy = "Give a number, without quotation marks, or one for each location."
+    try:
+        values = np.asarray(value)
+    except ValueError:
+        raise ValueError(remedy) from None
+    if values.dtype.kind not in "iuf" or values.ndim > 1:
+        raise ValueError(remedy)
+    return values.astype(float)
+
+
+def _check_one_length(value: Any) -> float:
+    if not _is_finite_number(value) or float(value) <= 0:
+        raise ValueError("Give a finite length above 0.")
+    return float(value)
+
+
+def _check_per_axis(value: Any) -> dict[str, float]:
+    if not isinstance(value, dict) or not set(value) <= set(AXES):
+        raise ValueError("Give lengths under the names of axes, as { x = 100.0, y = 50.0 }.")
+    return {axis: _check_one_length(length) for axis, length in value.items()}
+
+
+def _check_length(value: Any) -> float | dict[str, float]:
+    if isinstance(value, dict):
+        return _check_per_axis(value)
+    return _check_one_length(value)
+
+
+def _check_number_or_column(value: Any) -> float | str:
+    if isinstance(value, str):
+        return value
+    if not _is_finite_number(value):
+        raise ValueError("Give a finite number, or the name of a column.")
+    return float(value)
+
+
+def _check_amount_or_column(value: Any) -> float | str:
+    amount = _check_number_or_column(value)
+    if isinstance(amount, float) and amount < 0:
+        raise ValueError("Give at least 0.")
+    return amount
+
+
+def _accept_matrix(value: Any) -> Any:
+    """Accept anything, since a matrix can only be checked against the locations."""
+    return value
+
+
+def _record_matrix(value: Any) -> Any:
+    if isinstance(value, str | dict):
+        return value
+    return "a matrix given in Python"
+
+
+PerLocation = Annotated[Any, Checked(_check_per_location, plain)]
+PerAxis = Annotated[dict[str, float], Checked(_check_per_axis, plain)]
+Length = Annotated[float | dict[str, float], Checked(_check_length, plain)]
+NumberOrColumn = Annotated[float | str, Checked(_check_number_or_column, plain)]
+AmountOrColumn = Annotated[float | str, Checked(_check_amount_or_column, plain)]
+Matrix = Annotated[Any, Checked(_accept_matrix, _record_matrix)]
+CorrelationName = Literal["exponential", "gaussian", "matern32", "matern52"]
+ScoringName = Literal["auto", "dense", "local"]
+
+
+class Prior(Settings):
+    """The section `[field]`: what is believed before any reading."""
+
+    name: Text = "field"
+    locations: TableInput
+    mean: PerLocation = None
+    sd: PerLocation = None
+    correlation: CorrelationName = "exponential"
+    length: Length | None = None
+    covariance: Matrix = None
+    unit: str = ""
+    coordinate_unit: str = ""
+    wrap: PerAxis = Field(default_factory=dict)
+
+
+class Quantity(Settings):
+    """A section `[[quantities]]`: something else that sensors feel, such as a load."""
+
+    name: Text
+    mean: Finite = 0.0
+    sd: NonNegative
+    correlation: CorrelationName = "exponential"
+    length: Length | None = None
+
+
+class Decision(Settings):
+    """The section `[decision]`: when a location fails, and what a failure and a repair cost."""
+
+    limit: PerLocation = None
+    fails: Literal["below", "above"]
+    failure_cost: PerLocation = None
+    repair_cost: PerLocation = None
+
+
+class SensorType(Settings):
+    """A section `[[sensors]]`: one type of sensor."""
+
+    name: Text = "sensor"
+    noise: AmountOrColumn
+    cost: AmountOrColumn | None = None
+    calibration: NonNegative = 0.0
+    reads: dict[str, NumberOrColumn] = Field(default_factory=dict)
+    locations: Annotated[list[Text], Field(min_length=1)] | None = None
+
+
+class Search(SensorSearch):
+    """The section `[search]`: the limits on a layout, and how layouts are scored."""
+
+    max_sensors: SensorCount = DEFAULT_MAX_SENSORS
+    scoring: ScoringName = "auto"
+    min_spacing: NonNegative = 0.0
+
+
+class ReadingsTable(Settings):
+    """A table of readings and how to read it: `[readings]`, or the input of `fit` or `update`."""
+
+    table: TableInput
+    id: Text | None = None
+    x: Text | None = None
+    y: Text | None = None
+    z: Text | None = None
+    value: Text | None = None
+    survey: list[Text] = Field(default_factory=list)
+    where: dict[str, str | float] = Field(default_factory=dict)
+    grid: bool = False
+
+
+class FieldSettings(ProblemSettings):
+    """A whole problem file."""
+
+    field: Prior
+    quantities: list[Quantity] = Field(default_factory=list)
+    decision: Decision
+    sensors: Annotated[list[SensorType], Field(min_length=1)]
+    readings: ReadingsTable | None = None
+    search: Search = Search()
+    layouts: Layouts
+    placeholders: dict[str, float | str] = Field(default_factory=dict)
+
+    def unchanged_placeholders(self) -> list[str]:
+        """Return the keys whose value is still the one that `fit` made up."""
+        current = dict(self.decision)
+        current["sensor_cost"] = self.sensors[0].cost
+        return [
+            key
+            for key, placeholder in self.placeholders.items()
+            if np.all(current.get(key) == placeholder)
+        ]
