@@ -153,8 +153,8 @@ def fit(
         >>> wall = [20.1, 20.5, 20.6, 20.2, 19.6, 19.1, 19.0, 19.3, 19.9, 20.3, 20.4, 20.0]
         >>> table = {"x": range(0, 1200, 100), "wall": wall}
         >>> fitted = voiopt.fit(table, correlation="matern32", trend="constant", limit=18.5)
-        >>> round(fitted.details["sd"], 1)
-        0.5
+        >>> fitted.details["cv_skill"] > 0.8  # Neighbours predict each reading well.
+        True
         >>> fitted.rows[1]["id"], round(fitted.rows[1]["mean"])
         ('100', 20)
     """

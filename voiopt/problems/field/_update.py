@@ -87,14 +87,15 @@ def update(
 
     assessment = assess(inputs.prior, all_readings)
 
+    rows = update_rows(assessment)
     return Findings(
         summary=update_summary(assessment, problem.currency),
-        rows=update_rows(assessment),
+        rows=rows,
         details=update_details(assessment),
         notes=update_notes(assessment, problem.notes),
         _problem=problem_record(problem),
         _stem="update",
-        _content=update_content(assessment, inputs.settings, inputs.prior),
+        _content=update_content(assessment, rows, inputs.settings, inputs.prior),
     )
 
 

@@ -61,14 +61,14 @@ def update_notes(assessment: Assessment, problem_notes: list[str]) -> list[str]:
 
 def update_content(
     assessment: Assessment,
+    rows: list[dict[str, Any]],
     settings: FieldSettings,
     prior: FieldModel,
 ) -> ReportContent:
-    """Return the maps, the table of the most urgent locations, and the caveats."""
+    """Return the maps, a table of the first `rows`, and the caveats."""
     locations = assessment.belief.locations
     repairs = assessment.actions.repairs.astype(float)
-    most_urgent = assessment.by_urgency[:MOST_ROWS_SHOWN].tolist()
-    cells = [_cells(_row(assessment, location)) for location in most_urgent]
+    cells = [_cells(row) for row in rows[:MOST_ROWS_SHOWN]]
 
     section = Section(
         title="After the readings",

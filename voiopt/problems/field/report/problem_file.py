@@ -10,6 +10,7 @@ from voiopt.problems.field.schema import DEFAULT_MAX_SENSORS
 
 _FORMAT = 1
 _PLACEHOLDER_COMMENT = "CHANGE: this is a placeholder"
+_PLACEHOLDERS_HEADING = "There is a warning while a value above is still the one here."
 _COMMENTS = {
     "locations": "add rows for places that were not read, with their mean",
     "sd": "of the quantity about its mean",
@@ -51,10 +52,12 @@ def problem_file_text(settings: Mapping[str, Any], *, heading: str, locations_fi
 
     if placeholders:
         document.add(tomlkit.nl())
-        document.add(
-            tomlkit.comment("There is a warning while a value above is still the one here.")
-        )
-        document.add("placeholders", placeholders)
+        document.add(tomlkit.comment(_PLACEHOLDERS_HEADING))
+        section = tomlkit.table()
+        section.update(placeholders)
+        document.add("placeholders", section)
+        # No blank line is to part the section from its comment.
+        section.trivia.indent = ""
     document.add("search", tomlkit.item({"max_sensors": DEFAULT_MAX_SENSORS}))
 
     document.add(tomlkit.nl())

@@ -32,13 +32,14 @@ def line_field(x, mean=1.0, sd=1.0, noise=0.5, repair_cost=10.0, **field):
 
 def voi_by_quadrature(mean, sd, explained, repair_cost):
     """Integrate the least loss over the posterior mean."""
-    left, spread = np.sqrt(sd**2 - explained), np.sqrt(explained)
+    posterior_sd = np.sqrt(sd**2 - explained)
+    spread = np.sqrt(explained)
 
     def loss(z):
-        risk = 100 * stats.norm.cdf(-(mean + spread * z) / left)
+        risk = 100 * stats.norm.cdf(-(mean + spread * z) / posterior_sd)
         return min(repair_cost, risk) * stats.norm.pdf(z)
 
-    kink = np.clip((-stats.norm.ppf(repair_cost / 100) * left - mean) / spread, -9, 9)
+    kink = np.clip((-stats.norm.ppf(repair_cost / 100) * posterior_sd - mean) / spread, -9, 9)
     posterior = integrate.quad(loss, -10, 10, points=[kink], epsabs=1e-12)[0]
     return min(repair_cost, 100 * stats.norm.cdf(-mean / sd)) - posterior
 
@@ -47,8 +48,8 @@ def voi_by_quadrature(mean, sd, explained, repair_cost):
 def test_manifold_reference_values(case):
     problem = example(f"manifold-{case}")
     layouts = [["80"], ["4", "80", "81", "83"], problem.named_designs["standard"]["sensors"]]
-    found = problem.evaluate_many({"sensors": layout} for layout in layouts)
-    values = [found[0].prior_loss, found[0].evpi, *(each.voi for each in found)]
+    evaluations = problem.evaluate_many({"sensors": layout} for layout in layouts)
+    values = [evaluations[0].prior_loss, evaluations[0].evpi, *(each.voi for each in evaluations)]
     for value, expected in zip(values, REFERENCE[case], strict=True):
         assert f"{value:.{len(expected.partition('.')[2])}f}" == expected
 
@@ -56,9 +57,9 @@ def test_manifold_reference_values(case):
 @pytest.mark.parametrize("mean", [-2.0, 0.0, 1.2815515655446004, 4.0])
 @pytest.mark.parametrize(("noise", "repair_cost"), [(0.05, 10), (1, 50), (8, 10), (0.5, 90)])
 def test_one_location_agrees_with_quadrature(mean, noise, repair_cost):
-    found = line_field([0], mean, 1.0, noise, repair_cost).evaluate({"sensors": [0]})
+    evaluation = line_field([0], mean, 1.0, noise, repair_cost).evaluate({"sensors": [0]})
     expected = voi_by_quadrature(mean, 1.0, 1 / (1 + noise**2), repair_cost)
-    assert found.voi == pytest.approx(expected, abs=1e-8)
+    assert evaluation.voi == pytest.approx(expected, abs=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -66,23 +67,27 @@ def test_one_location_agrees_with_quadrature(mean, noise, repair_cost):
     list(zip(CORRELATIONS, [0.60653066, 0.88249690, 0.78488765, 0.82864914], strict=True)),
 )
 def test_correlation_functions_at_half_a_length(name, rho):
-    found = line_field([0, 1], correlation=name).evaluate({"sensors": [0]})
+    evaluation = line_field([0, 1], correlation=name).evaluate({"sensors": [0]})
     expected = sum(voi_by_quadrature(1.0, 1.0, r**2 / 1.25, 10) for r in (1, rho))
-    assert found.voi == pytest.approx(expected, rel=1e-7)
+    assert evaluation.voi == pytest.approx(expected, rel=1e-7)
 
 
 def test_a_cylinder_equals_its_points_in_space():
     settings = field_settings(count=12)
-    table, radius = settings["field"]["locations"], 10 / (2 * np.pi)
+    table = settings["field"]["locations"]
+    radius = 10 / (2 * np.pi)
     wrapped = voiopt.build("field", **settings | {"field": settings["field"] | {"wrap": {"y": 10}}})
-    table["y"], table["z"] = (radius * turn(table["y"] / radius) for turn in (np.cos, np.sin))
+    angle = table["y"] / radius
+    table["y"] = radius * np.cos(angle)
+    table["z"] = radius * np.sin(angle)
     design = {"sensors": ["p0", "p5"]}
     in_space = voiopt.build("field", **settings).evaluate(design)
     assert wrapped.evaluate(design).voi == pytest.approx(in_space.voi)
 
 
 def test_a_length_per_axis_equals_stretching_that_axis():
-    settings, design = field_settings(), {"sensors": ["p1"]}
+    settings = field_settings()
+    design = {"sensors": ["p1"]}
     settings["field"]["length"] = {"x": 2.0, "y": 6.0}
     by_axis = voiopt.build("field", **settings).evaluate(design)
     settings["field"]["length"] = 2.0
@@ -91,7 +96,8 @@ def test_a_length_per_axis_equals_stretching_that_axis():
 
 
 def test_the_papers_estimator_agrees_and_states_its_scatter():
-    problem, design = example("manifold-3"), {"sensors": ["4", "80", "81", "83"]}
+    problem = example("manifold-3")
+    design = {"sensors": ["4", "80", "81", "83"]}
     exact = problem.evaluate(design).voi
     runs = [problem.monte_carlo(design, draws=500, seed=seed) for seed in range(60)]
     scores = np.array([(run.voi - exact) / run.voi_se for run in runs])
@@ -100,9 +106,9 @@ def test_the_papers_estimator_agrees_and_states_its_scatter():
 
 
 def test_noise_free_sensors_everywhere_give_the_evpi():
-    found = line_field([0, 1, 1, 5], noise=0.0).evaluate({"sensors": [0, 1, 2, 3]})
-    assert found.voi == pytest.approx(found.evpi, rel=1e-12)
-    assert found.evpi == pytest.approx(4 * 10 * stats.norm.cdf(1))
+    evaluation = line_field([0, 1, 1, 5], noise=0.0).evaluate({"sensors": [0, 1, 2, 3]})
+    assert evaluation.voi == pytest.approx(evaluation.evpi, rel=1e-12)
+    assert evaluation.evpi == pytest.approx(4 * 10 * stats.norm.cdf(1))
 
 
 def test_coincident_sensors_average_their_noise():
@@ -118,15 +124,15 @@ def test_a_noise_free_twin_adds_nothing():
 
 @pytest.mark.parametrize("repair_cost", [100.0, 250.0])
 def test_a_repair_dearer_than_failure_is_never_worth_a_reading(repair_cost):
-    found = line_field([0, 1], repair_cost=repair_cost).evaluate({"sensors": [0]})
-    assert (found.voi, found.evpi) == (0, 0)
-    assert found.prior_loss == pytest.approx(200 * stats.norm.cdf(-1))
+    evaluation = line_field([0, 1], repair_cost=repair_cost).evaluate({"sensors": [0]})
+    assert (evaluation.voi, evaluation.evpi) == (0, 0)
+    assert evaluation.prior_loss == pytest.approx(200 * stats.norm.cdf(-1))
 
 
 def test_known_locations_have_a_loss_and_no_value():
     problem = line_field([0, 1, 2], mean=[-1, 0, 1], sd=0.0, noise=0.0)
-    found = problem.evaluate({"sensors": [0, 1, 2]})
-    assert (found.prior_loss, found.voi, found.evpi) == (10, 0, 0)
+    evaluation = problem.evaluate({"sensors": [0, 1, 2]})
+    assert (evaluation.prior_loss, evaluation.voi, evaluation.evpi) == (10, 0, 0)
 
 
 @quick_property
@@ -134,19 +140,22 @@ def test_known_locations_have_a_loss_and_no_value():
 def test_more_sensors_never_hurt_and_never_pass_the_evpi(seed, dimensions):
     problem = random_field(seed, dimensions=dimensions)
     order = np.random.default_rng(seed).permutation(sole_subset(problem).items)
-    found = problem.evaluate_many({"sensors": order[:size]} for size in range(len(order) + 1))
-    values = np.array([*(each.voi for each in found), found[0].evpi])
+    evaluations = problem.evaluate_many({"sensors": order[:size]} for size in range(len(order) + 1))
+    values = np.array([*(each.voi for each in evaluations), evaluations[0].evpi])
     assert values[0] == 0
     assert (np.diff(values) >= -1e-10).all()
-    assert found[0].evpi <= found[0].prior_loss
+    assert evaluations[0].evpi <= evaluations[0].prior_loss
 
 
 @quick_property
 @given(seeds, st.sampled_from([1e-6, 25.4, -1e3]))
 def test_units_direction_and_row_order_change_nothing(seed, scale):
-    settings, design = field_settings(seed), {"sensors": ["p1", "p4", "p6"]}
+    settings = field_settings(seed)
+    design = {"sensors": ["p1", "p4", "p6"]}
     before = voiopt.build("field", **settings).evaluate(design)
-    field, decision = settings["field"], settings["decision"]
+
+    field = settings["field"]
+    decision = settings["decision"]
     table = pd.DataFrame(field["locations"]).assign(
         x=lambda frame: frame.x * 1e3 + 5e6,
         y=lambda frame: frame.y * 1e3,

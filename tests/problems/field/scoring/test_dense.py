@@ -35,7 +35,8 @@ def test_noise_free_twins_score_as_the_closed_form():
 
 
 def test_threads_change_no_score():
-    problem, subset = random_field(count=450, max_sensors=9), (3, 50, 200)
+    problem = random_field(count=450, max_sensors=9)
+    subset = (3, 50, 200)
     scores = []
     for cores in (1, 3):
         with using_cores(cores):
@@ -44,8 +45,10 @@ def test_threads_change_no_score():
 
 
 def test_the_shortlist_holds_the_best_swap():
-    scorer, subset = scorer_for(example("manifold-3")), tuple(range(0, 160, 10))
+    scorer = scorer_for(example("manifold-3"))
+    subset = tuple(range(0, 160, 10))
     allowed = [scorer.space.swappable(subset)]
-    (every,), (short,) = (scorer.swaps([subset], allowed, shortlist) for shortlist in (False, True))
+    (every,) = scorer.swaps([subset], allowed, shortlist=False)
+    (short,) = scorer.swaps([subset], allowed, shortlist=True)
     assert np.isfinite(short).sum() < every.size / 5
     assert short.max() == every.max()

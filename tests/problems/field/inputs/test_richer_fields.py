@@ -17,25 +17,20 @@ def prior_covariance(settings):
 
 def voi_of_variances(settings, explained):
     """Each location alone, read with the noise that explains as much."""
-    total, field, decision = 0.0, settings["field"], settings["decision"]
-    for at, variance in enumerate(explained):
-        sd = field["sd"][at]
-        total += (
-            voiopt.build(
-                "field",
-                field={
-                    "locations": {"id": [0], "x": [0]},
-                    "mean": field["mean"][at],
-                    "sd": sd,
-                    "length": 1,
-                },
-                decision=decision
-                | {key: decision[key][at] for key in ("failure_cost", "repair_cost")},
-                sensors=[{"noise": np.sqrt(sd**4 / variance - sd**2), "cost": 0}],
-            )
-            .evaluate({"sensors": [0]})
-            .voi
+    field = settings["field"]
+    decision = settings["decision"]
+    total = 0.0
+    for row, variance in enumerate(explained):
+        sd = field["sd"][row]
+        costs = {key: decision[key][row] for key in ("failure_cost", "repair_cost")}
+        one_point = {"id": [0], "x": [0]}
+        alone = voiopt.build(
+            "field",
+            field={"locations": one_point, "mean": field["mean"][row], "sd": sd, "length": 1},
+            decision=decision | costs,
+            sensors=[{"noise": np.sqrt(sd**4 / variance - sd**2), "cost": 0}],
         )
+        total += alone.evaluate({"sensors": [0]}).voi
     return total
 
 
@@ -49,22 +44,23 @@ def test_mixed_types_with_calibration_and_a_shared_load():
         {"name": "strain", "noise": 0.1, "cost": 3, "reads": {"field": -2.0, "load": "gain"}},
     ]
     design = {"sensors": ["p0:UT", "p1:UT", "p2:strain", "p4:strain"]}
-    found = voiopt.build("field", **settings).evaluate(design)
+    evaluation = voiopt.build("field", **settings).evaluate(design)
 
-    prior, reads = prior_covariance(settings), np.eye(5)[[0, 1, 2, 4]] * [[1], [1], [-2], [-2]]
+    prior = prior_covariance(settings)
+    reads = np.eye(5)[[0, 1, 2, 4]] * [[1], [1], [-2], [-2]]
     shared = np.array([[0.3, 0.3, 0, 0], [0, 0, 2 * gains[2], 2 * gains[4]]])
     readings = reads @ prior @ reads.T + shared.T @ shared + np.diag([0.25, 0.25, 0.01, 0.01])
     explained = np.diag(prior @ reads.T @ np.linalg.solve(readings, reads @ prior))
-    assert found.voi == pytest.approx(voi_of_variances(settings, explained))
-    assert found.cost == 26 + 7
+    assert evaluation.voi == pytest.approx(voi_of_variances(settings, explained))
+    assert evaluation.cost == 26 + 7
 
 
 def test_a_users_covariance_gives_what_its_function_gives(tmp_path):
-    settings, design = field_settings(), {"sensors": ["p1", "p5"]}
-    expected, ids = (
-        voiopt.build("field", **settings).evaluate(design).voi,
-        settings["field"]["locations"]["id"],
-    )
+    settings = field_settings()
+    design = {"sensors": ["p1", "p5"]}
+    expected = voiopt.build("field", **settings).evaluate(design).voi
+
+    ids = settings["field"]["locations"]["id"]
     matrix = pd.DataFrame(prior_covariance(settings), ids, ids)
     matrix.iloc[::-1].to_csv(tmp_path / "covariance.csv")
     del settings["field"]["sd"], settings["field"]["length"]
@@ -81,8 +77,8 @@ def test_each_broken_limit_is_named():
     settings["field"]["locations"]["x"] = [0, 1, 5, 9]
     settings["sensors"] = [{"name": name, "noise": 0.1, "cost": 1} for name in "ab"]
     settings["search"] |= {"budget": 3, "min_spacing": 2, "required": ["p3:a"], "forbidden": ["p2"]}
-    found = voiopt.build("field", **settings).evaluate({"sensors": "p0:a,p0:b,p1:a,p2:b"})
-    assert found.constraints == pytest.approx(
+    evaluation = voiopt.build("field", **settings).evaluate({"sensors": "p0:a,p0:b,p1:a,p2:b"})
+    assert evaluation.constraints == pytest.approx(
         {f"sensors_{rule}": 1 for rule in ("required", "forbidden", "budget", "one_per_location")}
         | {"sensors_count": 2, "sensors_min_spacing": 3}
     )

@@ -1,3 +1,5 @@
+"""Large fields, which are scored locally."""
+
 import numpy as np
 import pytest
 from benchmark_scale import mesh
@@ -12,12 +14,12 @@ def test_local_greedy_equals_dense_greedy(seed, length, count):
     settings["field"]["length"] = length
     settings["sensors"][0]["calibration"] = 0.1
     settings["readings"] = {"table": {"id": ["p1"], "value": settings["field"]["mean"][1:2]}}
-    found = {}
+    results = {}
     for scoring in ("dense", "local"):
         settings["search"]["scoring"] = scoring
-        found[scoring] = greedy_result(voiopt.build("field", **settings))
-    assert found["local"].front[-1].voi == pytest.approx(found["dense"].front[-1].voi, rel=5e-3)
-    assert "Ratings were within" in found["local"].notes[0]
+        results[scoring] = greedy_result(voiopt.build("field", **settings))
+    assert results["local"].front[-1].voi == pytest.approx(results["dense"].front[-1].voi, rel=5e-3)
+    assert "Ratings were within" in results["local"].notes[0]
 
 
 def test_a_large_field_is_searched_greedily_and_its_report_stays_small(open_report, tmp_path):
