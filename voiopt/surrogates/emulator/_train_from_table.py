@@ -89,7 +89,7 @@ def _output_names(table: Table, inputs: list[str], outputs: Sequence[str] | None
     reserved = {"", *map(column_key, inputs)}
     if isinstance(outputs, str):
         outputs = [outputs]
-    if not outputs:
+    if outputs is None or len(outputs) == 0:
         outputs = [header for header in table.headers if column_key(header) not in reserved]
 
     if not inputs or not outputs or reserved.intersection(map(column_key, outputs)):

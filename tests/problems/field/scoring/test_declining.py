@@ -7,7 +7,7 @@ import pytest
 from helpers import best_by_size, brute_force, field_settings
 
 import voiopt
-from voiopt.core import traits_of
+from voiopt.core import Traits
 from voiopt.problems.field import FieldProblem
 from voiopt.problems.field.model import Loss, Valuation
 from voiopt.problems.field.model.additive import AdditiveLoss
@@ -98,10 +98,10 @@ def best_layouts(problem):
 
 
 def test_only_an_additive_loss_gets_a_scorer_and_the_criteria(additive, opaque):
-    assert traits_of(additive).criteria == ("entropy", "mutual-information", "variance")
-    assert tuple(scorer_for(additive).criteria()) == traits_of(additive).criteria
+    assert Traits(additive).criteria == ("entropy", "mutual-information", "variance")
+    assert tuple(scorer_for(additive).criteria()) == Traits(additive).criteria
 
-    assert traits_of(opaque).fast_scoring is None
+    assert Traits(opaque).fast_scoring is None
     with pytest.raises(voiopt.InputError, match="entropy"):
         voiopt.optimize(opaque, method="entropy")
 
