@@ -23,6 +23,17 @@ def sobol_points(dimensions: int, count: int, rng: np.random.Generator) -> Float
     return qmc.Sobol(dimensions, rng=rng).random_base2(power)[:count]
 
 
+def sobol_grid(count: int) -> Floats:
+    """Return the midpoints of `count` equal cells of [0, 1], shape (count,).
+
+    They come in Sobol's order, so every first 2ⁿ are evenly spread. `count` must be a power of 2.
+    """
+    from scipy.stats import qmc
+
+    cell_starts = qmc.Sobol(1, scramble=False).random(count)
+    return cell_starts.ravel() + 0.5 / count
+
+
 def sobol_scores(dimensions: int, count: int, rng: np.random.Generator) -> Floats:
     """Return evenly spread standard normal scores, shape (count, dimensions)."""
     return _normal_scores(sobol_points(dimensions, count, rng))

@@ -4,7 +4,6 @@ from helpers import example, variant
 from scipy import stats
 
 import voiopt
-from voiopt.problems.hull._stakes import Stakes
 
 DIRECT = {"model": "thickness", "noise": 0.5, "default": None, "positions": None}
 DIRECT |= {"loads": {}, "unknowns": {}}
@@ -27,16 +26,23 @@ def direct(outcomes=1024, seed=0, gauges=(), **sections):
     ],
 )
 def test_reference_prior_values(decision, key, expected):
-    problem = direct(64, decision=decision)
-    assert getattr(problem.evaluate({"gauges": []}), key) == pytest.approx(expected[3], rel=0.005)
-    stakes = [Stakes(problem._inputs.decision, each, problem._pool) for each in THRESHOLDS]
-    found = [each.evpi_by_date.sum() if key == "evpi" else each.prior_loss for each in stakes]
+    problems = (direct(64, decision=decision | {"threshold": each}) for each in THRESHOLDS)
+    found = [getattr(problem.evaluate({"gauges": []}), key) for problem in problems]
     assert found == pytest.approx(expected, rel=0.005)
 
 
 def test_the_papers_exceedance_probability():
-    stakes = direct(64, decision={"threshold": 1.5})._analysis.stakes[0]
-    assert stakes.prior[23] == pytest.approx(0.02208, rel=0.005)
+    """With one decision, in year 16, the prior loss is that probability: no repair pays."""
+    priors = example("hull").settings["corrosion"]["priors"]
+    # The curve's clock starts with the decisions, so beta takes up the five years before.
+    decay = np.exp(-5)
+    problem = direct(
+        64,
+        corrosion={"priors": priors | {"beta": stats.norm(250 * decay, 50 * decay)}},
+        decision={"threshold": 1.5, "start": 15, "years": 1, "per_year": 1, "inflation": 0.0},
+        inspection={"year": None},
+    )
+    assert problem.evaluate({"gauges": []}).prior_loss == pytest.approx(0.02208, rel=0.005)
 
 
 @pytest.mark.parametrize(
@@ -145,9 +151,10 @@ def test_a_survey_helps_only_from_its_date():
     assert all(by_date[19:])
 
 
-def test_the_search_beats_the_papers_strategies_and_is_reported(open_report, tmp_path, monkeypatch):
-    monkeypatch.setattr("voiopt.problems.hull._stand_in.StandIn.search_evaluations", 1500)
-    result = voiopt.optimize(variant("hull", sampling={"outcomes": 256}), evaluations=10)
+def test_the_search_beats_the_papers_strategies_and_is_reported(open_report, tmp_path):
+    problem = variant("hull", sampling={"outcomes": 256})
+    problem.stand_in().search_evaluations = 1500
+    result = voiopt.optimize(problem, evaluations=10)
     assert result.best.net > max(found[0].net for found in result.baselines.values())
     result.save(tmp_path)
     page = open_report(tmp_path / "report.html")

@@ -1,11 +1,11 @@
 """The `hull` kind."""
 
+import math
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from voiopt.core import (
     Choice,
@@ -17,36 +17,41 @@ from voiopt.core import (
     Problem,
     ReportContent,
     ResultData,
-    Subset,
+    Variable,
     require_whole,
-    space_of,
 )
-from voiopt.files import read_table, reseeded
+from voiopt.files import reseeded
 from voiopt.problems.common import Kind
-from voiopt.problems.hull._analysis import Analysis, Value, infer
-from voiopt.problems.hull._curves import prior_curves
-from voiopt.problems.hull._gauges import lasting_note, read_gauges
-from voiopt.problems.hull._outcomes import Evidence, log_loss
-from voiopt.problems.hull._plan import USUAL_READINGS, Plan, inspection_date, make_plan
-from voiopt.problems.hull._schema import HullSettings
-from voiopt.problems.hull._stand_in import StandIn
-
-_PRIOR_CURVES = 2**16
-_MAX_READINGS = 2**24
-_POSTERIOR_CELLS, _POSTERIOR_CURVES = 2**23, 256
-
-
-def _check_size(settings: HullSettings) -> None:
-    each = len(settings.decision.dates) * max(settings.search.max_gauges, 16)
-    if settings.sampling.outcomes * each > _MAX_READINGS:
-        raise InputError(
-            f"sampling.outcomes is {settings.sampling.outcomes:,}, and the limit for these dates "
-            f"and gauges is {_MAX_READINGS // each:,}. Use fewer."
-        )
+from voiopt.problems.hull._report_data import compute_report_data
+from voiopt.problems.hull.analysis import (
+    Analysis,
+    ScreeningModel,
+    sample_posteriors,
+    voi_by_threshold,
+)
+from voiopt.problems.hull.model import (
+    STRATEGIES,
+    SURVEY,
+    HullModel,
+    HullSettings,
+    build_model,
+    prices_of,
+)
+from voiopt.problems.hull.report import recommendation, render
 
 
 class HullProblem(Kind[HullSettings]):
-    """Which strain gauges to fit to a corroding plate, and how often to read them."""
+    """Which strain gauges to fit to a corroding plate, and how often to read them.
+
+    Make one with `voiopt.load` or `voiopt.build`. docs/hull.md lists its keys and variables.
+
+    Example:
+        >>> import voiopt
+        >>> problem = voiopt.load("hull")
+        >>> survey = problem.evaluate({"strategy": "z0"})
+        >>> round(survey.evpi, 2), survey.cost
+        (1.83, 0.15)
+    """
 
     kind = "hull"
     _schema = HullSettings
@@ -54,163 +59,173 @@ class HullProblem(Kind[HullSettings]):
     expensive = True
 
     def __init__(self, settings: HullSettings, folder: Path) -> None:
-        self._inputs, gauges, decision = settings, settings.gauges, settings.decision
+        self._inputs = settings
         self._folder = folder.absolute()
-        inspection_date(settings)
-        _check_size(settings)
-        self._pool = prior_curves(settings, _PRIOR_CURVES)
-        low, high = np.quantile(self._pool, [1e-5, 1 - 1e-5])
-        span = min(low, settings.date_prior[0]), max(high, settings.date_prior[1])
-        self._model = read_gauges(gauges, folder, span, len(decision.dates))
-        names = self._model.names
-        try:
-            default = (
-                names[: settings.search.max_gauges] if gauges.default is None else gauges.default
-            )
-            self._gauges = Subset("gauges", names, settings.search.max_gauges, default=default)
-        except InputError as error:
-            raise InputError(f"gauges.default: {error}") from None
-        self._positions = self._read_positions(folder)
-        variables = [
-            Choice("strategy", list(USUAL_READINGS)),
-            self._gauges,
-            Integer("readings", 1, settings.search.max_readings),
-            Integer("interval", 1, len(decision.dates)),
-            Integer("duration", 1, decision.years, default=decision.years),
-        ]
-        super().__init__(variables, **settings.problem_arguments())  # type: ignore[arg-type]
-        self.named_designs = {
-            name: self.complete({"strategy": name}) for name in sorted(USUAL_READINGS)
-        }
-        for note in [*self._model.notes, *lasting_note(self._model, gauges, decision.threshold)]:
-            self.warn(note)
+        self._model = build_model(settings, folder)
+        super().__init__(_variables(self._model), **settings.problem_arguments())
 
-    def _read_positions(self, folder: Path) -> Floats | None:
-        if self._inputs.gauges.positions is None:
-            return None
-        table = read_table(self._inputs.gauges.positions, folder, ["id", "x", "y"])
-        rows = {name: row for row, name in enumerate(table.ids("id"))}
-        if missing := [name for name in self._model.names if name not in rows]:
-            raise InputError(f"gauges.positions: {table.source} lacks {missing[0]!r}. Add it.")
-        places = np.column_stack([table.numbers("x"), table.numbers("y")])
-        return places[[rows[name] for name in self._model.names]]
+        for name in sorted(STRATEGIES):
+            self.named_designs[name] = self.complete({"strategy": name})
+        for note in self._model.notes:
+            self.warn(note)
 
     def complete(self, design: Mapping[str, Any] | None = None) -> Design:
         """Return `design` checked and filled in. The defaults follow its strategy."""
         complete = super().complete(design)
-        usual: Design = {"readings": USUAL_READINGS[complete["strategy"]]}
-        if complete["strategy"] == "z0":
-            usual["gauges"] = []
-        return complete | {key: value for key, value in usual.items() if key not in (design or {})}
-
-    def _plan(self, design: Design) -> Plan:
-        return make_plan(self._inputs, space_of(self._gauges), design)
-
-    @cached_property
-    def _analysis(self) -> Analysis:
-        return Analysis(self._inputs, self._model, self._pool, [self._inputs.decision.threshold])
-
-    @cached_property
-    def _inspection_value(self) -> Value:
-        return self._analysis.values(self._plan(self.named_designs["z0"]))[0]
+        strategy = STRATEGIES[complete["strategy"]]
+        for name, default in strategy.defaults().items():
+            if design is None or name not in design:
+                complete[name] = default
+        return complete
 
     def compute(self, design: Design) -> Evaluation:
-        plan = self._plan(design)
-        (value,), (stakes,) = self._analysis.values(plan), self._analysis.stakes
-        voi, survey_cost = float(value.by_date.sum()), self._inputs.cost("inspection_cost")
-        ratio = voi / plan.cost if plan.cost else None
-        beyond_survey = float(self._inspection_value.by_date.sum()) - survey_cost
-        comparable = ratio is not None and survey_cost and beyond_survey
+        plan = self._model.plan(design)
+        (value,) = self._analysis.values(plan)
+        (loss,) = self._analysis.losses
+
+        cost = plan.costs.total
+        voi_per_cost = value.voi / cost if cost else None
         return Evaluation(
             design=design,
-            voi=voi,
-            voi_se=value.error,
-            cost=plan.cost,
-            prior_loss=stakes.prior_loss,
-            posterior_loss=stakes.prior_loss - voi,
-            evpi=float(stakes.evpi_by_date.sum()),
+            voi=value.voi,
+            voi_se=value.voi_se,
+            cost=cost,
+            prior_loss=loss.prior_loss,
+            posterior_loss=loss.prior_loss - value.voi,
+            evpi=float(loss.evpi_by_date.sum()),
             details={
-                "evoi": voi - plan.cost,
-                "lambda": ratio,
-                "chi": ((ratio or 0) - 1) * survey_cost / beyond_survey if comparable else None,
-                "installation_cost": plan.installation,
-                "upkeep_cost": plan.upkeep,
-                "voi_by_date": value.by_date.tolist(),
-                "effective_curves": value.effective_curves if len(plan.visits) else None,
+                "evoi": value.voi - cost,
+                "lambda": voi_per_cost,
+                "chi": self._chi(voi_per_cost),
+                "installation_cost": plan.costs.installation,
+                "upkeep_cost": plan.costs.upkeep,
+                "voi_by_date": value.voi_by_date.tolist(),
+                "effective_curves": value.effective_curves,
             },
         )
-
-    @cached_property
-    def _stand_in(self) -> Problem:
-        return StandIn(self, self._inputs, self._model, self._pool, self._plan)
-
-    def stand_in(self) -> Problem:
-        return self._stand_in
-
-    def _sources(self) -> tuple[Any, ...]:
-        surrogate = self._model.surrogate
-        runs = surrogate and (surrogate.ranges, surrogate.run_inputs, surrogate.run_outputs)
-        return self._inputs.corrosion.curve, runs or self._inputs.gauges.model
-
-    def redrawn(self, draw: int) -> Problem:
-        return HullProblem(reseeded(self._inputs, draw), self._folder)
 
     def voi_by_threshold(
         self, designs: Sequence[Mapping[str, Any]], thresholds: Sequence[float]
     ) -> Floats:
-        """Return the VoI at each date, shape (designs, thresholds, dates). Thresholds are in mm."""
-        if not all(0 < threshold < np.inf for threshold in thresholds):
+        """Return what each design would be worth with other thresholds on the thickness loss.
+
+        Args:
+            designs: The designs. A variable that is left out takes its default.
+            thresholds: The mean thresholds in mm, each in place of `decision.threshold`.
+
+        Returns:
+            The VoI of each date's decision in the problem's currency, shape
+            (designs, thresholds, dates).
+
+        Raises:
+            InputError: If a design is not valid, or a threshold is not finite and above 0.
+
+        Example:
+            >>> import voiopt
+            >>> problem = voiopt.load("hull")
+            >>> voi = problem.voi_by_threshold([{"strategy": "z3"}], [1.2, 1.6])
+            >>> voi.shape
+            (1, 2, 32)
+            >>> voi.sum(axis=2).round(1).tolist()
+            [[1.6, 0.2]]
+        """
+        if not all(0 < threshold < math.inf for threshold in thresholds):
             raise InputError(f"The thresholds are {list(thresholds)}. Give losses above 0.")
-        analysis = Analysis(self._inputs, self._model, self._pool, list(thresholds))
-        plans = [self._plan(self.complete(design)) for design in designs]
-        return np.array([[value.by_date for value in analysis.values(plan)] for plan in plans])
+
+        plans = [self._model.plan(self.complete(design)) for design in designs]
+        return voi_by_threshold(self._model, plans, thresholds)
 
     def posteriors(self, design: Mapping[str, Any] | None = None, count: int = 8) -> dict[str, Any]:
-        """Return the posterior of the loss, given all readings, for the first `count` outcomes.
+        """Return the posterior of the thickness loss in some outcomes, given all their readings.
 
-        With D dates, V visits and g gauges, the keys are `dates` (D,); `true`, `mean` and `sd`
-        (count, D), in mm; `effective_curves` (count,); `visits` (V,), in years; `readings`, each
-        visit's means (count, V, g); and, for gauges, their `scatter` (g, g) before the noise, and
-        `mean_reading`, a `numpy.polynomial.Polynomial` in the loss for each.
+        Args:
+            design: The design. A variable that is left out takes its default.
+            count: How many of the simulated outcomes to give, from the first.
+
+        Returns:
+            A dict with these keys, for D dates, V visits and g gauges:
+
+            - `dates`: The dates of decision in years, shape (D,).
+            - `true`: The true loss in mm, shape (count, D).
+            - `mean`, `sd`: Its posterior mean and standard deviation in mm, shape (count, D).
+            - `effective_curves`: The effective number of curves in a posterior, shape (count,).
+            - `visits`: The dates of the visits in years, shape (V,).
+            - `readings`: Each visit's mean readings, shape (count, V, g). A survey has one column,
+              the logarithm of the loss.
+            - `scatter`: The covariance of the gauges before the noise, shape (g, g).
+            - `mean_reading`: For each gauge, a `numpy.polynomial.Polynomial` in the loss.
+
+        Raises:
+            InputError: If the design is not valid or infers no curve, or `count` is below 1.
+
+        Example:
+            >>> import voiopt
+            >>> posteriors = voiopt.load("hull").posteriors({"strategy": "z3"}, count=2)
+            >>> posteriors["mean"].shape
+            (2, 32)
         """
-        plan, outcomes = self._plan(self.complete(design)), self._analysis.outcomes
-        if plan.strategy == "z1" or not len(plan.visits):
+        plan = self._model.plan(self.complete(design))
+        if plan.reads_nothing or not plan.strategy.infers_curve:
             raise InputError("This design infers no curve. Give z0, or z2 or z3 with gauges.")
-        some, dates = slice(require_whole("count", count, 1)), self._inputs.decision.dates
-        every = outcomes.evidence(plan)
-        evidence = Evidence(
-            every.readings[some], every.log_likelihood[some], every.log_weights[some]
-        )
-        pool = prior_curves(self._inputs, _POSTERIOR_CELLS >> (len(dates) - 1).bit_length())
-        scaled = log_loss(pool) if plan.strategy == "z0" else self._model.scaled(pool)
-        moments, effective = infer(
-            scaled.astype(np.float32),
-            np.array([pool, pool**2], dtype=np.float32),
-            plan.visits,
-            np.full(len(dates), len(plan.visits)),
-            np.ones(len(dates), dtype=bool),
-            evidence,
-            _POSTERIOR_CURVES,
-        )
-        means = self._model.mean[:, plan.gauges].T
-        return {
-            "dates": dates,
-            "true": outcomes.losses.T[some],
-            "mean": moments[:, 0],
-            "sd": np.sqrt(np.maximum(moments[:, 1] - moments[:, 0] ** 2, 0)),
-            "effective_curves": effective,
-            "visits": dates[plan.visits],
-            "readings": evidence.readings,
-            "scatter": self._model.scatter[np.ix_(plan.gauges, plan.gauges)],
-            "mean_reading": [np.polynomial.Polynomial(each, self._model.span) for each in means],
-        }
+        count = require_whole("count", count, least=1)
+
+        posteriors = sample_posteriors(self._model, self._analysis.outcomes, plan, count=count)
+        return asdict(posteriors)
+
+    def stand_in(self) -> Problem:
+        return self._screening_model
+
+    def redrawn(self, draw: int) -> Problem:
+        return HullProblem(reseeded(self._inputs, draw), self._folder)
 
     def recommend(self, result: ResultData) -> str:
-        from voiopt.problems.hull._report import recommend
-
-        return recommend(self._inputs, result)
+        return recommendation(self._inputs, result.best)
 
     def report(self, result: ResultData) -> ReportContent:
-        from voiopt.problems.hull._report import hull_report
+        data = compute_report_data(self, self._model, self._analysis, result)
+        return render(data)
 
-        return hull_report(self, result)
+    def _sources(self) -> tuple[Any, ...]:
+        curve = self._inputs.corrosion.curve
+        surrogate = self._model.gauges.surrogate
+        if surrogate is None:
+            return curve, self._inputs.gauges.model
+
+        runs = (surrogate.ranges, surrogate.run_inputs, surrogate.run_outputs)
+        return curve, runs
+
+    @cached_property
+    def _analysis(self) -> Analysis:
+        return Analysis(self._model, thresholds=[self._inputs.decision.threshold])
+
+    @cached_property
+    def _screening_model(self) -> ScreeningModel:
+        return ScreeningModel(self, self._model)
+
+    @cached_property
+    def _survey_voi(self) -> float:
+        plan = self._model.plan(self.named_designs[SURVEY.name])
+        (value,) = self._analysis.values(plan)
+        return value.voi
+
+    def _chi(self, voi_per_cost: float | None) -> float | None:
+        """Return the paper's χ, a design's λ - 1 over the survey's, or None if it has none."""
+        survey_cost = prices_of(self._inputs).survey
+        if voi_per_cost is None or survey_cost == 0:
+            return None
+
+        survey_gain = self._survey_voi - survey_cost
+        if survey_gain == 0:
+            return None
+        return (voi_per_cost - 1) * survey_cost / survey_gain
+
+
+def _variables(model: HullModel) -> list[Variable]:
+    decision = model.settings.decision
+    return [
+        Choice("strategy", list(STRATEGIES)),
+        model.gauge_variable,
+        Integer("readings", low=1, high=model.settings.search.max_readings),
+        Integer("interval", low=1, high=decision.date_count),
+        Integer("duration", low=1, high=decision.years, default=decision.years),
+    ]

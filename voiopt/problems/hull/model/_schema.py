@@ -1,6 +1,6 @@
 """The keys of a hull problem. Thickness is in mm and time in years."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -23,34 +23,44 @@ from voiopt.files import (
 )
 from voiopt.surrogates import Surrogate
 
-MAX_DATES = 200
 Counting = Annotated[Whole, Field(ge=1)]
 
-_PROFILES = {"R1": (0.33, 0.2), "R2": (0.15, 0.1)}
-_LOGISTIC = ("alpha", "beta", "gamma")
-# These give the paper's yearly upkeep: 0.001 for z2's 24 readings, and for 1,200 readings 0.005
-# under z3 and 0.002 under z1.
-_PER_READING = 0.004 / 1176
-_UPKEEP = 0.001 - 24 * _PER_READING
-# As shares of the failure cost.
-_USUAL_COSTS = {
-    "inspection_cost": 0.1,
-    "installation_cost": 0.04,
-    "gauge_cost": 0.01,
-    "logger_cost": 0.01 / 49,
-    "yearly_cost": _UPKEEP,
-    "reading_cost": _PER_READING,
-    "reading_cost_z1": (0.002 - _UPKEEP) / 1200,
+
+class RepairLine(NamedTuple):
+    """The expected cost of a repair, as a line in the probability of having passed the threshold.
+
+    Attributes:
+        false_alarm_cost: The cost at a probability of 0.
+        break_even_probability: The probability above which repair costs less than doing nothing.
+    """
+
+    false_alarm_cost: float
+    break_even_probability: float
+
+
+# Every prior curve is held at every date, so the dates bound the memory.
+_MAX_DATES = 200
+# The paper's two profiles, with costs as shares of the failure cost.
+_PROFILES = {
+    "R1": RepairLine(false_alarm_cost=0.33, break_even_probability=0.2),
+    "R2": RepairLine(false_alarm_cost=0.15, break_even_probability=0.1),
 }
+_LOGISTIC_PARAMETERS = ("alpha", "beta", "gamma")
+# The noise must be above 0 down to this normal score, a chance of one in a billion.
+_LOWEST_NOISE_SCORE = -6.0
+# The paper's flat prior for z1 ends at this loss.
+_DATE_PRIOR_TOP = 2.0
+# For a high threshold that prior is stretched, to keep the threshold at this share of its range.
+_THRESHOLD_SHARE = 0.8
 
 
-def _function(value: Any) -> Any:
+def _check_curve(value: Any) -> Any:
     if not callable(value):
         raise ValueError("Give a function, in Python, or leave it out.")
     return value
 
 
-def _model(value: Any) -> Any:
+def _check_model(value: Any) -> Any:
     if not (callable(value) or isinstance(value, str | Surrogate)):
         raise ValueError('Give the path of a surrogate, or "thickness".')
     return value
@@ -61,19 +71,25 @@ def _record_model(value: Any) -> str:
 
 
 class Corrosion(Settings):
-    curve: Annotated[Any, Checked(_function, function_name)] = None
+    """The curve of thickness loss over time, and the priors of its parameters."""
+
+    curve: Annotated[Any, Checked(_check_curve, function_name)] = None
     priors: Annotated[dict[str, Uncertain], Field(min_length=1)]
 
     @model_validator(mode="after")
     def _names_the_parameters(self) -> Self:
-        if self.curve is None and set(self.priors) != set(_LOGISTIC):
-            odd = sorted(set(self.priors) ^ set(_LOGISTIC))[0]
-            hint = nearest(odd, _LOGISTIC) if odd in self.priors else f"Add {odd}."
-            raise ValueError(f"priors has {', '.join(self.priors)}. {hint}")
-        return self
+        mismatched = set(self.priors) ^ set(_LOGISTIC_PARAMETERS)
+        if self.curve is not None or not mismatched:
+            return self
+
+        name = min(mismatched)
+        remedy = nearest(name, _LOGISTIC_PARAMETERS) if name in self.priors else f"Add {name}."
+        raise ValueError(f"priors has {', '.join(self.priors)}. {remedy}")
 
 
 class Decision(Settings):
+    """When the owner decides on a repair, and what each action costs."""
+
     start: Finite = 10.0
     years: Counting = 8
     per_year: Counting = 4
@@ -89,31 +105,40 @@ class Decision(Settings):
 
     @model_validator(mode="after")
     def _is_not_too_fine(self) -> Self:
-        if self.years * self.per_year > MAX_DATES:
-            raise ValueError(
-                f"years × per_year is {self.years * self.per_year}. Keep it to {MAX_DATES}."
-            )
+        if self.date_count > _MAX_DATES:
+            raise ValueError(f"years × per_year is {self.date_count}. Keep it to {_MAX_DATES}.")
         return self
 
     @property
-    def dates(self) -> Floats:
-        return self.start + np.arange(1, self.years * self.per_year + 1) / self.per_year
+    def date_count(self) -> int:
+        """The number of dates of decision, D."""
+        return self.years * self.per_year
 
     @property
-    def growth(self) -> Floats:
-        """The inflation of a cost at each date."""
+    def dates(self) -> Floats:
+        """The dates of decision in years, shape (D,)."""
+        steps = np.arange(1, self.date_count + 1)
+        return self.start + steps / self.per_year
+
+    @property
+    def inflation_factors(self) -> Floats:
+        """What inflation multiplies a cost by at each date, shape (D,)."""
         return (1 + self.inflation) ** (self.dates - self.start)
 
     @property
-    def repair_line(self) -> tuple[float, float]:
-        """The cost of a needless repair, and the probability above which repair is better."""
-        usual = _PROFILES[self.profile]
-        needless = self.false_alarm_cost or usual[0] * self.failure_cost
-        return needless, self.break_even_probability or usual[1]
+    def repair_line(self) -> RepairLine:
+        """The cost of a repair, from the keys that are set and otherwise from the profile."""
+        profile = _PROFILES[self.profile]
+        return RepairLine(
+            false_alarm_cost=self.false_alarm_cost or profile.false_alarm_cost * self.failure_cost,
+            break_even_probability=self.break_even_probability or profile.break_even_probability,
+        )
 
 
 class Gauges(Settings):
-    model: Annotated[Any, Checked(_model, _record_model)]
+    """What the candidate gauges read, and what disturbs their readings."""
+
+    model: Annotated[Any, Checked(_check_model, _record_model)]
     names: list[Text] | None = None
     loss_input: str = "loss"
     loads: dict[str, Uncertain] = Field(default_factory=dict)
@@ -125,18 +150,23 @@ class Gauges(Settings):
 
     @model_validator(mode="after")
     def _has_positive_noise(self) -> Self:
-        if self.noise.at_scores(np.array([-6.0]))[0] <= 0:
+        (lowest,) = self.noise.at_scores(np.array([_LOWEST_NOISE_SCORE]))
+        if lowest <= 0:
             raise ValueError(f"noise is {self.noise}. Give one that is always above 0.")
         return self
 
 
 class Inspection(Settings):
+    """The thickness survey."""
+
     year: Finite | None = None
     scatter: Positive = 0.1
     cost: NonNegative | None = None
 
 
 class Monitoring(Settings):
+    """The prices of gauges and their readings."""
+
     installation_cost: NonNegative | None = None
     gauge_cost: NonNegative | None = None
     logger_cost: NonNegative | None = None
@@ -146,15 +176,21 @@ class Monitoring(Settings):
 
 
 class Search(Settings):
+    """The limits of the design variables."""
+
     max_gauges: Counting = 12
     max_readings: Annotated[Whole, Field(ge=50)] = 100
 
 
 class Sampling(Seeded):
+    """How many futures to simulate."""
+
     outcomes: Annotated[Whole, Field(ge=64, le=2**15)] = 1024
 
 
 class HullSettings(ProblemSettings):
+    """The sections of a hull problem's file."""
+
     corrosion: Corrosion
     decision: Decision
     gauges: Gauges
@@ -173,9 +209,5 @@ class HullSettings(ProblemSettings):
     @property
     def date_prior(self) -> tuple[float, float]:
         """The range of z1's flat prior on the loss: the paper's, or more for a high threshold."""
-        return self.gauges.date_prior or (0.0, max(2.0, self.decision.threshold / 0.8))
-
-    def cost(self, key: str) -> float:
-        """Return a cost of `monitoring`, or "inspection_cost", as given or else by default."""
-        given = self.inspection.cost if key == "inspection_cost" else getattr(self.monitoring, key)
-        return _USUAL_COSTS[key] * self.decision.failure_cost if given is None else given
+        top = max(_DATE_PRIOR_TOP, self.decision.threshold / _THRESHOLD_SHARE)
+        return self.gauges.date_prior or (0.0, top)

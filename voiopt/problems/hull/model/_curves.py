@@ -1,0 +1,53 @@
+"""Thickness loss over time, under the prior."""
+
+import numpy as np
+
+from voiopt.core import Floats, InputError, require_arguments
+from voiopt.problems.hull.model._schema import HullSettings
+from voiopt.sampling import draw_named, sobol_scores
+
+# Each use of the seed has its own number, so that their draws are independent.
+_PRIOR_STREAM = 0
+
+
+def draw_prior_curves(settings: HullSettings, count: int) -> Floats:
+    """Return `count` curves in mm, shape (D, count). Every first 2ⁿ of them are evenly spread."""
+    rng = np.random.default_rng([settings.sampling.seed, _PRIOR_STREAM])
+    scores = sobol_scores(len(settings.corrosion.priors), count, rng)
+    return loss_curves(settings, scores)
+
+
+def loss_curves(settings: HullSettings, scores: Floats) -> Floats:
+    """Return the thickness loss in mm at each date, shape (D, n).
+
+    Args:
+        scores: The normal scores of the curve's parameters, shape (n, parameters).
+    """
+    parameters = draw_named(settings.corrosion.priors, scores)
+    years = settings.decision.dates[:, None]
+    own_curve = settings.corrosion.curve
+    if own_curve is None:
+        losses = _logistic(years, start=settings.decision.start, **parameters)
+    else:
+        require_arguments("corrosion.curve", own_curve, parameters, leading=1)
+        losses = own_curve(years, **parameters)
+
+    shape = (len(years), len(scores))
+    curves = np.broadcast_to(np.asarray(losses, dtype=float), shape)
+    _require_finite(curves, parameters)
+    return np.ascontiguousarray(curves)
+
+
+def _logistic(years: Floats, *, start: float, alpha: Floats, beta: Floats, gamma: Floats) -> Floats:
+    decay = np.exp(start - years)
+    return gamma / (alpha + np.maximum(beta, 0) * decay)
+
+
+def _require_finite(curves: Floats, parameters: dict[str, Floats]) -> None:
+    is_finite = np.isfinite(curves).all(axis=0)
+    if is_finite.all():
+        return
+
+    first_bad = is_finite.argmin()
+    example = {name: float(values[first_bad]) for name, values in parameters.items()}
+    raise InputError(f"corrosion: the loss is not finite for {example}. Narrow the priors.")
