@@ -23,7 +23,9 @@ _REJECT_GAP = 18.0
 _FIRST_CURVES_PER_EFFECTIVE = 4
 
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy"}
-_helper = register_jitable(**_OPTIONS)
+# The helpers allocate nothing, so they go without Numba's runtime. Its counting of references to
+# the arrays in a record would cost up to a quarter of the time.
+_helper = register_jitable(_nrt=False, **_OPTIONS)
 
 
 class CurvePool(NamedTuple):
@@ -111,22 +113,24 @@ class _Weighing(NamedTuple):
 _EMPTY = _Weighing(size=0, effective_curves=0.0, best_curve=0, best_level=0)
 
 
+@njit(cache=True, nogil=True, **_OPTIONS)
 def fill_posterior_means(
     result: PosteriorMeans,
     pool: CurvePool,
     schedule: Schedule,
     likelihood: Likelihood,
-    *,
     effective_aim: int,
     compound: bool,
 ) -> None:
-    """Fill `result` at the wanted dates that know of a visit. The work releases the GIL.
+    """Fill `result` at the wanted dates that know of a visit.
 
     Args:
         effective_aim: The effective number of curves to aim for, a power of two.
         compound: Give 1 - Π(1 - mean) over the dates so far, as the paper's Eq. 17 does.
     """
-    pool_size = pool.scaled_losses.shape[1]
+    losses = pool.scaled_losses
+    pool_size = losses.shape[1]
+    first_batch = _FIRST_CURVES_PER_EFFECTIVE * effective_aim
     level_count = likelihood.level_log_weights.shape[1]
     sample = _Sample(
         curves=np.empty(pool_size, dtype=np.intp),
@@ -136,22 +140,6 @@ def fill_posterior_means(
         values=np.empty(pool_size),
         gaps=np.empty(pool_size),
     )
-    _infer_outcomes(result, pool, schedule, likelihood, sample, effective_aim, compound)
-
-
-@njit(cache=True, nogil=True, **_OPTIONS)
-def _infer_outcomes(
-    result: PosteriorMeans,
-    pool: CurvePool,
-    schedule: Schedule,
-    likelihood: Likelihood,
-    sample: _Sample,
-    effective_aim: int,
-    compound: bool,
-) -> None:
-    losses = pool.scaled_losses
-    pool_size = losses.shape[1]
-    first_batch = _FIRST_CURVES_PER_EFFECTIVE * effective_aim
 
     for outcome in range(len(result.means)):
         polynomials = likelihood.polynomials[outcome]

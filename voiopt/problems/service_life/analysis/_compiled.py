@@ -1,0 +1,21 @@
+"""What the compiled loops share.
+
+Numba renews a cached loop only when its own file changes, so each loop's helpers stay in that file.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+Singles = NDArray[np.float32]
+
+_OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy"}
+
+compiled = njit(cache=True, nogil=True, **_OPTIONS)
+"""Compiles a loop that Python calls."""
+
+helper = register_jitable(_nrt=False, **_OPTIONS)
+"""Compiles a function that only such loops call. It counts no references, so it cannot allocate."""

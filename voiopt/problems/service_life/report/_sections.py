@@ -1,0 +1,69 @@
+"""Lays out the sections of a service life's report."""
+
+from voiopt.core import Evaluation, ReportContent, Section, TextTable
+from voiopt.problems.service_life.report import _figures, _wording
+from voiopt.problems.service_life.report._data import ReportData
+
+
+def render(data: ReportData) -> ReportContent:
+    """Return the policy, the sweeps, the prior analysis and the caveats."""
+    sections = []
+    if data.best.design["duration"]:
+        sections.append(_policy_section(data.best))
+    sections.append(_window_section(data))
+    sections.append(_prior_section(data))
+
+    return ReportContent(
+        sections=sections,
+        assumptions=_wording.assumptions(data.settings),
+        trust=_wording.trust(path_count=data.path_count, replicate_count=data.replicate_count),
+    )
+
+
+def _policy_section(best: Evaluation) -> Section:
+    start = best.design["start"]
+    end = start + best.design["duration"]
+    rows = []
+    for row in best.details["policy"]:
+        damage = _range_text(row["damage_from"], row["damage_to"])
+        rows.append([damage, str(row["inspection_year"])])
+
+    return Section(
+        "The policy",
+        f"At the end of year {end}, add up the damage read in years {start + 1} to {end}, and look "
+        "up the year of inspection. Neighbouring years cost nearly the same.",
+        table=TextTable(["Damage seen", "Inspect at the end of year"], rows),
+    )
+
+
+def _range_text(low: float | None, high: float | None) -> str:
+    if low is None and high is None:
+        return "any"
+    if low is None:
+        return f"below {high:z.3f}"
+    if high is None:
+        return f"{low:z.3f} or more"
+    return f"{low:z.3f} to {high:z.3f}"
+
+
+def _window_section(data: ReportData) -> Section:
+    figures = [_figures.sweep_figure(sweep, data.settings.currency) for sweep in data.sweeps]
+    grid = data.value_map
+    if grid is not None:
+        figures.append(_figures.map_figure(grid, grid.voi, title="VoI"))
+        figures.append(_figures.map_figure(grid, grid.net, title="VoI − cost"))
+
+    return Section(
+        "How long, and from when",
+        "The inspection waits for the monitoring to end, so the VoI falls again at long "
+        "durations, and can be negative. Bands are two standard errors.",
+        figures=figures,
+    )
+
+
+def _prior_section(data: ReportData) -> Section:
+    return Section(
+        "Without monitoring",
+        "The five terms of the cost of one inspection.",
+        figures=[_figures.prior_figure(data)],
+    )
