@@ -27,8 +27,8 @@ def direct(outcomes=1024, seed=0, gauges=(), **sections):
 )
 def test_reference_prior_values(decision, key, expected):
     problems = (direct(64, decision=decision | {"threshold": each}) for each in THRESHOLDS)
-    found = [getattr(problem.evaluate({"gauges": []}), key) for problem in problems]
-    assert found == pytest.approx(expected, rel=0.005)
+    values = [getattr(problem.evaluate({"gauges": []}), key) for problem in problems]
+    assert values == pytest.approx(expected, rel=0.005)
 
 
 def test_the_papers_exceedance_probability():
@@ -50,27 +50,27 @@ def test_the_papers_exceedance_probability():
     [("R1", "so-far", 1.379), ("R2", "so-far", 1.320), ("R1", "all", 1.564), ("R2", "all", 1.462)],
 )
 def test_reference_voi(profile, data, expected):
-    found = direct(decision={"profile": profile, "data": data}).evaluate()
-    assert abs(found.voi - expected) < 3 * np.hypot(found.voi_se, 0.005)
+    evaluation = direct(decision={"profile": profile, "data": data}).evaluate()
+    assert abs(evaluation.voi - expected) < 3 * np.hypot(evaluation.voi_se, 0.005)
 
 
 def test_the_stated_error_matches_the_scatter_over_seeds():
-    found = [direct(128, seed, decision={"per_year": 1}).evaluate() for seed in range(20)]
-    stated = np.sqrt(np.mean([each.voi_se**2 for each in found]))
-    assert np.std([each.voi for each in found], ddof=1) / stated == pytest.approx(1, abs=0.35)
+    evaluations = [direct(128, seed, decision={"per_year": 1}).evaluate() for seed in range(20)]
+    stated = np.sqrt(np.mean([each.voi_se**2 for each in evaluations]))
+    assert np.std([each.voi for each in evaluations], ddof=1) / stated == pytest.approx(1, abs=0.35)
 
 
 def test_strategies_keep_the_laws_and_the_papers_costs():
     problem = example("hull")
-    found = {name: problem.evaluate(design) for name, design in problem.named_designs.items()}
-    assert found["z2"] == problem.evaluate()
-    assert all(0 < each.voi < each.evpi for each in found.values())
-    assert found["z3"].voi > max(found["z2"].voi, found["z1"].voi)
+    by_strategy = {name: problem.evaluate(design) for name, design in problem.named_designs.items()}
+    assert by_strategy["z2"] == problem.evaluate()
+    assert all(0 < each.voi < each.evpi for each in by_strategy.values())
+    assert by_strategy["z3"].voi > max(by_strategy["z2"].voi, by_strategy["z1"].voi)
     years = sum(1.02 ** (quarter / 4) for quarter in range(1, 33)) / 4
     for name, costs in {"z1": (0.11, 0.002), "z2": (0.1, 0.001), "z3": (0.11, 0.005)}.items():
-        assert found[name].cost == pytest.approx(costs[0] + costs[1] * years)
-    ratios = [found[name].voi / found[name].cost for name in ("z0", "z2")]
-    assert found["z2"].details["chi"] == pytest.approx((ratios[1] - 1) / (ratios[0] - 1))
+        assert by_strategy[name].cost == pytest.approx(costs[0] + costs[1] * years)
+    ratios = [by_strategy[name].voi / by_strategy[name].cost for name in ("z0", "z2")]
+    assert by_strategy["z2"].details["chi"] == pytest.approx((ratios[1] - 1) / (ratios[0] - 1))
 
 
 @pytest.mark.parametrize("less", [{"gauges": ["B4", "B5"]}, {"interval": 4}, {"duration": 5}])
@@ -98,16 +98,19 @@ def test_load_scatter_does_not_average_out_but_a_reference_gauge_cancels_it():
 )
 def test_posteriors_agree_with_a_grid(strategy, noise):
     problem = variant("hull", gauges={"noise": noise}, sampling={"outcomes": 64})
-    found, repeats = problem.posteriors({"strategy": strategy}, 2), 1 if strategy == "z2" else 50
+    posteriors = problem.posteriors({"strategy": strategy}, count=2)
+    repeats = 1 if strategy == "z2" else 50
     unit = stats.qmc.Sobol(3, rng=5).random(2**16).T
-    decay = stats.norm.ppf(unit[1], 250, 50)[:, None] * np.exp(10 - found["dates"])
+    decay = stats.norm.ppf(unit[1], 250, 50)[:, None] * np.exp(10 - posteriors["dates"])
     curves = (4 + 4.5 * unit[2, :, None]) / (4 + 9 * unit[0, :, None] + decay)
     levels = [5.0] if noise == 5.0 else noise.ppf((np.arange(24) + 0.5) / 24)
-    for read, mean, sd in zip(found["readings"], found["mean"], found["sd"], strict=True):
+    for read, mean, sd in zip(
+        posteriors["readings"], posteriors["mean"], posteriors["sd"], strict=True
+    ):
         near = curves[np.abs(curves[:, -1] - mean[-1]) < 5 * sd[-1]][:6000]
-        misses = read - np.stack([each(near) for each in found["mean_reading"]], axis=-1)
+        misses = read - np.stack([each(near) for each in posteriors["mean_reading"]], axis=-1)
         logs = [
-            stats.multivariate_normal(cov=found["scatter"] + level**2 / repeats * np.eye(6))
+            stats.multivariate_normal(cov=posteriors["scatter"] + level**2 / repeats * np.eye(6))
             .logpdf(misses)
             .sum(axis=1)
             for level in levels
@@ -151,11 +154,40 @@ def test_a_survey_helps_only_from_its_date():
     assert all(by_date[19:])
 
 
+def test_a_survey_is_recommended_with_its_year_when_gauges_are_dear():
+    problem = direct(64, monitoring={"installation_cost": 9.0}, inspection={"cost": 0.01})
+    problem.stand_in().search_evaluations = 200
+    result = voiopt.optimize(problem, evaluations=2)
+    readings = result.best.design["readings"]
+    expected = f"Fit no gauge, and take {readings} thickness readings in year 15."
+    assert result.recommendation.startswith(expected)
+
+
+@pytest.mark.parametrize(
+    ("design", "simplest"),
+    [
+        ({"strategy": "z3", "readings": 1}, {"strategy": "z2"}),
+        ({"strategy": "z2", "readings": 7}, {"strategy": "z3", "readings": 7}),
+        ({"strategy": "z1", "readings": 1}, {"strategy": "z1", "readings": 1}),
+        ({"strategy": "z0", "gauges": ["B2"], "interval": 3}, {"strategy": "z0"}),
+        ({"strategy": "z1", "interval": 8, "duration": 1}, {"gauges": []}),
+    ],
+)
+def test_the_screening_model_gives_the_simplest_design_of_the_same_worth(design, simplest):
+    problem = example("hull")
+    screened = problem.stand_in().evaluate(problem.complete(design))
+    assert screened.design == problem.complete(simplest)
+
+    original, simplified = problem.evaluate_many([design, simplest])
+    assert simplified.voi == original.voi
+    assert simplified.cost == original.cost == screened.cost
+
+
 def test_the_search_beats_the_papers_strategies_and_is_reported(open_report, tmp_path):
     problem = variant("hull", sampling={"outcomes": 256})
     problem.stand_in().search_evaluations = 1500
     result = voiopt.optimize(problem, evaluations=10)
-    assert result.best.net > max(found[0].net for found in result.baselines.values())
+    assert result.best.net > max(baseline[0].net for baseline in result.baselines.values())
     result.save(tmp_path)
     page = open_report(tmp_path / "report.html")
     shown = page.evaluate("document.getElementById('linked').data.at(-1).hovertext")

@@ -10,7 +10,10 @@ from scipy import stats
 
 import voiopt
 
-LIFE, START, DURATION, NOISE = 12, 1, 3, 0.03
+LIFE = 12
+START = 1
+DURATION = 3
+NOISE = 0.03
 
 
 def normal(mean, sd):
@@ -55,22 +58,31 @@ def small(paths=2**15, seed=0, **sections):
 )
 def test_reference_values(sd, first_year, costs, years, least, values, best):
     problem = variant("service-life", damage={"scatter": normal(0, sd)}, sampling={"paths": 2**18})
-    found = problem.evaluate_many({"duration": duration} for duration in range(31))
+    by_duration = problem.evaluate_many({"duration": duration} for duration in range(31))
     prior = problem.prior_costs()["total"]
     assert [prior[year - 1] for year in (1, 10, 20, 30, 40, 50)] == pytest.approx(costs, rel=0.005)
-    assert found[1].details["first_year_failure_probability"] == pytest.approx(first_year, rel=0.05)
-    assert found[1].details["prior_inspection_year"] in years
-    assert found[1].prior_loss == pytest.approx(least, rel=0.005)
-    assert [found[each].voi for each in (2, 5, 10, 15, 20, 25)] == pytest.approx(values, abs=0.08)
-    assert np.argmax([each.voi for each in found]) in best
-    assert max(each.voi_se for each in found) < 0.01 * max(each.voi for each in found)
+    assert by_duration[1].details["first_year_failure_probability"] == pytest.approx(
+        first_year, rel=0.05
+    )
+    assert by_duration[1].details["prior_inspection_year"] in years
+    assert by_duration[1].prior_loss == pytest.approx(least, rel=0.005)
+    assert [by_duration[each].voi for each in (2, 5, 10, 15, 20, 25)] == pytest.approx(
+        values, abs=0.08
+    )
+    assert np.argmax([each.voi for each in by_duration]) in best
+    assert max(each.voi_se for each in by_duration) < 0.01 * max(each.voi for each in by_duration)
 
 
 def plain_terms(increments, rng, year):
     """The five terms for inspecting in `year`, by walking through the life."""
-    count, scale = len(increments), 0.3 * np.sqrt(6) / np.pi
+    count = len(increments)
+    scale = 0.3 * np.sqrt(6) / np.pi
     r0, theta_d, theta_s = rng.lognormal(-np.log(1.01) / 2, np.sqrt(np.log(1.01)), (3, count))
-    terms, damage, alive, repaired = np.zeros((5, count)), 0.0, 1.0, False
+
+    terms = np.zeros((5, count))
+    damage = 0.0
+    alive = 1.0
+    repaired = False
     for t in range(1, LIFE + 1):
         damage = damage + increments[:, t - 1]
         capacity = r0 * theta_d * (1 - damage) / (0.21 * theta_s)
@@ -83,13 +95,15 @@ def plain_terms(increments, rng, year):
             terms[3:] += loss * [repaired, ~repaired]
         if t == year:
             repaired = damage >= 0.5
-            terms[0], terms[2] = alive / 1.02**t, 10 * alive * repaired / 1.02**t
+            terms[0] = alive / 1.02**t
+            terms[2] = 10 * alive * repaired / 1.02**t
             damage = np.where(repaired, 0.0, damage)
     return terms
 
 
 def test_the_five_terms_agree_with_a_plain_simulation():
-    rng, count = np.random.default_rng(0), 100_000
+    rng = np.random.default_rng(0)
+    count = 100_000
     increments = rng.normal(rng.normal(0.06, 0.04, (count, 1)), 0.04, (count, LIFE))
     terms = plain_terms(increments, rng, year=7)
     ours = [column[6] for column in small().prior_costs().values()][1:6]
@@ -97,27 +111,31 @@ def test_the_five_terms_agree_with_a_plain_simulation():
 
 
 def test_nested_monte_carlo_agrees_with_a_late_start_and_noisy_readings():
-    found = small(2**17).evaluate({"start": START, "duration": DURATION})
-    rng, outer, inner = np.random.default_rng(1), 256, 800
+    evaluation = small(2**17).evaluate({"start": START, "duration": DURATION})
+    rng = np.random.default_rng(1)
+    outer = 256
+    inner = 800
+
     # Condition all increments on each reading, not on their sum. Readings are stratified.
     prior = 0.04**2 * (1 + np.eye(LIFE))
     seen = slice(START, START + DURATION)
     of_readings = prior[seen, seen] + NOISE**2 * np.eye(DURATION)
     gain = prior[:, seen] @ np.linalg.inv(of_readings)
-    surprises = stats.qmc.MultivariateNormalQMC(np.zeros(DURATION), of_readings, rng=rng).random(
-        outer
-    )
+    sampler = stats.qmc.MultivariateNormalQMC(np.zeros(DURATION), of_readings, rng=rng)
+    surprises = sampler.random(outer)
     scatter = rng.multivariate_normal(np.zeros(LIFE), prior - gain @ prior[seen], (outer, inner))
     increments = (0.06 + (surprises @ gain.T)[:, None] + scatter).reshape(-1, LIFE)
-    years = {*range(START + DURATION, LIFE + 1), found.details["prior_inspection_year"]}
+    years = {*range(START + DURATION, LIFE + 1), evaluation.details["prior_inspection_year"]}
     costs = {
         year: plain_terms(increments, np.random.default_rng(2), year).sum(axis=0).reshape(outer, -1)
         for year in years
     }
     allowed = [costs[year].mean(axis=1) for year in range(START + DURATION, LIFE + 1)]
-    gains = costs[found.details["prior_inspection_year"]].mean(axis=1) - np.min(allowed, axis=0)
-    assert found.voi > 0.5
-    assert found.voi == pytest.approx(gains.mean(), abs=3 * gains.std() / np.sqrt(outer))
+    gains = costs[evaluation.details["prior_inspection_year"]].mean(axis=1) - np.min(
+        allowed, axis=0
+    )
+    assert evaluation.voi > 0.5
+    assert evaluation.voi == pytest.approx(gains.mean(), abs=3 * gains.std() / np.sqrt(outer))
 
 
 def test_the_stated_error_matches_the_scatter_over_seeds():
@@ -159,27 +177,29 @@ def test_laws(seed, rate, criterion):
 def test_the_baseline_has_the_same_freedom_in_the_criterion():
     free = small(decision={"repair_criterion": [0.1, 0.9]})
     fixed = [small(decision={"repair_criterion": at}).evaluate() for at in (0.2, 0.3, 0.4, 0.8)]
-    found = free.evaluate({"repair_criterion": 0.8})
-    assert found.prior_loss <= min(each.prior_loss for each in fixed) + 0.02
-    assert found.prior_loss < fixed[-1].prior_loss - 1
-    assert found.posterior_loss == pytest.approx(fixed[-1].posterior_loss)
+    evaluation = free.evaluate({"repair_criterion": 0.8})
+    assert evaluation.prior_loss <= min(each.prior_loss for each in fixed) + 0.02
+    assert evaluation.prior_loss < fixed[-1].prior_loss - 1
+    assert evaluation.posterior_loss == pytest.approx(fixed[-1].posterior_loss)
 
 
 def test_cost_policy_and_feasibility():
     problem = small()
-    found = problem.evaluate({"start": 2, "duration": 2})
-    assert found.cost == pytest.approx(0.2 / 1.02**2 + 0.01 * (1.02**-3 + 1.02**-4))
-    policy = found.details["policy"]
+    evaluation = problem.evaluate({"start": 2, "duration": 2})
+    assert evaluation.cost == pytest.approx(0.2 / 1.02**2 + 0.01 * (1.02**-3 + 1.02**-4))
+    policy = evaluation.details["policy"]
     assert [row["damage_to"] for row in policy[:-1]] == [row["damage_from"] for row in policy[1:]]
     assert policy[0]["inspection_year"] > policy[-1]["inspection_year"] >= 4
     assert not problem.evaluate({"start": 8, "duration": 5}).feasible
-    assert (problem.evaluate({"duration": 0}).voi, problem.evaluate({"duration": 0}).cost) == (0, 0)
+    unmonitored = problem.evaluate({"duration": 0})
+    assert unmonitored.voi == unmonitored.cost == 0
 
 
 def test_pymoo_and_optuna_find_what_enumeration_finds():
     problem = small(2**13)
     best = voiopt.optimize(problem, method="enumerate").best
-    adapter, objective = voiopt.as_pymoo(problem, "net"), voiopt.as_optuna(problem, "net")
+    adapter = voiopt.as_pymoo(problem, "net")
+    objective = voiopt.as_optuna(problem, "net")
     genes = minimize(adapter, GA(pop_size=30), ("n_gen", 15), seed=0).X
     sampler = optuna.samplers.TPESampler(seed=0)
     study = optuna.create_study(directions=objective.directions, sampler=sampler)
@@ -216,21 +236,20 @@ def test_bad_input(sections, message):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_evpi_lies_between_the_voi_and_the_prior_loss_when_failures_are_rare(seed):
-    found = variant(
+    evaluation = variant(
         "service-life",
         structure={"resistance": 1.0, "resistance_factor": 1.0, "load_factor": 1.0},
         damage={"rate": {"dist": "lognormal", "mean": 0.001, "sd": 0.001}, "scatter": 0.0},
         decision={"failure_cost": 1e5},
         sampling={"paths": 2**17, "seed": seed},
     ).evaluate({"duration": 1})
-    assert found.voi - 3 * found.voi_se < found.evpi < found.prior_loss
+    assert evaluation.voi - 3 * evaluation.voi_se < evaluation.evpi < evaluation.prior_loss
 
 
 def test_a_damage_that_equals_the_criterion_is_repaired():
     damage = {"rate": 0.07, "scatter": 0.0}
-    repairs = small(2**10, damage=damage, decision={"repair_criterion": 0.7}).prior_costs()[
-        "repair"
-    ]
+    problem = small(2**10, damage=damage, decision={"repair_criterion": 0.7})
+    repairs = problem.prior_costs()["repair"]
     assert repairs[8] == 0 < repairs[9]
 
 
