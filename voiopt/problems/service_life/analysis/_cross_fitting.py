@@ -18,16 +18,20 @@ def held_out_total(costs: Floats, estimates: Floats) -> float:
     return float(np.take_along_axis(costs, choices, axis=2).sum())
 
 
-@compiled
 def held_out_pairs(costs: Floats, estimates: Floats) -> Floats:
     """Return each replicate's cost when it and one other have no say, shape (R, R).
 
     Entry [r, s] is r's cost under the choices made from the `estimates` of all but r and s. So the
     diagonal holds the plain cross-fitted costs.
     """
+    pairs = np.zeros((len(costs), len(costs)))
+    _fill_pairs(pairs, costs, estimates, totals=estimates.sum(axis=0))
+    return pairs
+
+
+@compiled
+def _fill_pairs(pairs: Floats, costs: Floats, estimates: Floats, totals: Floats) -> None:
     replicate_count, case_count, option_count = costs.shape
-    pairs = np.zeros((replicate_count, replicate_count))
-    totals = estimates.sum(axis=0)
     for r in range(replicate_count):
         for s in range(r + 1):
             # On the diagonal, the one replicate must not be left out twice.
@@ -43,7 +47,6 @@ def held_out_pairs(costs: Floats, estimates: Floats) -> Floats:
                         choice = option
                 pairs[r, s] += costs[r, case, choice]
                 pairs[s, r] += s_weight * costs[s, case, choice]
-    return pairs
 
 
 def cross_fitted_error(pairs: Floats) -> float:
