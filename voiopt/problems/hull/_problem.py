@@ -129,7 +129,7 @@ class HullProblem(Kind[HullSettings]):
             >>> voi.sum(axis=2).round(1).tolist()
             [[1.6, 0.2]]
         """
-        if not all(0 < threshold < math.inf for threshold in thresholds):
+        if not len(thresholds) or not all(0 < threshold < math.inf for threshold in thresholds):
             raise InputError(f"The thresholds are {list(thresholds)}. Give losses above 0.")
 
         plans = [self._model.plan(self.complete(design)) for design in designs]
