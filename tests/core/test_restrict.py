@@ -3,7 +3,7 @@
 import inspect
 
 import pytest
-from helpers import example
+from helpers import MixedProblem, example
 
 import voiopt
 
@@ -140,6 +140,27 @@ def test_optima_are_not_claimed_where_fixing_rules_one_out():
     result = voiopt.optimize(voiopt.restrict(Ridge(VARIABLES), tool="rough"))
     assert result.method == "enumerate"
     assert result.best.design == {"visits": 2, "tool": "rough"}
+
+
+def test_a_named_design_that_is_no_design_is_left_out():
+    whole = Plain(VARIABLES)
+    whole.named_designs = {"old": {"visits": 7}}
+    assert voiopt.restrict(whole, visits=2).named_designs == {}
+
+
+def test_named_designs_are_compared_with_and_do_not_steer_a_restricted_search():
+    def search(named_designs):
+        whole = MixedProblem()
+        whole.named_designs = named_designs
+        result = voiopt.optimize(voiopt.restrict(whole, tool="fine"), evaluations=90)
+        return result, whole.calls
+
+    plain, calls = search({})
+    compared, more_calls = search({"poor": {"parts": "b,d,e", "rate": 1.0}})
+    assert compared.front == plain.front
+    assert more_calls == calls + 1
+    assert compared.baselines["poor"][0].design["tool"] == "fine"
+    assert compared.recommendation.endswith("Only designs with tool: fine were tried.")
 
 
 def test_the_crack_keeps_each_tools_optimum():

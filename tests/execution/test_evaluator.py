@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import pytest
 from helpers import MixedProblem
@@ -45,6 +46,16 @@ def test_time_runs_out_only_once_a_feasible_design_is_known():
     with pytest.raises(OutOfTime):
         evaluator.evaluate_many({"visits": count} for count in (5, 4, 3, 2))
     assert visits(evaluator.evaluations) == [5, 4, 3]
+
+
+def test_optuna_honours_a_users_own_evaluate():
+    class Surcharged(MixedProblem):
+        def evaluate(self, design=None):
+            return replace(super().evaluate(design), cost=100)
+
+    objective = voiopt.as_optuna(Surcharged())
+    _voi, cost = objective(FixedTrial(objective.encode({})))
+    assert cost == 100
 
 
 def test_the_adapters_can_be_pickled_with_what_they_know():

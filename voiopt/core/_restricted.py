@@ -1,6 +1,7 @@
 """A problem with some of its variables fixed."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -69,10 +70,11 @@ class _Restricted(Problem, Fingerprinted):
             setattr(self, flag, getattr(whole, flag))
 
         for name, design in whole.named_designs.items():
-            # A named design with another value of a fixed variable is out of reach.
-            complete = whole.complete({**restriction.fixed, **design})
-            if restriction.allows(complete):
-                self.named_designs[name] = restriction.narrow(complete)
+            # A named design is out of reach if it has other values, or is no design with these.
+            with suppress(InputError):
+                complete = whole.complete({**restriction.fixed, **design})
+                if restriction.allows(complete):
+                    self.named_designs[name] = restriction.narrow(complete)
 
     def complete(self, design: Mapping[str, Any] | None = None) -> Design:
         # This refuses the fixed variables. The defaults are the whole problem's to give.

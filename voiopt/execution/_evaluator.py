@@ -24,6 +24,8 @@ class Evaluator:
     Args:
         workers: A number of processes or a Dask client; None evaluates in this process.
         log: Where to store each evaluation, and to find those of an earlier run.
+        singly: Whether to call the problem's `evaluate`, which a user may have overridden, and not
+            its `evaluate_many`.
 
     Attributes:
         out_of_time: If set, it is asked between batches, once a feasible design is known. When it
@@ -31,10 +33,16 @@ class Evaluator:
     """
 
     def __init__(
-        self, problem: Problem, *, workers: Any = None, log: EvaluationLog | None = None
+        self,
+        problem: Problem,
+        *,
+        workers: Any = None,
+        log: EvaluationLog | None = None,
+        singly: bool = False,
     ) -> None:
         self.problem = problem
         self.out_of_time: Callable[[], bool] | None = None
+        self._singly = singly
         self._workers = self._new_workers(workers)
         self._cache: dict[DesignKey, Evaluation] = {}
 
@@ -115,7 +123,7 @@ class Evaluator:
             self._workers = usual
 
     def _new_workers(self, workers: Any) -> Workers:
-        work = partial(run_job, self.problem)
+        work = partial(run_job, self.problem, singly=self._singly)
         return Workers(work, workers, describe=job_text, on_idle=self._stop_if_due)
 
     def _evaluate_new(self, new: dict[DesignKey, Design]) -> None:

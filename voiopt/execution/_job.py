@@ -23,11 +23,16 @@ class Outcome(NamedTuple):
     notes: list[str]
 
 
-def run_job(problem: Problem, job: Job) -> Outcome:
+def run_job(problem: Problem, job: Job, *, singly: bool) -> Outcome:
     """Evaluate a job's designs. Fresh draws give none, if the problem draws no random numbers."""
     earlier_notes = len(problem.notes)
     drawn = problem if job.draw == OWN_DRAW else Traits(problem).redrawn(job.draw)
-    evaluations = [] if drawn is None else drawn.evaluate_many(job.designs)
+    if drawn is None:
+        evaluations = []
+    elif singly:
+        evaluations = [drawn.evaluate(design) for design in job.designs]
+    else:
+        evaluations = drawn.evaluate_many(job.designs)
     return Outcome(evaluations, problem.notes[earlier_notes:])
 
 

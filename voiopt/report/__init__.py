@@ -3,7 +3,7 @@
 It only words and draws numbers that are finished. It runs no search and no evaluation.
 """
 
-from voiopt.report._advice import recommendation, stop_text, voi_text, worth_text
+from voiopt.report._advice import recommendation, scope_text, stop_text, voi_text, worth_text
 from voiopt.report._charts import COLOURS, axis, band, chart, label, line, rule
 from voiopt.report._gap import gap_summary, gap_table, render_gap
 from voiopt.report._linked import LinkedContent, LinkedFigure
@@ -30,6 +30,7 @@ __all__ = [
     "render_page",
     "render_report",
     "rule",
+    "scope_text",
     "stop_text",
     "voi_text",
     "worth_text",

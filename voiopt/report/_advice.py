@@ -38,6 +38,12 @@ def stop_text(result: ResultData, last: Evaluation) -> str:
     return f"{text} {verb} {_brief(best)} gains more: {amount(best.net, currency)}."
 
 
+def scope_text(result: ResultData) -> str:
+    """Return a sentence to follow the advice if some variables were fixed."""
+    fixed = result.problem["fixed"]
+    return f" Only designs with {design_text(fixed, _MOST_NAMED)} were tried." if fixed else ""
+
+
 def worth_text(evaluation: Evaluation, currency: str) -> str:
     """Return the sentence that closes every kind's recommendation."""
     outcome = "gain" if evaluation.net >= 0 else "loss"

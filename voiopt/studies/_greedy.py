@@ -71,7 +71,7 @@ def _steps_allowed(run: Run, count: int | None) -> int | None:
 def _target_voi(run: Run, target: str | float) -> float:
     named = run.problem.named_designs
     if isinstance(target, str) and target in named:
-        return run.baselines[target][0].voi
+        return run.evaluator.evaluate(named[target]).voi
     try:
         voi = float(target)
     except (TypeError, ValueError):

@@ -47,7 +47,8 @@ def choose_method(run: Run, method: str) -> str:
 
     methods = methods_for(traits)
     if method not in methods:
-        raise InputError(f"method is {shown(method)}. {nearest(method, ['auto', *methods])}")
+        remedy = nearest(method, ["auto", *methods])
+        raise InputError(f"method is {shown(method)}, which this problem does not have. {remedy}")
     scoring = traits.fast_scoring
     if scoring and scoring.greedy_only and method not in _ONLY_ADD_ITEMS:
         raise InputError(

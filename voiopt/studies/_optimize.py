@@ -14,7 +14,7 @@ from voiopt.core import (
     restriction_of,
 )
 from voiopt.files import package_versions
-from voiopt.report import recommendation, stop_text
+from voiopt.report import recommendation, scope_text, stop_text
 from voiopt.studies._confirmation import confirm_winner
 from voiopt.studies._greedy import StoppingRules, run_greedy_until
 from voiopt.studies._methods import choose_method, is_baseline, methods_for
@@ -90,7 +90,7 @@ def optimize(
     return replace(
         result,
         notes=[*result.notes, *winner_notes(run, result.best)],
-        recommendation=_advice(run, result, rules),
+        recommendation=_advice(run, result, rules) + scope_text(result),
     )
 
 

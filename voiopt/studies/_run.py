@@ -13,6 +13,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from voiopt.core import (
+    Design,
     Evaluation,
     Indices,
     InputError,
@@ -22,6 +23,7 @@ from voiopt.core import (
     pareto_front,
     require_problem,
     require_whole,
+    restriction_of,
     shown,
 )
 from voiopt.core.text import count_items
@@ -86,8 +88,11 @@ class Run:
                 _library_threads(self.cores),
                 self.evaluator.on_workers(self.workers),
             ):
-                self._evaluate_references()
+                if self.traits.subset_space:
+                    self.least()
+                self._evaluate_named(self.starting_designs)
                 method(self)
+                self._evaluate_named(self.problem.named_designs)
         except OutOfTime:
             pass
         except KeyboardInterrupt:
@@ -97,10 +102,17 @@ class Run:
         if self.stopped:
             self.evaluator.recall_log()
 
-    def _evaluate_references(self) -> None:
-        if self.traits.subset_space:
-            self.least()
-        named = self.problem.named_designs
+    @property
+    def starting_designs(self) -> dict[str, Design]:
+        """The named designs that a search starts from.
+
+        A restricted search only compares with them at its end. Starting from them would change
+        its course, and the logs that users have stored would no longer replay.
+        """
+        return {} if restriction_of(self.problem).fixed else self.problem.named_designs
+
+    def _evaluate_named(self, designs: dict[str, Design]) -> None:
+        named = {name: design for name, design in designs.items() if name not in self.baselines}
         evaluations = self.evaluator.evaluate_many(named.values())
         for name, evaluation in zip(named, evaluations, strict=True):
             self.baselines[name] = [evaluation]

@@ -22,7 +22,7 @@ def run_screened(run: Run, screening_model: Problem, method: Method) -> None:
         by_size=run.by_size,
         started=run.started,
     )
-    screening.evaluator.evaluate_many(run.problem.named_designs.values())
+    screening.evaluator.evaluate_many(run.starting_designs.values())
     method(screening)
     front = screening.front()
     if not front:

@@ -44,7 +44,7 @@ class OptunaObjective:
         if check_objective(objective) == "front":
             self.directions.append("minimize")
         self._space = ProblemSpace(problem.variables)
-        self._evaluator = Evaluator(problem)
+        self._evaluator = Evaluator(problem, singly=True)
 
     def __call__(self, trial: BaseTrial) -> float | tuple[float, float]:
         if isinstance(trial, Trial) and directions_of(trial.study) != self.directions:
