@@ -42,6 +42,12 @@ def test_a_problem_keeps_the_fingerprint_that_its_logs_and_studies_carry(sample,
     assert voiopt.load(SAMPLES / sample).fingerprint() == fingerprint
 
 
+def test_a_fitted_problem_of_format_1():
+    problem = voiopt.load(SAMPLES / "fitted-1/wall.toml")
+    assert problem.fingerprint().startswith("835d310c995d98b0")
+    assert problem.evaluate({"sensors": ["13"]}).voi == pytest.approx(0.3719387)
+
+
 def test_a_journal_of_format_1_resumes(tmp_path):
     problem = voiopt.load(SAMPLES / "field-1")
     objective = voiopt.as_optuna(problem)

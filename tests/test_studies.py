@@ -246,6 +246,21 @@ def test_paper_service_life(run_study):
 # The benchmarks
 
 
+def test_back_test(run_study, workspace):
+    total = run_study().table("Back-test").row("Total")
+    assert 0.7 < number(total["Ratio"]) < 1.4
+    assert number(total["Left: seen"]) < 2 * number(total["Left: expected"])
+
+    # Eight places are unread. Reading them all, by any plan, leaves just the six pits to repair.
+    wall = np.random.default_rng(0).normal(10, 0.1, 200)
+    wall[10::33] = 5
+    lines = [f"{x},{value},{'later' if x % 25 == 1 else 'pilot'}" for x, value in enumerate(wall)]
+    (workspace / "wall.csv").write_text("\n".join(["x,value,set", *lines]))
+    output = run_study("wall.csv", "--pilot-where", "set=pilot", "--failing", "0.0275")
+    total = output.table("Back-test").row("Total")
+    assert [number(total[key]) for key in ("Realised", "Regular grid", "Random places")] == [6] * 3
+
+
 def test_benchmark_crack(run_study):
     (row,) = run_study().table("Loss at 61 thresholds").rows
 

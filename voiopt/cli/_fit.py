@@ -21,10 +21,13 @@ from voiopt.cli.options import (
 )
 
 _DECISION_PANEL = "The decision (left out, each gets a placeholder)"
+_PLACES_PANEL = "Where to plan (left out, the places that were read)"
 
 ProblemFile = Annotated[Path, Option(metavar="PROBLEM.toml", help="The problem file to write.")]
 Correlation = Annotated[str, Option(metavar="NAME", help="Such as exponential.")]
 Trend = Annotated[str, Option(metavar="NAME", help="constant, linear or location.")]
+Transform = Annotated[str, Option(metavar="NAME", help="auto, none, log or box-cox.")]
+Noise = Annotated[float | None, Option(metavar="SD", help="The sd of the gauge's error.")]
 Survey = Annotated[
     str,
     Option(metavar="A,B", help="Columns that tell surveys apart.", rich_help_panel=TABLE_PANEL),
@@ -44,6 +47,28 @@ class DecisionOptions(OptionGroup):
     sensor_cost: Amount = None
 
 
+@dataclass(frozen=True)
+class PlaceOptions(OptionGroup):
+    """Where to plan. Each field is also a keyword of `voiopt.fit`."""
+
+    locations: Annotated[
+        Path | None,
+        Option(metavar="TABLE", help="The places to plan over.", rich_help_panel=_PLACES_PANEL),
+    ] = None
+    spacing: Annotated[
+        float | None,
+        Option(metavar="D", help="Plan over a grid this fine.", rich_help_panel=_PLACES_PANEL),
+    ] = None
+    in_hand: Annotated[
+        bool,
+        Option(
+            "--in-hand",
+            help="The survey was of this same structure: keep its readings.",
+            rich_help_panel=_PLACES_PANEL,
+        ),
+    ] = False
+
+
 @with_option_groups
 def fit(
     *,
@@ -55,6 +80,9 @@ def fit(
     survey: Survey = "",
     table: ReadingsTable,
     decision: DecisionOptions,
+    noise: Noise = None,
+    transform: Transform = "auto",
+    places: PlaceOptions,
     as_json: AsJson = False,
 ) -> None:
     """Fit a field to past readings, and write a problem file that runs as it is."""
@@ -62,16 +90,19 @@ def fit(
         from voiopt.problems import field
 
         # This comes first, so that a name in use is refused before the fit and not after it.
-        _, _, report_name = field.fit_files(out)
+        names = field.fit_files(out, in_hand=places.in_hand)
 
         fitted = field.fit(
             **readings_arguments(readings, columns, table),
             **asdict(decision),
+            **asdict(places),
             survey=split_names(survey),
             correlation=correlation,
             trend=trend,
+            transform=transform,
+            noise=noise,
         )
         fitted.save(out)
 
-    closing = f"Wrote {out}. The report is {out.with_name(report_name)}."
+    closing = f"Wrote {out}. The report is {out.with_name(names.report)}."
     print_findings(fitted, closing, as_json=as_json)

@@ -38,6 +38,14 @@ class ReadingsTable(TableOptions):
             "--grid", help="Read a grid whose corner is not empty.", rich_help_panel=TABLE_PANEL
         ),
     ] = False
+    missing: Annotated[
+        list[str] | None,
+        Option(
+            metavar="CODE",
+            help="What stands for no reading, such as 0 for a lost echo. May be repeated.",
+            rich_help_panel=TABLE_PANEL,
+        ),
+    ] = None
 
 
 def readings_arguments(path: Path, columns: ReadingColumns, table: ReadingsTable) -> dict[str, Any]:
@@ -46,5 +54,6 @@ def readings_arguments(path: Path, columns: ReadingColumns, table: ReadingsTable
         "readings": table.source(path),
         "where": parse_assignments(table.where),
         "grid": table.grid,
+        "missing": table.missing or None,
         **asdict(columns),
     }

@@ -16,7 +16,9 @@ from voiopt.files.tables._table import Table
 _MOST_COLUMNS_SUGGESTED = 3
 
 
-def read_table(source: TableInput, folder: Path, expected: Sequence[str]) -> Table:
+def read_table(
+    source: TableInput, folder: Path, expected: Sequence[str], *, naming: str = ""
+) -> Table:
     """Read a table from a file, a data frame or a dict of columns.
 
     Args:
@@ -24,6 +26,7 @@ def read_table(source: TableInput, folder: Path, expected: Sequence[str]) -> Tab
         folder: What a file's path is relative to.
         expected: The names of columns that the table may have, the most usual first. In a file,
             the header is the first row that names the most of them.
+        naming: A sentence on how the user can point to columns of other names, if there is a way.
 
     Raises:
         InputError: If the file cannot be read, or holds no such table, or holds several.
@@ -38,7 +41,7 @@ def read_table(source: TableInput, folder: Path, expected: Sequence[str]) -> Tab
     rows = sheet.filled_rows()
     scores = header_scores(rows, expected_keys)
     if not any(scores):
-        raise _no_header_error(sheet, rows, expected)
+        raise _no_header_error(sheet, rows, expected, naming)
     header_position = scores.index(max(scores))
     return table_under_header(sheet, rows[header_position:], source.decimal)
 
@@ -59,9 +62,22 @@ def _choose_sheet(sheets: list[Sheet], expected_keys: Set[str], path: Path) -> S
     return chosen
 
 
-def _no_header_error(sheet: Sheet, rows: list[Row], expected: Sequence[str]) -> InputError:
+def _looks_like_a_header(row: Row) -> bool:
+    cells = [cell for cell in row.cells if cell != ""]
+    are_names = all(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in cells)
+    return len(cells) > 1 and are_names
+
+
+def _no_header_error(
+    sheet: Sheet, rows: list[Row], expected: Sequence[str], naming: str
+) -> InputError:
     content = f"it starts with {shown(rows[0].cells)}" if rows else "it is empty"
     suggestions = ", ".join(expected[:_MOST_COLUMNS_SUGGESTED])
+    if len(rows) > 1 and _looks_like_a_header(rows[0]):
+        return InputError(
+            f"{sheet.source} has the header {shown(rows[0].cells)}, with none of the names "
+            f"{suggestions}. {naming or 'Rename its columns.'}"
+        )
     return InputError(
         f"{sheet.source} has no header: {content}. "
         f"Put column names such as {suggestions} above the data."

@@ -93,12 +93,17 @@ class Table:
         """Return a column as text, as typed."""
         return [as_text(cell) for cell in self._cells(name)]
 
+    def labels(self, name: str) -> list[str]:
+        """Return a column as text, without the mark that our own files put before a formula."""
+        return [
+            text.removeprefix("'") if text.startswith(_GUARDED_FORMULA_STARTS) else text
+            for text in self.texts(name)
+        ]
+
     def ids(self, name: str) -> list[str]:
         """Return a column as text, or raise `InputError` unless each row has its own value."""
         row_of_id: dict[str, int] = {}
-        for row, text in enumerate(self.texts(name)):
-            if text.startswith(_GUARDED_FORMULA_STARTS):
-                text = text.removeprefix("'")
+        for row, text in enumerate(self.labels(name)):
             if not text:
                 raise self.error(row, name, "Give every row an id.")
             if text in row_of_id:

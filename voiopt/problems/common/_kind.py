@@ -20,6 +20,7 @@ _NOT_HASHED = {
     "search",
     "layouts",
     "placeholders",
+    "fit",
     "variables",
 }
 

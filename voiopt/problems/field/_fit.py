@@ -1,100 +1,39 @@
 """`fit`: a field problem from past readings."""
 
-import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from voiopt.core import InputError, Problem, VoioptWarning, shown
-from voiopt.files import check_output, csv_text, validate, write_together
-from voiopt.problems.common import Findings
-from voiopt.problems.field._problem import FieldProblem
+from voiopt.core import InputError, VoioptWarning, nearest, shown
+from voiopt.files import check_table_input, validate
+from voiopt.problems.field._fit_result import Fit, drafted_problem
 from voiopt.problems.field.fitting import (
+    Choices,
     Draft,
     FittedField,
+    Places,
+    Sample,
     Terms,
-    check_choices,
     checked_sample,
     draft_problem,
     fit_field,
+    grid_places,
+    read_places,
+    table_places,
+    with_every_read_point,
 )
-from voiopt.problems.field.readings import read_survey
+from voiopt.problems.field.readings import Survey, read_survey
 from voiopt.problems.field.report import (
+    failed_checks,
     fit_content,
     fit_details,
     fit_doubts,
+    fit_rows,
     fit_summary,
-    placeholder_notes,
+    tail_sentence,
 )
 from voiopt.problems.field.schema import ReadingsTable
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Fit(Findings):
-    """A fitted field, as `fit` returns it.
-
-    Attributes:
-        summary: What was fitted, in a plain sentence.
-        rows: Each location's `id`, coordinates and fitted `mean`.
-        details: The `sd` and the `noise` in the unit of the readings; the `length` along each axis
-            in that of the coordinates; the `correlation`, the `trend` and the number of `surveys`;
-            and the cross-validation's `cv_rms_error`, `cv_skill`, `cv_coverage` and
-            `cv_worst_score`.
-        notes: What was skipped, the reasons to distrust the fit, and any placeholders.
-    """
-
-    @property
-    def problem(self) -> Problem:
-        """The problem that `save` writes. It is built anew each time."""
-        settings = self._problem["settings"]
-        field = settings["field"] | {"locations": self.to_frame()}
-        return FieldProblem.from_settings(settings | {"field": field}, Path())
-
-    def save(self, path: str | os.PathLike[str], /) -> None:
-        """Write the problem file, with its locations and a report beside it.
-
-        Args:
-            path: The problem file, such as "deck.toml". The others are then "deck-locations.csv"
-                and "deck-fit.html".
-
-        Raises:
-            InputError: If the name does not end in .toml, or one of the three files exists.
-        """
-        from voiopt.problems.field.report.problem_file import problem_file_text  # Loads tomlkit.
-
-        path = Path(path)
-        problem_file, locations_file, report_file = fit_files(path)
-        problem_text = problem_file_text(
-            self._problem["settings"],
-            heading=self.summary,
-            locations_file=locations_file,
-        )
-        texts = {
-            problem_file: problem_text,
-            locations_file: csv_text(self.rows),
-            report_file: self._page(),
-        }
-        write_together(path.parent, texts)
-
-
-def fit_files(path: Path) -> list[str]:
-    """Return the names that a fit is saved under: the problem file, the locations and the report.
-
-    Raises:
-        InputError: If `path` does not end in .toml, or one of the files exists.
-    """
-    if path.suffix.lower() != ".toml":
-        raise InputError(f"The problem file is {shown(str(path))}. Give a name that ends in .toml.")
-    check_output(path.parent, [])
-
-    names = [path.name, f"{path.stem}-locations.csv", f"{path.stem}-fit.html"]
-    for name in names:
-        file = path.parent / name
-        if file.exists():
-            raise InputError(f"{file} exists. Remove it, or choose another name.")
-    return names
 
 
 def fit(
@@ -115,10 +54,18 @@ def fit(
     failure_cost: float | None = None,
     repair_cost: float | None = None,
     sensor_cost: float | None = None,
+    noise: float | None = None,
+    transform: str = "auto",
+    locations: Any = None,
+    spacing: float | None = None,
+    in_hand: bool = False,
+    missing: float | str | Sequence[float | str] | None = None,
 ) -> Fit:
-    """Fit a Gaussian field to past readings, by maximum likelihood.
+    """Fit a field to past readings, check its tail, and draft a problem on it.
 
-    The last five arguments are for the problem. Any that is left out gets a placeholder and a note.
+    The limit, the side that fails, the costs and the noise are for the problem. Any that is left
+    out gets a placeholder and a note. The limit and the side also say which tail the fit must get
+    right.
 
     Args:
         readings: A path, a data frame, or a dict of columns. A file may hold a long table, or a
@@ -140,6 +87,15 @@ def fit(
         failure_cost: The cost of a failure at one location.
         repair_cost: The cost of the repair that prevents it, in the same currency.
         sensor_cost: The cost of one sensor, in the same currency.
+        noise: The standard deviation of the gauge's error, in the unit of the readings. Whatever
+            else neighbours do not share is real roughness. Without it, repeats give it.
+        transform: The scale on which the field is Gaussian: "none", "log" or "box-cox"; "auto"
+            chooses.
+        locations: A table of the places to plan over, with the coordinates and perhaps ids. By
+            default they are the places that were read.
+        spacing: In place of `locations`, a grid of this spacing over the box round the readings.
+        in_hand: Whether the survey was of this same structure, so that the problem keeps it.
+        missing: A code, or several, that stands for no reading, such as 0 for a lost echo.
 
     Returns:
         The fit, with its checks and its `problem`.
@@ -152,13 +108,23 @@ def fit(
         >>> import voiopt
         >>> wall = [20.1, 20.5, 20.6, 20.2, 19.6, 19.1, 19.0, 19.3, 19.9, 20.3, 20.4, 20.0]
         >>> table = {"x": range(0, 1200, 100), "wall": wall}
-        >>> fitted = voiopt.fit(table, correlation="matern32", trend="constant", limit=18.5)
+        >>> fitted = voiopt.fit(table, trend="constant", limit=18.5, fails="below", noise=0.05)
         >>> fitted.details["cv_skill"] > 0.8  # Neighbours predict each reading well.
         True
         >>> fitted.rows[1]["id"], round(fitted.rows[1]["mean"])
         ('100', 20)
     """
-    check_choices(correlation=correlation, trend=trend)
+    choices = Choices(correlation=correlation, trend=trend, transform=transform)
+    stated = {
+        "limit": limit,
+        "fails": fails,
+        "failure_cost": failure_cost,
+        "repair_cost": repair_cost,
+        "sensor_cost": sensor_cost,
+        "noise": noise,
+        "spacing": spacing,
+    }
+    terms = validate(Terms, stated)
     options = {
         "table": readings,
         "value": value,
@@ -169,38 +135,78 @@ def fit(
         "survey": survey,
         "where": where or {},
         "grid": grid,
+        "missing": missing,
     }
-    surveyed = read_survey(validate(ReadingsTable, options), Path())
+    table = validate(ReadingsTable, options)
+
+    surveyed = read_survey(table, Path())
     sample = checked_sample(surveyed)
+    places = _places(sample, locations, terms.spacing, table)
+    if _holds_readings(in_hand, surveyed):
+        places = with_every_read_point(places, sample)
 
-    fitted = fit_field(sample, correlation=correlation, trend=trend)
-    terms = Terms(limit, fails, failure_cost, repair_cost, sensor_cost)
-    draft = draft_problem(fitted, terms)
-
-    result = _worded(fitted, draft, table_notes=surveyed.notes)
-    _check_problem(result)
-    return result
+    fitted = fit_field(sample, choices, terms, has_unread_places=places.has_unread)
+    draft = draft_problem(fitted, places, in_hand=in_hand)
+    return _worded(fitted, draft, table, table_notes=[*surveyed.notes, *places.notes])
 
 
-def _worded(fitted: FittedField, draft: Draft, table_notes: list[str]) -> Fit:
+def _places(sample: Sample, locations: Any, spacing: float | None, table: ReadingsTable) -> Places:
+    if locations is None:
+        return read_places(sample) if spacing is None else grid_places(sample, spacing)
+    if spacing is not None:
+        raise InputError("locations and spacing both say where to plan. Give one of them.")
+    try:
+        source = check_table_input(locations)
+    except ValueError as error:
+        raise InputError(f"locations is {shown(locations)}. {error}") from None
+    return table_places(sample, source, table)
+
+
+def _holds_readings(in_hand: bool, survey: Survey) -> bool:
+    """Return `in_hand`, or raise `InputError` if the readings cannot be held."""
+    if in_hand not in (True, False):
+        raise InputError(f"in_hand is {shown(in_hand)}. Give True or False.")
+    names = list(dict.fromkeys(survey.survey_names))
+    if in_hand and len(names) > 1:
+        raise InputError(
+            f"The readings hold {len(names)} surveys, and only one can be in hand. Choose it, with "
+            f"--sheet or --where. {nearest('', names)}"
+        )
+    return in_hand
+
+
+def _worded(fitted: FittedField, draft: Draft, table: ReadingsTable, table_notes: list[str]) -> Fit:
+    settings = draft.settings | {"fit": _fit_record(fitted, table)}
+    # Building the problem checks its size, and gives the warnings that every run will repeat.
+    with warnings.catch_warnings(action="ignore", category=VoioptWarning):
+        problem = drafted_problem(settings, draft)
+
+    notes = [*table_notes, *problem.notes, *fit_doubts(fitted, draft)]
     return Fit(
-        summary=fit_summary(fitted),
-        rows=draft.locations,
+        summary=f"{fit_summary(fitted, draft)} {tail_sentence(fitted)}",
+        rows=fit_rows(draft),
         details=fit_details(fitted, draft),
-        notes=[*table_notes, *fit_doubts(fitted), *placeholder_notes(draft.placeholders)],
+        notes=list(dict.fromkeys(notes)),
         _problem={
             "name": "The fitted field",
             "kind": "field",
             "currency": "",
             "fixed": {},
-            "settings": draft.settings,
+            "settings": settings,
         },
         _stem="fit",
         _content=fit_content(fitted, draft),
+        _draft=draft,
     )
 
 
-def _check_problem(result: Fit) -> None:
-    """Build the problem once, which checks the range of the user's limit and costs."""
-    with warnings.catch_warnings(action="ignore", category=VoioptWarning):
-        _ = result.problem
+def _fit_record(fitted: FittedField, table: ReadingsTable) -> dict[str, Any]:
+    """Return the section `[fit]`."""
+    values = fitted.sample.all_values
+    record: dict[str, Any] = {"lowest": float(values.min()), "highest": float(values.max())}
+    if fitted.terms.fails:
+        record["fails"] = fitted.terms.fails
+    if table.missing:
+        record["missing"] = table.missing
+    record["failed_checks"] = failed_checks(fitted)
+    return record

@@ -22,9 +22,21 @@ from voiopt.core import (
 )
 from voiopt.problems.common import Kind, named_layouts
 from voiopt.problems.field.inputs import read_prior, resolve_each, sensor_variable
-from voiopt.problems.field.model import MAX_COVARIANCES, FieldModel, MatrixCorrelation, Source
+from voiopt.problems.field.model import (
+    MAX_COVARIANCES,
+    Correlation,
+    FieldModel,
+    MatrixCorrelation,
+    RoughCorrelation,
+)
 from voiopt.problems.field.readings import Posterior, Readings, match, posterior_given, read_survey
-from voiopt.problems.field.report import overview_of, placeholder_notes, reading_notes, run_content
+from voiopt.problems.field.report import (
+    fit_record_notes,
+    overview_of,
+    placeholder_notes,
+    reading_notes,
+    run_content,
+)
 from voiopt.problems.field.schema import FieldSettings, ReadingsTable
 from voiopt.problems.field.scoring import choose_scoring, single_sensor_voi
 
@@ -84,6 +96,7 @@ class FieldProblem(Kind[FieldSettings]):
             model = posterior.model
             readings = posterior.readings
             notes += reading_notes(posterior)
+        notes += fit_record_notes(settings.fit, prior.loss)
         notes += placeholder_notes(settings.unchanged_placeholders())
 
         variable = sensor_variable(settings, model)
@@ -168,7 +181,11 @@ class FieldProblem(Kind[FieldSettings]):
         sensors = prior.sensors
         loss = prior.loss
         readings = self.field_inputs.readings
-        sources = [(source.sd, _users_covariance(source)) for source in sensors.sources]
+        field_sd = sensors.unit_gains * belief.sd[sensors.locations]
+        sources: list[tuple[Any, ...]] = [(field_sd, _users_covariance(belief.correlation))]
+        sources += [(source.sd, None) for source in sensors.disturbances]
+        if isinstance(belief.correlation, RoughCorrelation):
+            sources.append((belief.correlation.smooth_ratio,))
         return (
             (locations.ids, locations.coordinates, belief.mean, belief.sd, loss.limit),
             (loss.failure_cost, loss.repair_cost),
@@ -210,7 +227,6 @@ def _check_max_sensors(max_sensors: int, model: FieldModel) -> None:
         )
 
 
-def _users_covariance(source: Source) -> Floats | None:
-    if isinstance(source.correlation, MatrixCorrelation):
-        return source.correlation.covariance
-    return None
+def _users_covariance(correlation: Correlation) -> Floats | None:
+    smooth = correlation.smooth
+    return smooth.covariance if isinstance(smooth, MatrixCorrelation) else None

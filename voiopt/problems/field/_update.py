@@ -1,6 +1,6 @@
 """`update`: what to repair, once the readings are in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,7 @@ def update(
     id: str | None = None,
     where: Mapping[str, Any] | None = None,
     grid: bool = False,
+    missing: float | str | Sequence[float | str] | None = None,
 ) -> Findings:
     """Return each location's failure probability and action, given new readings on a field.
 
@@ -44,10 +45,13 @@ def update(
         id: The column of the ids of locations or candidates, unless it has that name.
         where: Use only the rows that hold these values in these columns.
         grid: Read a grid although its corner is not empty.
+        missing: A code, or several, that stands for no reading. By default they are those that
+            the problem was fitted with; give [] for none.
 
     Returns:
         Findings with a row for each location, repairs first. Means and sds are in the field's
-        unit, and losses in the problem's currency.
+        unit, and losses in the problem's currency. Every reading that is past its limit is
+        named in the notes and in `details["past_limit"]`.
 
     Raises:
         InputError: If the problem is of another kind, the table cannot be read or holds several
@@ -72,6 +76,9 @@ def update(
     if not isinstance(problem, FieldProblem):
         name = require_problem(problem).name
         raise InputError(f"{name} is not of the kind 'field'. Give one.")
+    inputs = problem.field_inputs
+    if missing is None and inputs.settings.fit is not None:
+        missing = inputs.settings.fit.missing
     options = {
         "table": readings,
         "value": value,
@@ -81,8 +88,8 @@ def update(
         "id": id,
         "where": where or {},
         "grid": grid,
+        "missing": missing,
     }
-    inputs = problem.field_inputs
     all_readings = _with_those_in_hand(validate(ReadingsTable, options), inputs)
 
     assessment = assess(inputs.prior, all_readings)

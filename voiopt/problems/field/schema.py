@@ -65,6 +65,18 @@ def _check_amount_or_column(value: Any) -> float | str:
     return amount
 
 
+def _check_per_location_or_column(value: Any) -> Floats | str:
+    return value if isinstance(value, str) else _check_per_location(value)
+
+
+def _check_codes(value: Any) -> list[str | float]:
+    """Accept one code or several, each a number or a text."""
+    codes = plain(value) if isinstance(value, list | tuple | np.ndarray) else [plain(value)]
+    if not all(isinstance(code, str) or _is_finite_number(code) for code in codes):
+        raise ValueError("Give a number or a text, or a list of them.")
+    return codes
+
+
 def _accept_matrix(value: Any) -> Any:
     """Accept anything, since a matrix can only be checked against the locations."""
     return value
@@ -77,6 +89,8 @@ def _record_matrix(value: Any) -> Any:
 
 
 PerLocation = Annotated[Any, Checked(_check_per_location, plain)]
+PerLocationOrColumn = Annotated[Any, Checked(_check_per_location_or_column, plain)]
+Codes = Annotated[list[str | float], Checked(_check_codes, plain)]
 PerAxis = Annotated[dict[str, float], Checked(_check_per_axis, plain)]
 Length = Annotated[float | dict[str, float], Checked(_check_length, plain)]
 NumberOrColumn = Annotated[float | str, Checked(_check_number_or_column, plain)]
@@ -86,6 +100,14 @@ CorrelationName = Literal["exponential", "gaussian", "matern32", "matern52"]
 ScoringName = Literal["auto", "dense", "local"]
 
 
+class BoxCoxKeys(Settings):
+    """The table `field.transform`: the scale on which the field is Gaussian."""
+
+    power: Finite
+    shift: Finite = 0.0
+    mirror: bool = False
+
+
 class Prior(Settings):
     """The section `[field]`: what is believed before any reading."""
 
@@ -93,6 +115,8 @@ class Prior(Settings):
     locations: TableInput
     mean: PerLocation = None
     sd: PerLocation = None
+    roughness: PerLocationOrColumn = None
+    transform: BoxCoxKeys | None = None
     correlation: CorrelationName = "exponential"
     length: Length | None = None
     covariance: Matrix = None
@@ -151,6 +175,17 @@ class ReadingsTable(Settings):
     survey: list[Text] = Field(default_factory=list)
     where: dict[str, str | float] = Field(default_factory=dict)
     grid: bool = False
+    missing: Codes | None = None
+
+
+class FitRecord(Settings):
+    """The section `[fit]`: what `fit` saw of the readings, which every report must repeat."""
+
+    lowest: Finite
+    highest: Finite
+    fails: Literal["below", "above"] | None = None
+    missing: Codes | None = None
+    failed_checks: list[str] = Field(default_factory=list)
 
 
 class FieldSettings(ProblemSettings):
@@ -163,12 +198,14 @@ class FieldSettings(ProblemSettings):
     readings: ReadingsTable | None = None
     search: Search = Search()
     layouts: Layouts
+    fit: FitRecord | None = None
     placeholders: dict[str, float | str] = Field(default_factory=dict)
 
     def unchanged_placeholders(self) -> list[str]:
         """Return the keys whose value is still the one that `fit` made up."""
         current = dict(self.decision)
         current["sensor_cost"] = self.sensors[0].cost
+        current["noise"] = self.sensors[0].noise
         return [
             key
             for key, placeholder in self.placeholders.items()

@@ -1,6 +1,5 @@
 """Gaussian-process regression for the kinds. Importing it loads torch, so do that on first use."""
 
-from voiopt.surrogates.regression._covariance_fit import fit_covariance
 from voiopt.surrogates.regression._sparse import fit_basis
 
-__all__ = ["fit_basis", "fit_covariance"]
+__all__ = ["fit_basis"]

@@ -1,20 +1,37 @@
-"""The numbers behind `fit`: a Gaussian field from past readings, its checks, and a problem on it.
+"""The numbers behind `fit`: a field from past readings, its checks, and a problem on it.
 
-There are T readings at N distinct points in d dimensions. Torch loads when the first fit is made.
+There are T values at N distinct points in d dimensions.
 """
 
-from voiopt.problems.field.fitting._draft import Draft, Terms, draft_problem
+from voiopt.problems.field.fitting._draft import Draft, draft_problem
 from voiopt.problems.field.fitting._fitted import FittedField, fit_field
+from voiopt.problems.field.fitting._places import (
+    Places,
+    grid_places,
+    read_places,
+    table_places,
+    with_every_read_point,
+)
 from voiopt.problems.field.fitting._sample import Sample, checked_sample
-from voiopt.problems.field.fitting._selection import check_choices
+from voiopt.problems.field.fitting._selection import Choices
+from voiopt.problems.field.fitting._tail_check import Level
+from voiopt.problems.field.fitting._terms import Terms
+from voiopt.problems.field.fitting._transforms import limit_is_beyond
 
 __all__ = [
+    "Choices",
     "Draft",
     "FittedField",
+    "Level",
+    "Places",
     "Sample",
     "Terms",
-    "check_choices",
     "checked_sample",
     "draft_problem",
     "fit_field",
+    "grid_places",
+    "limit_is_beyond",
+    "read_places",
+    "table_places",
+    "with_every_read_point",
 ]

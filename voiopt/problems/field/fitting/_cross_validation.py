@@ -1,86 +1,87 @@
 """How well the other readings of its patch predict each reading."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from voiopt.core import Floats, Ints
-from voiopt.problems.field.fitting._likelihood import Estimate
+from voiopt.problems.field.fitting._estimate import Estimate
 from voiopt.problems.field.fitting._sample import Sample
-from voiopt.problems.field.model import CORRELATIONS
 
 # A 95% interval reaches this many standard deviations to either side.
 _Z_95 = 1.96
 
 
-@dataclass(frozen=True, kw_only=True)
-class CrossValidation:
+class LeftOut(NamedTuple):
     """The n readings that the fit used, each left out in turn. Arrays have shape (n,).
 
     Attributes:
         readings: Their positions in the sample.
-        residuals: Each reading less its mean.
-        errors: Each reading less what the others predict.
+        errors: Each one less what the others predict, on the Gaussian scale.
         error_sd: The standard deviation that the fit expects of each error.
     """
 
     readings: Ints
-    residuals: Floats
     errors: Floats
     error_sd: Floats
 
+
+def leave_one_out(sample: Sample, patches: list[Ints], estimate: Estimate) -> LeftOut:
+    """Leave out each reading of `patches` in turn, with the parameters as they were fitted."""
+    residuals = estimate.residuals(sample)
+    errors = []
+    error_sd = []
+    for patch in patches:
+        precision = np.linalg.inv(estimate.covariance(sample.positions(patch)))
+        diagonal = np.diag(precision)
+        errors.append(precision @ residuals[patch] / diagonal)
+        error_sd.append(diagonal**-0.5)
+    return LeftOut(np.concatenate(patches), np.concatenate(errors), np.concatenate(error_sd))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrossValidation:
+    """The same for people to read. Arrays have shape (n,).
+
+    Attributes:
+        read: The readings, in the user's unit.
+        predicted: What the others predict of each, in that unit.
+        scores: Each error on the Gaussian scale, in standard deviations.
+    """
+
+    read: Floats
+    predicted: Floats
+    scores: Floats
+
     @property
     def rms_error(self) -> float:
-        return float(np.sqrt(np.mean(self.errors**2)))
+        return float(np.sqrt(np.mean((self.read - self.predicted) ** 2)))
 
     @property
     def skill(self) -> float:
-        """The share of the variance about the mean that the other readings explain."""
-        return float(1 - np.mean(self.errors**2) / np.mean(self.residuals**2))
+        """The share of the readings' variance that the other readings explain."""
+        return float(1 - self.rms_error**2 / self.read.var())
 
     @property
     def coverage(self) -> float:
         """The share of the readings that lie within their 95% intervals."""
-        return float(np.mean(self._scores < _Z_95))
+        return float(np.mean(np.abs(self.scores) < _Z_95))
 
     @property
     def worst_score(self) -> float:
         """The largest error, in standard deviations."""
-        return float(self._scores.max())
-
-    @property
-    def _scores(self) -> Floats:
-        return np.abs(self.errors / self.error_sd)
+        return float(np.abs(self.scores).max())
 
 
 def cross_validate(sample: Sample, patches: list[Ints], estimate: Estimate) -> CrossValidation:
-    """Leave out each reading of `patches` in turn, with the parameters as they were fitted."""
-    residuals = sample.values - estimate.mean[sample.locations]
-    if estimate.trend == "location":
-        # This puts them as far off their means as a new survey would be.
-        widening = np.sqrt((sample.visits + 1) / (sample.visits - 1))
-        residuals *= widening[sample.locations]
-
-    errors = []
-    error_sd = []
-    for patch in patches:
-        positions = sample.points[sample.locations[patch]]
-        precision = np.linalg.inv(_reading_covariance(positions, estimate))
-        diagonal = np.diag(precision)
-        errors.append(precision @ residuals[patch] / diagonal)
-        error_sd.append(diagonal**-0.5)
-
-    readings = np.concatenate(patches)
+    """Compare each reading of `patches` with what the others predict."""
+    left_out = leave_one_out(sample, patches, estimate)
+    predicted = estimate.scores[left_out.readings] - left_out.errors
+    # Past the readings, a transform's inverse can run off to infinity.
+    predicted = np.clip(predicted, estimate.scores.min(), estimate.scores.max())
     return CrossValidation(
-        readings=readings,
-        residuals=residuals[readings],
-        errors=np.concatenate(errors),
-        error_sd=np.concatenate(error_sd),
+        read=sample.values[left_out.readings],
+        predicted=estimate.form.transform.inverse(predicted),
+        scores=left_out.errors / left_out.error_sd,
     )
-
-
-def _reading_covariance(positions: Floats, estimate: Estimate) -> Floats:
-    scaled = positions / estimate.lengths
-    correlation = CORRELATIONS[estimate.correlation](cdist(scaled, scaled))
-    return estimate.sd**2 * correlation + estimate.noise**2 * np.eye(len(positions))

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from voiopt.core import Floats, Ints
-from voiopt.problems.field.fitting._cross_validation import CrossValidation
-from voiopt.problems.field.fitting._likelihood import Estimate
+from voiopt.problems.field.fitting._estimate import Estimate
 from voiopt.problems.field.fitting._sample import Sample
 from voiopt.problems.field.model import CORRELATIONS
 
@@ -37,15 +36,20 @@ class Variogram:
     fitted: Floats
 
 
-def variograms(sample: Sample, estimate: Estimate, checked: CrossValidation) -> list[Variogram]:
-    """Return the variogram of the residuals for each axis along which there are pairs."""
-    first, second = _pairs_within_surveys(sample.surveys[checked.readings])
-    positions = sample.points[sample.locations[checked.readings]]
+def variograms(sample: Sample, patches: list[Ints], estimate: Estimate) -> list[Variogram]:
+    """Return the variogram of the residuals for each axis along which there are pairs.
+
+    Under a transform, its slope at a typical value brings the curves back to the user's unit.
+    """
+    readings = np.concatenate(patches)
+    first, second = _pairs_within_surveys(sample.surveys[readings])
+    positions = sample.positions(readings)
     separations = np.abs(positions[first] - positions[second])
     distances = np.linalg.norm(separations, axis=1)
 
-    empirical = 0.5 * (checked.residuals[first] - checked.residuals[second]) ** 2
-    fitted = _semivariance(separations, estimate)
+    residuals = estimate.residuals(sample)[readings] / estimate.typical_slope
+    empirical = 0.5 * (residuals[first] - residuals[second]) ** 2
+    fitted = _semivariance(separations, estimate) / estimate.typical_slope**2
 
     curves = []
     for axis, lags in enumerate(separations.T):
@@ -74,8 +78,8 @@ def _pairs_within_surveys(surveys: Ints) -> tuple[Ints, Ints]:
 
 def _semivariance(separations: Floats, estimate: Estimate) -> Floats:
     distances = np.linalg.norm(separations / estimate.lengths, axis=1)
-    correlation = CORRELATIONS[estimate.correlation](distances)
-    return estimate.noise**2 + estimate.sd**2 * (1 - correlation)
+    correlation = CORRELATIONS[estimate.form.correlation](distances)
+    return estimate.nugget**2 + estimate.sd**2 * (1 - correlation)
 
 
 def _bin_means(bins: Ints, values: Floats) -> Floats:

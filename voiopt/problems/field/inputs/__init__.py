@@ -1,6 +1,7 @@
 """From checked settings and the table of locations to a model and a design variable."""
 
+from voiopt.problems.field.inputs._location_table import MAX_LOCATIONS
 from voiopt.problems.field.inputs._prior import read_prior
 from voiopt.problems.field.inputs._variable import resolve_each, sensor_variable
 
-__all__ = ["read_prior", "resolve_each", "sensor_variable"]
+__all__ = ["MAX_LOCATIONS", "read_prior", "resolve_each", "sensor_variable"]

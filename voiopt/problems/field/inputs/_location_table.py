@@ -68,6 +68,7 @@ def read_location_table(settings: FieldSettings, folder: Path) -> LocationTable:
 
     axes = [axis for axis in AXES if axis == "x" or axis in table]
     value_columns = [name for name, key in _PER_LOCATION.items() if key.in_field_unit]
+    _check_no_unit_on_the_gaussian_scale(table, settings)
     coordinate_unit = prior.coordinate_unit or _shared_unit(table, axes, "field.coordinate_unit")
     field_unit = prior.unit or _shared_unit(table, value_columns, "field.unit")
     _check_one_currency(table, settings)
@@ -94,6 +95,29 @@ def per_location(name: str, settings: FieldSettings, table: Table) -> Floats:
     return np.broadcast_to(setting, len(table)).copy()
 
 
+def read_roughness(settings: FieldSettings, table: Table) -> Floats:
+    """Return each location's roughness, shape (N,). A column counts only if the key names it."""
+    setting = settings.field.roughness
+    if setting is None:
+        return np.zeros(len(table))
+    if isinstance(setting, str):
+        return numbers_in(table, setting, settings.field.unit, "field.unit", least=0)
+    _check_setting("field.roughness", setting, len(table), least=0)
+    return np.broadcast_to(setting, len(table)).copy()
+
+
+def _check_no_unit_on_the_gaussian_scale(table: Table, settings: FieldSettings) -> None:
+    prior = settings.field
+    if prior.transform is None:
+        return
+    for name in ("mean", "sd", prior.roughness):
+        if isinstance(name, str) and name in table and table.unit(name):
+            raise InputError(
+                f"{table.source} gives {name} in {table.unit(name)}. With field.transform it is on "
+                "the transform's scale, which has no unit. Convert it, and drop the unit."
+            )
+
+
 def _check_setting(key: str, values: Floats, location_count: int, least: float) -> None:
     """Raise `InputError` unless `values` is a usable number, or one for each location."""
     is_list = values.ndim > 0
@@ -118,10 +142,19 @@ def _note_ignored_columns(table: Table, settings: FieldSettings) -> None:
             if isinstance(value, str):
                 used.append(column_key(value))
 
+    if isinstance(settings.field.roughness, str):
+        used.append(column_key(settings.field.roughness))
+
     table.note_near_misses(_KNOWN_COLUMNS, used)
     if "noise" in table and "noise" not in used:
         table.notes.append(
             f'{table.source}: the column noise is ignored. Set sensors.noise = "noise" to use it.'
+        )
+    # With no such key, the column may well be the roughness of a surface.
+    if "roughness" in table and "roughness" not in used and settings.field.roughness is not None:
+        table.notes.append(
+            f"{table.source}: the column roughness is ignored. "
+            'Set field.roughness = "roughness" to use it.'
         )
 
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from voiopt.core import Floats, InputError
 from voiopt.files import Table
 from voiopt.problems.field.inputs._correlation import read_correlation
@@ -10,8 +12,10 @@ from voiopt.problems.field.inputs._location_table import (
     LocationTable,
     per_location,
     read_location_table,
+    read_roughness,
 )
 from voiopt.problems.field.inputs._sensors import read_sensors
+from voiopt.problems.field.inputs._transform import read_transform, transform_notes
 from voiopt.problems.field.model import (
     MAX_DENSE,
     Belief,
@@ -19,6 +23,7 @@ from voiopt.problems.field.model import (
     FieldModel,
     JointGaussian,
     Loss,
+    RoughCorrelation,
 )
 from voiopt.problems.field.model.additive import AdditiveLoss
 from voiopt.problems.field.schema import FieldSettings
@@ -37,11 +42,23 @@ def read_prior(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[
     mean = per_location("mean", settings, table)
     loss = _read_loss(settings, table)
     sd, correlation = _read_sd_and_correlation(settings, source, folder)
+    roughness = read_roughness(settings, table)
+    if roughness.any():
+        sd, correlation = _with_roughness(sd, correlation, roughness)
+    transform = read_transform(settings.field, loss.limit, source.locations.ids)
 
-    belief = Belief(source.locations, mean, sd, correlation, source.field_unit)
-    sensors = read_sensors(settings, table, belief)
+    belief = Belief(source.locations, mean, sd, correlation, source.field_unit, transform)
+    sensors = read_sensors(settings, table, belief, loss.limit)
     model = FieldModel(JointGaussian(belief, sensors), loss)
-    return model, table.notes
+    return model, [*table.notes, *transform_notes(model, is_fitted=settings.fit is not None)]
+
+
+def _with_roughness(
+    sd: Floats, correlation: Correlation, roughness: Floats
+) -> tuple[Floats, Correlation]:
+    whole_sd = np.sqrt(sd**2 + roughness**2)
+    smooth_ratio = np.divide(sd, whole_sd, out=np.ones(len(sd)), where=whole_sd > 0)
+    return whole_sd, RoughCorrelation(correlation, smooth_ratio)
 
 
 def _read_loss(settings: FieldSettings, table: Table) -> Loss:

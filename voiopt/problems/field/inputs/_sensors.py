@@ -49,22 +49,29 @@ class _Candidates:
         return self.pick(columns)
 
 
-def read_sensors(settings: FieldSettings, table: Table, prior: Belief) -> Sensors:
-    """Return the candidates, ordered by location and then by type."""
+def read_sensors(settings: FieldSettings, table: Table, prior: Belief, limit: Floats) -> Sensors:
+    """Return the candidates, ordered by location and then by type.
+
+    Under a transform, their errors are converted by its slope at `limit`, shape (N,), since the
+    readings near the limit are the ones that decide.
+    """
     types = settings.sensors
     correlations = _quantity_correlations(settings, prior)
     _check_types(types, table)
     candidates = _offered(types, table, prior.locations.ids)
 
     gains = _gains(settings, candidates)
-    field_gains = gains[settings.field.name]
+    unit_gains = gains[settings.field.name]
+    field_gains = unit_gains / prior.transform.slope(limit)[candidates.locations]
     field = Source(field_gains * prior.sd[candidates.locations], prior.correlation)
 
     offsets = np.zeros(len(field_gains))
+    feels_others = np.zeros(len(field_gains), dtype=bool)
     disturbances = []
     for quantity in settings.quantities:
         gain = gains[quantity.name]
         offsets += gain * quantity.mean
+        feels_others |= gain * quantity.sd != 0
         disturbances.append(Source(gain * quantity.sd, correlations[quantity.name]))
     disturbances += _calibration_errors(types, candidates)
 
@@ -80,7 +87,9 @@ def read_sensors(settings: FieldSettings, table: Table, prior: Belief) -> Sensor
         ids=_candidate_ids(types, candidates, prior.locations.ids),
         locations=candidates.locations,
         types=candidates.types,
+        unit_gains=unit_gains,
         gains=field_gains,
+        feels_others=feels_others,
         offsets=offsets,
         field=field,
         disturbances=disturbances,

@@ -15,6 +15,7 @@ from voiopt.problems.field.model._correlation import (
     Correlation,
     FullCorrelation,
     MatrixCorrelation,
+    RoughCorrelation,
     SpatialCorrelation,
     embed,
 )
@@ -22,13 +23,16 @@ from voiopt.problems.field.model._field_model import FieldModel
 from voiopt.problems.field.model._joint import MAX_COVARIANCES, MAX_DENSE, JointGaussian, Layout
 from voiopt.problems.field.model._loss import Actions, Loss, SampledVoi, Valuation
 from voiopt.problems.field.model._sensors import Sensors, Source, typed_id
+from voiopt.problems.field.model._transform import NO_TRANSFORM, BoxCox, Transform
 
 __all__ = [
     "CORRELATIONS",
     "MAX_COVARIANCES",
     "MAX_DENSE",
+    "NO_TRANSFORM",
     "Actions",
     "Belief",
+    "BoxCox",
     "Correlation",
     "FieldModel",
     "FullCorrelation",
@@ -37,10 +41,12 @@ __all__ = [
     "Locations",
     "Loss",
     "MatrixCorrelation",
+    "RoughCorrelation",
     "SampledVoi",
     "Sensors",
     "Source",
     "SpatialCorrelation",
+    "Transform",
     "Valuation",
     "condition",
     "embed",

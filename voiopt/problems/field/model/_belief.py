@@ -7,6 +7,7 @@ import numpy as np
 
 from voiopt.core import Floats, Ints
 from voiopt.problems.field.model._correlation import Correlation
+from voiopt.problems.field.model._transform import NO_TRANSFORM, Transform
 
 # A location with less than this share of its prior sd is known, and the rest is rounding error.
 _KNOWN = 1e-4
@@ -67,10 +68,11 @@ class Belief:
 
     Attributes:
         locations: Where the field is.
-        mean: Its mean, shape (N,).
-        sd: Its standard deviation, shape (N,).
+        mean: Its mean on the Gaussian scale, shape (N,).
+        sd: Its standard deviation on that scale, with any roughness; shape (N,).
         correlation: Its correlation before any reading.
-        unit: The unit of the mean and the sd, or "" if none was stated.
+        unit: The user's unit of the field, or "" if none was stated.
+        transform: The map from that unit to the Gaussian scale.
         evidence: The readings that the mean and the sd allow for. A prior has none.
     """
 
@@ -79,7 +81,18 @@ class Belief:
     sd: Floats
     correlation: Correlation
     unit: str
+    transform: Transform = NO_TRANSFORM
     evidence: Evidence | None = None
+
+    @cached_property
+    def median(self) -> Floats:
+        """The median in the user's unit, shape (N,). With no transform it is the mean."""
+        return self.transform.inverse(self.mean)
+
+    @cached_property
+    def spread(self) -> Floats:
+        """Half the width of the central 68% in the user's unit. With no transform it is the sd."""
+        return self.transform.spread(self.mean, self.sd)
 
     def conditioned_on(self, evidence: Evidence) -> "Belief":
         """Return the posterior that follows from this prior and `evidence`."""

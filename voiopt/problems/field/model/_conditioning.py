@@ -30,13 +30,16 @@ class Conditioned(NamedTuple):
     residuals: Floats
 
 
-def condition(prior: JointGaussian, sensors: Ints, values: Floats) -> Conditioned:
+def condition(
+    prior: JointGaussian, sensors: Ints, values: Floats, extra_variance: Floats
+) -> Conditioned:
     """Condition a prior on T readings.
 
     Args:
         prior: The field and the candidates, with no readings in hand.
         sensors: The candidate that gave each reading, shape (T,). One may appear several times.
-        values: The readings, each in its sensor's unit; shape (T,).
+        values: The readings, each linear in the Gaussian field; shape (T,).
+        extra_variance: What each one's error has beyond its sensor's noise, shape (T,).
 
     Raises:
         InputError: If there are too many readings for a field of this size.
@@ -48,8 +51,15 @@ def condition(prior: JointGaussian, sensors: Ints, values: Floats) -> Conditione
             f"{limit:,}. Average those at one location."
         )
 
-    from_prior = _standardised(prior, sensors, values)
-    evidence = _evidence(prior, sensors, from_prior)
+    # A reading with no sd tells nothing new, and counts as 0.
+    sd = prior.sensors.reading_sd[sensors]
+    divisor = np.where(sd > 0, sd, np.inf)
+    expected = prior.sensors.expected_readings(prior.belief.mean)[sensors]
+    standardised = (values - expected) / divisor
+    extra = extra_variance / divisor**2
+
+    evidence = _evidence(prior, sensors, standardised, extra)
+    from_prior = standardised / np.sqrt(1 + extra)
     from_others = _leave_one_out_residuals(evidence)
 
     belief = prior.belief.conditioned_on(evidence)
@@ -59,17 +69,10 @@ def condition(prior: JointGaussian, sensors: Ints, values: Floats) -> Conditione
     )
 
 
-def _standardised(prior: JointGaussian, sensors: Ints, values: Floats) -> Floats:
-    """Return each reading's distance from its prior mean, in prior sds; 0 if it has no sd."""
-    expected = prior.sensors.expected_readings(prior.belief.mean)[sensors]
-    sd = prior.sensors.reading_sd[sensors]
-    return (values - expected) / np.where(sd > 0, sd, np.inf)
-
-
-def _evidence(prior: JointGaussian, sensors: Ints, standardised: Floats) -> Evidence:
+def _evidence(prior: JointGaussian, sensors: Ints, standardised: Floats, extra: Floats) -> Evidence:
     with_field, among = prior.covariances(sensors)
     identity = np.eye(len(sensors))
-    factor = cholesky(among + _JITTER * identity, lower=True)
+    factor = cholesky(among + np.diag(_JITTER + extra), lower=True)
     whitener = solve_triangular(factor, identity, lower=True)
     return Evidence(
         sensors=sensors,

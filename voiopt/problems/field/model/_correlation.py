@@ -69,6 +69,11 @@ class Correlation(ABC):
     def between(self, first: Ints, second: Ints | slice) -> Floats:
         """Return the correlation of two lists of locations, in a shape that broadcasts to both."""
 
+    @property
+    def smooth(self) -> "Correlation":
+        """The correlation without any roughness."""
+        return self
+
 
 @dataclass(frozen=True)
 class SpatialCorrelation(Correlation):
@@ -101,6 +106,34 @@ class MatrixCorrelation(Correlation):
 
     def between(self, first: Ints, second: Ints | slice) -> Floats:
         return self.matrix[first][:, second]
+
+
+@dataclass(frozen=True)
+class RoughCorrelation(Correlation):
+    """The correlation of a smooth quantity plus roughness, which no two locations share.
+
+    Attributes:
+        of_smooth_part: The correlation of the smooth part.
+        smooth_ratio: The sd of the smooth part over the whole sd, shape (N,).
+    """
+
+    of_smooth_part: Correlation
+    smooth_ratio: Floats
+
+    @property
+    def smooth(self) -> Correlation:
+        return self.of_smooth_part
+
+    def between(self, first: Ints, second: Ints | slice) -> Floats:
+        columns = np.arange(len(self.smooth_ratio))[second]
+        return self.roughened(self.smooth.between(first, second), first[:, None], columns)
+
+    def roughened(self, smooth: Floats, first: Ints, second: Ints) -> Floats:
+        """Return the whole correlation from the `smooth` one, for locations that broadcast."""
+        whole = smooth * self.smooth_ratio[first]
+        whole *= self.smooth_ratio[second]
+        whole[first == second] = 1.0
+        return whole
 
 
 class FullCorrelation(Correlation):

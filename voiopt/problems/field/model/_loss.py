@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from voiopt.core import Bools, Floats
+from voiopt.core import Bools, Floats, Ints
 from voiopt.problems.field.model._belief import Belief
 from voiopt.problems.field.model._joint import JointGaussian, Layout
 
@@ -74,7 +74,7 @@ class Loss(ABC):
     A subclass says how the losses of the locations combine.
 
     Attributes:
-        limit: The value past which each location fails, shape (N,).
+        limit: The value past which each location fails, in the user's unit; shape (N,).
         fails_below: Whether it fails below the limit, and not above.
         failure_cost: The cost of a failure, shape (N,).
         repair_cost: The cost of the repair that prevents it, shape (N,).
@@ -90,13 +90,19 @@ class Loss(ABC):
 
         It is infinite where the sd is 0. A value that is known to be at the limit is not past it.
         """
-        margin = belief.mean - self.limit if self.fails_below else self.limit - belief.mean
+        limit = belief.transform.forward(self.limit)
+        margin = belief.mean - limit if self.fails_below else limit - belief.mean
         if_known = np.where(margin < 0, -np.inf, np.inf)
         return np.divide(margin, belief.sd, out=if_known, where=belief.sd > 0)
 
     def failure_probability(self, belief: Belief) -> Floats:
         """Return the probability that each location is past its limit, shape (N,)."""
         return ndtr(-self.reliability_index(belief))
+
+    def is_past_limit(self, values: Floats, locations: Ints) -> Bools:
+        """Return which of these values, each at its location, are on the side that fails."""
+        limit = self.limit[locations]
+        return values < limit if self.fails_below else values > limit
 
     @abstractmethod
     def valuation(self, joint: JointGaussian) -> Valuation:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from voiopt.core import Floats, Ints
+from voiopt.core import Bools, Floats, Ints
 from voiopt.problems.field.model._correlation import Correlation
 
 
@@ -34,13 +34,16 @@ class Source:
 class Sensors:
     """M candidates, each a type of sensor at a location. Arrays have shape (M,).
 
-    A reading is the field times a gain, plus the disturbances, plus the sensor's own noise.
+    A reading is the field times a gain, plus the disturbances, plus the sensor's own noise. Under
+    a transform it is taken as linear in the Gaussian field, with the slope that holds at the limit.
 
     Attributes:
         ids: Each candidate's id.
         locations: The position of its location among the field's.
         types: The position of its type among the problem's.
-        gains: The change in its reading per unit of the field.
+        unit_gains: The change in its reading per unit of the field, in the user's unit.
+        gains: That per unit of the Gaussian scale.
+        feels_others: Whether it reads any other quantity than the field.
         offsets: What the disturbances add to its reading, on average.
         field: The field, as a source.
         disturbances: The other sources, such as a load or an error of calibration.
@@ -51,7 +54,9 @@ class Sensors:
     ids: list[str]
     locations: Ints
     types: Ints
+    unit_gains: Floats
     gains: Floats
+    feels_others: Bools
     offsets: Floats
     field: Source
     disturbances: list[Source]
@@ -82,6 +87,20 @@ class Sensors:
     def field_signal(self) -> Floats:
         """The prior correlation of each reading with the field at its location, shape (M,)."""
         return self._signals[0]
+
+    @property
+    def reads_field(self) -> Bools:
+        """Whether each reading depends on the field, shape (M,)."""
+        return self.unit_gains != 0
+
+    @property
+    def reads_field_alone(self) -> Bools:
+        """Whether each reading depends on the field, and on no other quantity; shape (M,)."""
+        return self.reads_field & ~self.feels_others
+
+    def implied_values(self, chosen: Ints, readings: Floats) -> Floats:
+        """Return the field's values, in the user's unit, that k readings of it stand for."""
+        return (readings - self.offsets[chosen]) / self.unit_gains[chosen]
 
     def expected_readings(self, field_mean: Floats) -> Floats:
         """Return the mean of each reading, shape (M,), from that of the field, shape (N,)."""

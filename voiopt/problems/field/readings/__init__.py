@@ -3,6 +3,7 @@
 from voiopt.problems.field.readings._assessment import Assessment, assess
 from voiopt.problems.field.readings._files import read_survey
 from voiopt.problems.field.readings._matching import Readings, join, match
+from voiopt.problems.field.readings._positions import id_at, rows_at
 from voiopt.problems.field.readings._posterior import Posterior, posterior_given
 from voiopt.problems.field.readings._survey import Survey
 
@@ -12,8 +13,10 @@ __all__ = [
     "Readings",
     "Survey",
     "assess",
+    "id_at",
     "join",
     "match",
     "posterior_given",
     "read_survey",
+    "rows_at",
 ]

@@ -21,6 +21,9 @@ class Assessment:
         prior_failure_probability: That before any reading.
         reading_counts: How many readings each location has.
         has_implausible: Whether one of them is implausible.
+        past_limit: The positions of the readings that are past their location's limit, in the
+            order of `by_urgency`.
+        has_past_limit: Whether the location has such a reading.
         has_repeats: Whether any candidate gave more than one reading.
         by_urgency: The locations, with repairs first, and then by falling probability of failure.
     """
@@ -31,6 +34,8 @@ class Assessment:
     prior_failure_probability: Floats
     reading_counts: Ints
     has_implausible: Bools
+    past_limit: Ints
+    has_past_limit: Bools
     has_repeats: bool
     by_urgency: Ints
 
@@ -55,6 +60,11 @@ def assess(prior: FieldModel, readings: Readings) -> Assessment:
     reliability_index = model.loss.reliability_index(model.belief)
     by_urgency = np.lexsort((reliability_index, ~actions.repairs))
 
+    past_limit = _past_limit(model, readings)
+    urgency_ranks = np.argsort(by_urgency)[read_locations[past_limit]]
+    has_past_limit = np.zeros(location_count, dtype=bool)
+    has_past_limit[read_locations[past_limit]] = True
+
     return Assessment(
         posterior=posterior,
         actions=actions,
@@ -62,6 +72,17 @@ def assess(prior: FieldModel, readings: Readings) -> Assessment:
         prior_failure_probability=prior.failure_probability,
         reading_counts=np.bincount(read_locations, minlength=location_count),
         has_implausible=has_implausible,
+        past_limit=past_limit[np.argsort(urgency_ranks, kind="stable")],
+        has_past_limit=has_past_limit,
         has_repeats=len(np.unique(readings.sensors)) < len(readings),
         by_urgency=by_urgency,
     )
+
+
+def _past_limit(model: FieldModel, readings: Readings) -> Ints:
+    """Return the positions of such readings. One that mixes in another quantity cannot tell."""
+    sensors = model.sensors
+    direct = np.flatnonzero(sensors.reads_field_alone[readings.sensors])
+    chosen = readings.sensors[direct]
+    values = sensors.implied_values(chosen, readings.values[direct])
+    return direct[model.loss.is_past_limit(values, sensors.locations[chosen])]

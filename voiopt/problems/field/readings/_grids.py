@@ -10,6 +10,7 @@ import numpy as np
 from voiopt.core import InputError, shown
 from voiopt.core.text import count_of
 from voiopt.files import Table
+from voiopt.problems.field.readings._missing import Codes, rows_with_codes, skipped_note
 from voiopt.problems.field.readings._survey import Survey
 
 _LETTERS = re.compile("[A-Za-z]{1,2}")
@@ -27,14 +28,14 @@ class _Cell(NamedTuple):
     y: float
 
 
-def survey_from_grids(grids: list[Table]) -> Survey:
-    """Return the readings of every cell that has one."""
+def survey_from_grids(grids: list[Table], missing: Codes) -> Survey:
+    """Return the readings of every cell that has one, and no `missing` code."""
     cells = []
     notes = [note for grid in grids for note in grid.notes]
     for grid in grids:
-        filled = list(_filled_cells(grid))
-        cells += filled
-        notes += _notes_on(grid, filled_count=len(filled))
+        read = list(_read_cells(grid, missing))
+        cells += read
+        notes += _notes_on(grid, missing, read_count=len(read))
     if not cells:
         raise InputError(f"{grids[0].source} has a grid with no readings. Fill it in.")
 
@@ -64,7 +65,11 @@ def _column_labels(grid: Table) -> list[str]:
     return [header for header in grid.headers[1:] if header]
 
 
-def _filled_cells(grid: Table) -> Iterator[_Cell]:
+def _filled_rows(grid: Table, column_label: str) -> list[int]:
+    return [row for row, cell in enumerate(grid.texts(column_label)) if cell]
+
+
+def _read_cells(grid: Table, missing: Codes) -> Iterator[_Cell]:
     """Yield the readings of one grid, column by column."""
     sheet = grid.source.rpartition(", sheet ")[-1].strip("'")
     row_labels = _row_labels(grid)
@@ -72,8 +77,10 @@ def _filled_cells(grid: Table) -> Iterator[_Cell]:
     xs = list(map(_coordinate, row_labels, row_origins))
 
     for column_label in _column_labels(grid):
-        rows = [row for row, cell in enumerate(grid.texts(column_label)) if cell]
         y = _coordinate(column_label, f"{grid.source}, header")
+        filled = _filled_rows(grid, column_label)
+        coded = rows_with_codes(grid.only(filled), column_label, missing)
+        rows = np.delete(filled, coded).tolist()
         if not rows:
             continue
 
@@ -89,9 +96,12 @@ def _filled_cells(grid: Table) -> Iterator[_Cell]:
             )
 
 
-def _notes_on(grid: Table, filled_count: int) -> list[str]:
+def _notes_on(grid: Table, missing: Codes, read_count: int) -> list[str]:
     notes = []
     column_labels = _column_labels(grid)
+    filled_count = sum(len(_filled_rows(grid, label)) for label in column_labels)
+    if read_count < filled_count:
+        notes.append(skipped_note(grid.source, filled_count - read_count, missing))
     empty_count = len(grid) * len(column_labels) - filled_count
     if empty_count:
         notes.append(f"{grid.source}: skipped {count_of(empty_count, 'empty cell')}.")

@@ -4,7 +4,8 @@ import re
 
 from voiopt.core import InputError, nearest
 from voiopt.core.text import count_of
-from voiopt.files import Table, column_key
+from voiopt.files import Table, as_text, column_key
+from voiopt.problems.field.readings._missing import Codes, rows_with_codes, skipped_note
 from voiopt.problems.field.readings._survey import Survey
 from voiopt.problems.field.schema import AXES, ReadingsTable
 
@@ -21,6 +22,8 @@ def survey_from_long_table(table: Table, options: ReadingsTable) -> Survey:
     other_columns = [*columns.values(), *options.survey, *options.where, _TYPE_COLUMN]
     value_column = options.value or _guess_value_column(table, other_columns)
     table, notes = _without_blank_rows(table, value_column)
+    table, code_notes = _without_codes(table, value_column, options.missing or [])
+    table, copy_notes = _without_copies(table)
 
     axis_columns = {axis: columns[axis] for axis in AXES if axis in columns}
     survey_names = _survey_names(table, options.survey)
@@ -28,13 +31,13 @@ def survey_from_long_table(table: Table, options: ReadingsTable) -> Survey:
         values=table.numbers(value_column),
         origins=[f"{table.source}, row {number}" for number in table.row_numbers],
         survey_names=survey_names,
-        ids=table.texts(columns["id"]) if "id" in columns else [],
+        ids=table.labels(columns["id"]) if "id" in columns else [],
         types=table.texts(_TYPE_COLUMN) if _TYPE_COLUMN in table else [],
         coordinates={axis: table.numbers(name) for axis, name in axis_columns.items()},
         value_unit=table.unit(value_column),
         axis_units={axis: table.unit(name) for axis, name in axis_columns.items()},
         is_grid=False,
-        notes=notes,
+        notes=[*notes, *code_notes, *copy_notes],
     )
 
 
@@ -90,6 +93,32 @@ def _without_blank_rows(table: Table, value_column: str) -> tuple[Table, list[st
         skipped = count_of(blank_count, "row")
         notes.append(f"{table.source}: skipped {skipped} with no {value_column}.")
     return table.only(filled), notes
+
+
+def _without_codes(table: Table, value_column: str, codes: Codes) -> tuple[Table, list[str]]:
+    coded = set(rows_with_codes(table, value_column, codes))
+    if not coded:
+        return table, []
+    if len(coded) == len(table):
+        raise InputError(f"{table.source}: every {value_column} is a --missing code. Check it.")
+    kept = [row for row in range(len(table)) if row not in coded]
+    return table.only(kept), [skipped_note(table.source, len(coded), codes)]
+
+
+def _without_copies(table: Table) -> tuple[Table, list[str]]:
+    """A row typed twice would pass for a second reading that agrees exactly with the first."""
+    first_rows: dict[tuple[str, ...], int] = {}
+    copies = []
+    for row, cells in enumerate(table.rows):
+        if first_rows.setdefault(tuple(map(as_text, cells)), row) != row:
+            copies.append(row)
+    if not copies:
+        return table, []
+    note = (
+        f"{table.source}: skipped {count_of(len(copies), 'row')} typed twice, starting with row "
+        f"{table.row_numbers[copies[0]]}. A true repeat counts if any cell differs, such as a time."
+    )
+    return table.only(list(first_rows.values())), [note]
 
 
 def _survey_names(table: Table, survey_columns: list[str]) -> list[str]:

@@ -90,7 +90,7 @@ def _candidates(survey: Survey, field: JointGaussian) -> Ints:
     """Return the position of each reading's candidate, shape (T,)."""
     locations = field.belief.locations
     if _goes_by_position(survey, field):
-        return _look_up(ids_by_position(survey, locations), survey, field)
+        return _look_up(ids_by_position(survey, field.belief), survey, field)
 
     sensors = _look_up(survey.ids, survey, field)
     # The coordinates of a grid only count its lines, and need not be the problem's.

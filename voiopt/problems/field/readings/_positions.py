@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from voiopt.core import Floats, InputError, Ints, shown
 from voiopt.files import conversion
-from voiopt.problems.field.model import Locations
+from voiopt.problems.field.model import Belief, Locations, RoughCorrelation
 from voiopt.problems.field.readings._survey import Survey
 
 # A reading may lie this share of the spacing off its location, as rounding puts it.
@@ -16,12 +16,47 @@ _DISTANCE_RATIO = 2
 _ROUNDING = 1e-9
 
 
-def ids_by_position(survey: Survey, locations: Locations) -> list[str]:
+def id_at(point: Floats, label: str = "") -> str:
+    """Return an id that is made of a point's coordinates, after any `label`."""
+    coordinates = "_".join(f"{coordinate:.10g}" for coordinate in point)
+    return f"{label}@{coordinates}" if label else coordinates
+
+
+def rows_at(
+    positions: Floats, points: Floats, labels: list[str] | None, ids: list[str]
+) -> list[list[int]]:
+    """Return, for each of T positions, the rows of the N `points` that it may be.
+
+    Args:
+        positions: Shape (T, d).
+        points: Shape (N, d). Several may coincide.
+        labels: An id for each position, or None. One that names a point at about that position
+            settles the matter.
+        ids: The id of each point.
+    """
+    tree = KDTree(points)
+    distances, nearest_rows = tree.query(positions)
+    tolerances = _SNAP * _spacings(points, nearest_rows)
+    candidates = [sorted(rows) for rows in tree.query_ball_point(positions, tolerances)]
+    if labels is None:
+        return candidates
+
+    row_of = {name: row for row, name in enumerate(ids)}
+    for reading, (label, position) in enumerate(zip(labels, positions, strict=True)):
+        row = row_of.get(label, row_of.get(id_at(position, label)))
+        reach = max(_DISTANCE_RATIO * distances[reading], tolerances[reading])
+        if row is not None and np.linalg.norm(position - points[row]) <= reach:
+            candidates[reading] = [row]
+    return candidates
+
+
+def ids_by_position(survey: Survey, belief: Belief) -> list[str]:
     """Return the id of the location at each reading's coordinates.
 
     Raises:
-        InputError: If the axes differ, or if a reading is at no location.
+        InputError: If the axes differ, or if a reading is at no location or at several.
     """
+    locations = belief.locations
     if survey.coordinates.keys() != locations.coordinates.keys():
         raise InputError(
             f"{survey.origins[0]}: the readings have the coordinates {list(survey.coordinates)}, "
@@ -29,16 +64,22 @@ def ids_by_position(survey: Survey, locations: Locations) -> list[str]:
         )
 
     positions, points = _on_shared_axes(survey, locations)
-    distances, nearest_rows = KDTree(points).query(positions)
-    is_astray = distances > _SNAP * _spacings(points, nearest_rows)
-    if is_astray.any():
-        first = int(is_astray.argmax())
-        nearest_id = locations.ids[nearest_rows[first]]
-        raise InputError(
-            f"{survey.origins[first]}: no location is at {positions[first].tolist()}. The nearest "
-            f"is {shown(nearest_id)}; move the reading, or add its location to the problem."
-        )
-    return [locations.ids[row] for row in nearest_rows]
+    matches = rows_at(positions, points, survey.ids or None, locations.ids)
+    # On a smooth field, locations at one position move as one, so any of them serves.
+    is_rough = isinstance(belief.correlation, RoughCorrelation)
+    for origin, position, rows in zip(survey.origins, positions, matches, strict=True):
+        if not rows:
+            nearest_id = locations.ids[np.linalg.norm(points - position, axis=1).argmin()]
+            raise InputError(
+                f"{origin}: no location is at {position.tolist()}. The nearest is "
+                f"{shown(nearest_id)}; move the reading, or add its location to the problem."
+            )
+        if is_rough and len(rows) > 1:
+            names = " and ".join(shown(locations.ids[row]) for row in rows[:2])
+            raise InputError(
+                f"{origin}: {names} are both at {position.tolist()}. Say which, in a column id."
+            )
+    return [locations.ids[rows[0]] for rows in matches]
 
 
 def check_positions(survey: Survey, locations: Locations, rows: Ints) -> None:

@@ -8,6 +8,7 @@ from scipy.special import ndtri
 from voiopt.core import Floats, Ints
 from voiopt.problems.field.model import FieldModel, condition
 from voiopt.problems.field.readings._matching import Readings
+from voiopt.problems.field.readings._scale import transformed
 
 # The chance that a sound survey has any reading flagged.
 _FALSE_ALARM = 0.01
@@ -24,22 +25,26 @@ class Posterior:
         readings: The readings.
         residuals: How many standard deviations off each one is, shape (T,).
         implausible: The positions of those that are too far off, with the worst first.
+        out_of_range: The positions of those that the field's transform does not cover.
     """
 
     model: FieldModel
     readings: Readings
     residuals: Floats
     implausible: Ints
+    out_of_range: Ints
 
 
 def posterior_given(prior: FieldModel, readings: Readings) -> Posterior:
     """Condition a model that holds no readings yet. Implausible readings are used too."""
-    joint, residuals = condition(prior.joint, readings.sensors, readings.values)
+    values, extra_variance, out_of_range = transformed(readings, prior)
+    joint, residuals = condition(prior.joint, readings.sensors, values, extra_variance)
     return Posterior(
         model=FieldModel(joint, prior.loss),
         readings=readings,
         residuals=residuals,
         implausible=_implausible(residuals),
+        out_of_range=out_of_range,
     )
 
 

@@ -3,11 +3,12 @@
 The module `problem_file` is imported apart, since it loads a library that only `fit` needs.
 """
 
-from voiopt.problems.field.report._fit import fit_content, fit_details, fit_summary
-from voiopt.problems.field.report._fit_doubts import fit_doubts
-from voiopt.problems.field.report._notes import placeholder_notes, reading_notes
+from voiopt.problems.field.report._fit import fit_content, fit_details, fit_rows, fit_summary
+from voiopt.problems.field.report._fit_doubts import failed_checks, fit_doubts
+from voiopt.problems.field.report._notes import fit_record_notes, placeholder_notes, reading_notes
 from voiopt.problems.field.report._overview import overview_of
 from voiopt.problems.field.report._run import run_content
+from voiopt.problems.field.report._tail import tail_sentence
 from voiopt.problems.field.report._update import (
     update_content,
     update_details,
@@ -17,14 +18,18 @@ from voiopt.problems.field.report._update import (
 )
 
 __all__ = [
+    "failed_checks",
     "fit_content",
     "fit_details",
     "fit_doubts",
+    "fit_record_notes",
+    "fit_rows",
     "fit_summary",
     "overview_of",
     "placeholder_notes",
     "reading_notes",
     "run_content",
+    "tail_sentence",
     "update_content",
     "update_details",
     "update_notes",

@@ -1,9 +1,12 @@
 """The model in words: the field, the decision and the sensors."""
 
+import numpy as np
+
 from voiopt.core import Floats
 from voiopt.core.text import amount, count_of, value_text
-from voiopt.problems.field.model import Belief, FieldModel, Loss, Sensors
+from voiopt.problems.field.model import Belief, BoxCox, FieldModel, Loss, RoughCorrelation, Sensors
 from voiopt.problems.field.report._maps import sensor_symbol
+from voiopt.problems.field.report._numbers import transform_text
 from voiopt.problems.field.schema import FieldSettings, Prior, Quantity, SensorType
 
 
@@ -33,10 +36,26 @@ def model_assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
 
 def _describe_field(prior: Prior, belief: Belief) -> str:
     locations = count_of(len(belief.locations), "location")
-    text = (
-        f"The quantity is a Gaussian field over {locations}, with mean {_range_of(belief.mean)}, "
-        f"standard deviation {_range_of(belief.sd)} and {_describe_correlation(prior)}."
-    )
+    correlation = _describe_correlation(prior)
+    if isinstance(belief.transform, BoxCox):
+        text = (
+            f"The quantity is a field over {locations} that is Gaussian on the scale "
+            f"{transform_text(belief.transform)}, with {correlation}. Its median is "
+            f"{_range_of(belief.median)}, and its sd, taken as half the width of the central 68%, "
+            f"is {_range_of(belief.spread)}. Errors of reading are converted at the limit."
+        )
+    else:
+        text = (
+            f"The quantity is a Gaussian field over {locations}, with mean "
+            f"{_range_of(belief.mean)}, standard deviation {_range_of(belief.sd)} and "
+            f"{correlation}."
+        )
+    if isinstance(belief.correlation, RoughCorrelation):
+        percentages = np.round(100 * (1 - belief.correlation.smooth_ratio**2), 1)
+        text += (
+            f" Before any reading, {_range_of(percentages)}% of the variance is roughness, which "
+            "only a sensor at that very location can read."
+        )
     for axis, circumference in prior.wrap.items():
         text += f" The axis {axis} closes round a circumference of {circumference:g}."
     return text

@@ -5,16 +5,22 @@ from typing import Any
 from voiopt.core import ReportContent, Section, TextTable
 from voiopt.core.text import amount, count_of
 from voiopt.problems.common import MOST_ROWS_SHOWN
-from voiopt.problems.field.model import FieldModel
+from voiopt.problems.field.model import NO_TRANSFORM, FieldModel
 from voiopt.problems.field.readings import Assessment
 from voiopt.problems.field.report._assumptions import model_assumptions
 from voiopt.problems.field.report._maps import location_map
 from voiopt.problems.field.report._notes import reading_notes
+from voiopt.problems.field.report._numbers import level_text
+from voiopt.problems.field.report._past_limit import (
+    past_limit_notes,
+    past_limit_records,
+    past_limit_sections,
+    past_limit_summary,
+)
 from voiopt.problems.field.schema import FieldSettings
 
 # The summary gives a risk as 0 unless it is above this share of the dearest repair.
 _NEGLIGIBLE_RISK = 1e-6
-_HEADERS = ["Location", "Action", "Failure probability", "Before", "Mean", "sd", "Readings"]
 
 
 def update_summary(assessment: Assessment, currency: str) -> str:
@@ -29,7 +35,8 @@ def update_summary(assessment: Assessment, currency: str) -> str:
     dearest_repair = assessment.posterior.model.loss.repair_cost.max()
     is_negligible = actions.remaining_risk <= _NEGLIGIBLE_RISK * dearest_repair
     risk = 0 if is_negligible else actions.remaining_risk
-    return f"{advice}. The expected loss from failures is then {amount(risk, currency)}."
+    summary = f"{advice}. The expected loss from failures is then {amount(risk, currency)}."
+    return summary + past_limit_summary(past_limit_records(assessment))
 
 
 def update_rows(assessment: Assessment) -> list[dict[str, Any]]:
@@ -45,12 +52,14 @@ def update_details(assessment: Assessment) -> dict[str, Any]:
         "repair_cost": actions.repair_cost,
         "remaining_risk": actions.remaining_risk,
         "readings": len(assessment.posterior.readings),
+        "past_limit": past_limit_records(assessment),
     }
 
 
 def update_notes(assessment: Assessment, problem_notes: list[str]) -> list[str]:
     """Return the problem's warnings and those about the readings, each once."""
-    notes = [*problem_notes, *reading_notes(assessment.posterior)]
+    notes = past_limit_notes(past_limit_records(assessment))
+    notes += [*problem_notes, *reading_notes(assessment.posterior)]
     if assessment.has_repeats:
         notes.append(
             "Some locations have several readings, which count as repeats on an unchanged "
@@ -77,14 +86,14 @@ def update_content(
             location_map(locations, assessment.failure_probability, "Failure probability"),
             location_map(locations, repairs, "Repair (1) or leave (0)"),
         ],
-        table=TextTable(list(_HEADERS), cells),
+        table=TextTable(_headers(prior), cells),
     )
     return ReportContent(
-        sections=[section],
+        sections=[section, *past_limit_sections(past_limit_records(assessment))],
         assumptions=model_assumptions(settings, prior),
         trust=[
             "The probabilities are exact for this prior. Far from the readings they rest on "
-            "the prior alone, and small ones on its Gaussian tails."
+            "the prior alone, and small ones on the shape of its tails."
         ],
     )
 
@@ -99,16 +108,24 @@ def _row(assessment: Assessment, location: int) -> dict[str, Any]:
         "action": "repair" if actions.repairs[location] else "leave",
         "failure_probability": assessment.failure_probability[location],
         "prior_failure_probability": assessment.prior_failure_probability[location],
-        "mean": belief.mean[location],
-        "sd": belief.sd[location],
+        "mean": belief.median[location],
+        "sd": belief.spread[location],
         "expected_loss": actions.expected_losses[location],
         "readings": assessment.reading_counts[location],
         "implausible": bool(assessment.has_implausible[location]),
+        "past_limit": bool(assessment.has_past_limit[location]),
     }
+
+
+def _headers(prior: FieldModel) -> list[str]:
+    level = "Mean" if prior.belief.transform is NO_TRANSFORM else "Median"
+    return ["Location", "Action", "Failure probability", "Before", level, "sd", "Readings"]
 
 
 def _cells(row: dict[str, Any]) -> list[str]:
     readings = str(row["readings"]) if row["readings"] else ""
+    if row["past_limit"]:
+        readings += " (past the limit)"
     if row["implausible"]:
         readings += " (implausible)"
     return [
@@ -116,7 +133,7 @@ def _cells(row: dict[str, Any]) -> list[str]:
         row["action"],
         f"{row['failure_probability']:.3g}",
         f"{row['prior_failure_probability']:.3g}",
-        f"{row['mean']:.4g}",
+        level_text(row["mean"], row["sd"]),
         f"{row['sd']:.2g}",
         readings,
     ]

@@ -11,13 +11,18 @@ from voiopt.problems.field.schema import DEFAULT_MAX_SENSORS
 _FORMAT = 1
 _PLACEHOLDER_COMMENT = "CHANGE: this is a placeholder"
 _PLACEHOLDERS_HEADING = "There is a warning while a value above is still the one here."
+_FIT_HEADING = "What the fit saw. Every report repeats a check that it failed."
 _COMMENTS = {
     "locations": "add rows for places that were not read, with their mean",
-    "sd": "of the quantity about its mean",
+    "transform": "the mean, sd and roughness are on this scale",
+    "sd": "of the part that neighbours share",
+    "roughness": "the sd of real variation that they do not share",
     "length": "over this distance, the quantity stays alike",
-    "fails": 'or "above"',
+    "fails": '"below" or "above"',
     "failure_cost": "at each location",
-    "noise": "fitted: a reading's error, and any variation finer than the spacing",
+    "noise": "the sd of the gauge's error",
+    "lowest": "of the readings",
+    "missing": "update skips these codes too",
 }
 _CLOSING_COMMENTS = (
     "To plan where to read next, name readings that still hold:",
@@ -28,55 +33,58 @@ _CLOSING_COMMENTS = (
 _COMMENT_COLUMN = 34
 
 
-def problem_file_text(settings: Mapping[str, Any], *, heading: str, locations_file: str) -> str:
+def problem_file_text(settings: Mapping[str, Any], *, heading: str) -> str:
     """Return a fitted problem as TOML.
 
     Args:
-        settings: The problem's keys, but for `field.locations`. It has one type of sensor.
+        settings: The problem's keys, with the names of its tables. It has one type of sensor.
         heading: The comment on the first line.
-        locations_file: The name of the table of locations, which is to lie beside the file.
     """
     placeholders = settings.get("placeholders", {})
-    field = {"locations": locations_file, **settings["field"]}
     (sensor,) = settings["sensors"]
+    sensor_placeholders = [key.removeprefix("sensor_") for key in placeholders]
     sensors = tomlkit.aot()
-    sensors.append(_commented_section(sensor, placeholders, prefix="sensor_"))
+    sensors.append(_commented_section(sensor, sensor_placeholders))
 
     document = tomlkit.document()
     document.add(tomlkit.comment(heading))
     document.add("format", tomlkit.item(_FORMAT))
     document.add("kind", settings["kind"])
-    document.add("field", _commented_section(field, placeholders))
+    document.add("field", _commented_section(settings["field"], placeholders))
     document.add("decision", _commented_section(settings["decision"], placeholders))
     document.add("sensors", sensors)
-
-    if placeholders:
-        document.add(tomlkit.nl())
-        document.add(tomlkit.comment(_PLACEHOLDERS_HEADING))
-        section = tomlkit.table()
-        section.update(placeholders)
-        document.add("placeholders", section)
-        # No blank line is to part the section from its comment.
-        section.trivia.indent = ""
+    if "readings" in settings:
+        document.add("readings", _commented_section(settings["readings"]))
     document.add("search", tomlkit.item({"max_sensors": DEFAULT_MAX_SENSORS}))
 
-    document.add(tomlkit.nl())
-    for line in _CLOSING_COMMENTS:
-        document.add(tomlkit.comment(line))
+    if placeholders:
+        section = tomlkit.table()
+        section.update(placeholders)
+        _add_under_comment(document, "placeholders", section, _PLACEHOLDERS_HEADING)
+    _add_under_comment(document, "fit", _commented_section(settings["fit"]), _FIT_HEADING)
+
+    if "readings" not in settings:
+        document.add(tomlkit.nl())
+        for line in _CLOSING_COMMENTS:
+            document.add(tomlkit.comment(line))
     return tomlkit.dumps(document)
 
 
-def _commented_section(
-    settings: Mapping[str, Any],
-    placeholders: Container[str],
-    prefix: str = "",
-) -> Table:
-    """Return a section. Among the `placeholders`, its keys have `prefix` before them."""
+def _add_under_comment(
+    document: tomlkit.TOMLDocument, name: str, section: Table, comment: str
+) -> None:
+    document.add(tomlkit.nl())
+    document.add(tomlkit.comment(comment))
+    document.add(name, section)
+    # No blank line is to part the section from its comment.
+    section.trivia.indent = ""
+
+
+def _commented_section(settings: Mapping[str, Any], placeholders: Container[str] = ()) -> Table:
     section = tomlkit.table()
     for key, value in settings.items():
         item = _one_line_item(value)
-        is_placeholder = prefix + key in placeholders
-        comment = _PLACEHOLDER_COMMENT if is_placeholder else _COMMENTS.get(key)
+        comment = _PLACEHOLDER_COMMENT if key in placeholders else _COMMENTS.get(key)
         if comment:
             width = len(f"{key} = {item.as_string()}")
             item.comment(comment)

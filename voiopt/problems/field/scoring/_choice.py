@@ -32,7 +32,7 @@ def choose_scoring(
         return None
 
     size = max(len(model.locations), len(model.sensors))
-    has_neighbours = isinstance(model.belief.correlation, SpatialCorrelation)
+    has_neighbours = isinstance(model.belief.correlation.smooth, SpatialCorrelation)
     if requested == "auto":
         is_local = has_neighbours and size > _DENSE_BY_DEFAULT
     else:

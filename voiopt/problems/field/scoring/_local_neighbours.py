@@ -10,7 +10,14 @@ from scipy.spatial import KDTree
 
 from voiopt.core import Floats
 from voiopt.execution import available_cores
-from voiopt.problems.field.model import CORRELATIONS, JointGaussian, Sensors, SpatialCorrelation
+from voiopt.problems.field.model import (
+    CORRELATIONS,
+    Correlation,
+    JointGaussian,
+    RoughCorrelation,
+    Sensors,
+    SpatialCorrelation,
+)
 from voiopt.problems.field.scoring._local_kernels import Neighbourhoods, downdate_covariances
 
 # Locations that are less correlated with a candidate than this are left out of its rating.
@@ -41,8 +48,6 @@ class _Ring(NamedTuple):
 def find_neighbourhoods(joint: JointGaussian) -> Neighbourhoods:
     """Return every candidate's neighbourhood, given any readings in hand, and not yet rated."""
     correlation = joint.belief.correlation
-    assert isinstance(correlation, SpatialCorrelation)
-
     whole = _side_by_side(list(_rings(correlation, joint.sensors)))
     count = len(joint.sensors)
     state = Neighbourhoods(
@@ -57,12 +62,14 @@ def find_neighbourhoods(joint: JointGaussian) -> Neighbourhoods:
     return state
 
 
-def _rings(correlation: SpatialCorrelation, sensors: Sensors) -> Iterator[_Ring]:
+def _rings(correlation: Correlation, sensors: Sensors) -> Iterator[_Ring]:
     """Yield rings around every candidate, from the inside out, until the correlation has faded."""
-    function = CORRELATIONS[correlation.function]
+    smooth = correlation.smooth
+    assert isinstance(smooth, SpatialCorrelation)
+    function = CORRELATIONS[smooth.function]
     reach = brentq(lambda distance: function(distance) - LEAST_CORRELATION, 0, _FARTHEST)
 
-    points = correlation.points
+    points = smooth.points
     centres = points[sensors.locations]
     shuffled = np.random.default_rng(seed=0).permutation(len(points))
     per_ring = int(np.clip(_PAIRS_PER_RING // len(centres), _LEAST_PER_RING, _MOST_PER_RING))
@@ -79,9 +86,14 @@ def _rings(correlation: SpatialCorrelation, sensors: Sensors) -> Iterator[_Ring]
         outer_radius = _outer_radius(distances, len(sample))
         in_ring = (distances > inner_radius) & (distances <= np.minimum(outer_radius, reach))
         columns = in_ring.any(axis=0)
-        covariances = function(distances[:, columns]) * sensors.field_signal[:, None]
+        neighbours = sample[nearest[:, columns]]
+        correlations = function(distances[:, columns])
+        if isinstance(correlation, RoughCorrelation):
+            own = sensors.locations[:, None]
+            correlations = correlation.roughened(correlations, own, neighbours)
+        covariances = correlations * sensors.field_signal[:, None]
         yield _Ring(
-            locations=sample[nearest[:, columns]].astype(np.int32),
+            locations=neighbours.astype(np.int32),
             multiplicities=(stride * in_ring[:, columns]).astype(np.float32),
             covariances=covariances.astype(np.float32),
         )

@@ -42,7 +42,8 @@ def test_the_fit_recovers_the_parameters():
     details = fit.details
     assert details["correlation"] == "matern32"
     assert details["sd"] == pytest.approx(2, rel=0.1)
-    assert details["noise"] == pytest.approx(0.3, rel=0.1)
+    assert details["transform"] is None
+    assert np.hypot(details["noise"], details["roughness"]) == pytest.approx(0.3, rel=0.1)
     assert details["length"] == pytest.approx({"x": 4, "y": 1.5}, rel=0.12)
     assert details["cv_coverage"] == pytest.approx(0.95, abs=0.015)
     assert np.abs(fit.to_frame().eval("mean - 20 - 0.3 * x")).max() < 0.6
@@ -72,7 +73,7 @@ def test_the_problem_file_holds_the_fitted_problem_and_marks_its_placeholders(tm
 
     lines = file.read_text(encoding="utf-8").splitlines()
     marked = [line.split()[0] for line in lines if "# CHANGE" in line]
-    assert marked == ["fails", "failure_cost", "cost"]
+    assert marked == ["fails", "failure_cost", "noise", "cost"]
     assert lines[0] == f"# {fit.summary}"
 
 
