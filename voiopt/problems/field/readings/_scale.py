@@ -19,6 +19,9 @@ _FAR_OUT = 4
 # The limit's slope serves a reading whose own is at most this many times as steep.
 _CLOSE_SLOPES = 1.5
 
+# Noise can put a reading past the origin. Beyond this many sds, it tells no more.
+_PAST_ORIGIN = 2
+
 # The posterior is summed over this many nodes, within this many sds of the reading and the prior.
 _NODES = 201
 _REACH = 6
@@ -104,7 +107,8 @@ def _equivalent_readings(readings: _Normals, prior: _Normals, transform: BoxCox)
     # This works with distances from the origin, and so needs no mirror.
     direction = transform.direction
     of_distance = BoxCox(transform.power)
-    distance = np.maximum(direction * (readings.mean - transform.origin), 0.0)
+    distance = direction * (readings.mean - transform.origin)
+    distance = np.maximum(distance, -_PAST_ORIGIN * readings.sd)
     mean = direction * prior.mean
 
     highest = of_distance.forward(distance + _REACH * readings.sd)
