@@ -11,7 +11,7 @@ from inner_bottom import GAUGES, RANGES, strains
 from voiopt.surrogates import Surrogate, train
 
 HERE = Path(__file__).parent
-EXAMPLE = HERE.parent / "problems" / "hull"
+EXAMPLES = [HERE.parent / "problems" / name for name in ("hull", "hull-owner")]
 
 # The largest error, as a share of a gauge's range. 0.1% of a range is about 1 µε.
 ACCURACY = 2e-4
@@ -58,9 +58,10 @@ def check(surrogate: Surrogate) -> None:
 
 def main() -> None:
     surrogate = train(strains, RANGES, list(GAUGES), accuracy=ACCURACY, max_runs=MAX_RUNS)
-    surrogate.save(EXAMPLE / "panel.json")
     save_runs(HERE / "training-runs.csv", surrogate.run_inputs, surrogate.run_outputs)
-    save_gauge_positions(EXAMPLE / "gauges.csv")
+    for example in EXAMPLES:
+        surrogate.save(example / "panel.json")
+        save_gauge_positions(example / "gauges.csv")
     check(surrogate)
 
 

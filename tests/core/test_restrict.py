@@ -19,6 +19,7 @@ class Opinionated(voiopt.Problem):
     default_method = "bo"
     independent_errors = True
     expensive = True
+    _revision = 7
 
     def __init__(self, scale=1):
         super().__init__(
@@ -48,6 +49,9 @@ class Opinionated(voiopt.Problem):
 
     def stand_in(self):
         return Opinionated(scale=100)
+
+    def _tuned(self, design):
+        return {"visits": len(design["tool"]), "tool": "rough"}
 
     def recommend(self, result):
         return "Go."
@@ -90,6 +94,7 @@ TRANSLATED = {
     "compute_many": (batches_of, [3, 2]),
     "known_optima": (lambda _, problem: problem.known_optima(), [{"visits": 4}]),
     "_known_optima_given": (lambda _, problem: problem.known_optima(), [{"visits": 4}]),
+    "_tuned": (lambda _, problem: problem._tuned({"visits": 0}), {"visits": 4}),
     "redrawn": (lambda _, problem: problem.redrawn(2).evaluate().voi, 240),
     "stand_in": (lambda _, problem: problem.stand_in().evaluate().voi, 1200),
     "recommend": (lambda _, problem: problem.recommend(None), "Go."),

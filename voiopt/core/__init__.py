@@ -23,7 +23,7 @@ from voiopt.core._evaluation import (
     pareto_front,
     plain,
 )
-from voiopt.core._problem import Problem, in_batches, require_problem
+from voiopt.core._problem import FIRST_REVISION, Problem, in_batches, require_problem
 from voiopt.core._restricted import problem_record, restrict, restriction_of
 from voiopt.core._result import ResultData, result_attributes
 from voiopt.core._scorer import FastScoring, LinearBound, SubsetScorer
@@ -35,6 +35,7 @@ from voiopt.core._variables import Choice, Integer, Real, from_unit, to_unit
 
 __all__ = [
     "FAILED",
+    "FIRST_REVISION",
     "Bools",
     "Choice",
     "Design",

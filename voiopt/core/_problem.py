@@ -16,6 +16,9 @@ from voiopt.core._scorer import FastScoring
 from voiopt.core._subset import Variable, violations
 from voiopt.fingerprints import digest
 
+FIRST_REVISION = 1
+"""The revision of the values in a log or a study that states none."""
+
 # These settings only label a problem, so changing them keeps its logs and studies.
 _LABELS = ("name", "description")
 
@@ -61,6 +64,8 @@ class Problem(ABC):
     default_method = "nsga2"
     independent_errors = False
     expensive = False
+    # A built-in kind raises this when it corrects its values, so that stored ones are not reused.
+    _revision = FIRST_REVISION
 
     def __init__(
         self,
@@ -210,11 +215,15 @@ class Problem(ABC):
             self.notes.append(note)
             warnings.warn(note, VoioptWarning, stacklevel=2)
 
-    # Only the built-in kinds override these two, so that they stay free to change.
+    # Only the built-in kinds override these three, so that they stay free to change.
 
     def _fast_scoring(self) -> FastScoring | None:
         """Offer a scorer of subsets. Without one, searches evaluate each subset that they try."""
         return None
+
+    def _tuned(self, design: Design) -> Design:
+        """Return a screened design with those variables at their best that cost nothing to try."""
+        return design
 
     def _known_optima_given(self, fixed: Design) -> list[Design]:
         """Return designs that are proven to hold the front of those with the `fixed` values."""

@@ -20,6 +20,7 @@ _FLAGS = (
     "default_method",
     "independent_errors",
     "expensive",
+    "_revision",
 )
 
 
@@ -113,6 +114,9 @@ class _Restricted(Problem, Fingerprinted):
 
     def warn(self, note: str) -> None:
         self._whole.warn(note)
+
+    def _tuned(self, design: Design) -> Design:
+        return self._restriction.narrow(self._whole._tuned(self._restriction.widen(design)))
 
     def _fingerprint_parts(self) -> list[Any]:
         return [self._whole, self._restriction.fixed]

@@ -34,6 +34,7 @@ class Traits:
     Attributes:
         subset_space: The designs, if the whole design is one subset.
         fast_scoring: The kind's own scorer of those subsets, if it offers one.
+        revision: Stored values of another revision are not to be reused.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -42,6 +43,7 @@ class Traits:
         self.default_method = problem.default_method
         self.expensive = problem.expensive
         self.independent_errors = problem.independent_errors
+        self.revision = problem._revision
 
         evaluations = problem.search_evaluations
         self.budgets = Budgets(
@@ -74,6 +76,10 @@ class Traits:
     def screening_model(self) -> Problem | None:
         """Return the rough, cheap version of the problem. The first call may build it."""
         return self._problem.stand_in()
+
+    def tuned(self, design: Design) -> Design:
+        """Return a design from the screening model, with what the kind can tune itself tuned."""
+        return self._problem._tuned(design)
 
     def known_optima(self) -> list[Design]:
         """Return designs that are proven to hold the whole front, or [] if none are known."""

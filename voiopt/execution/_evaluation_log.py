@@ -4,37 +4,50 @@ import os
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from voiopt.core import Evaluation, Problem, restriction_of
+from voiopt.core import FIRST_REVISION, Evaluation, Problem, Traits, restriction_of
+from voiopt.core.text import count_of
 from voiopt.execution._log import Log
 
 
 class Entry(NamedTuple):
-    """One evaluation, with the number of its draw and the warnings that it raised."""
+    """One evaluation, with its draw, the warnings that it raised, and its kind's revision."""
 
     draw: int
     evaluation: Evaluation
     notes: list[str]
+    revision: int = FIRST_REVISION
 
 
 class EvaluationLog:
     """Holds whole designs, so that searches with different fixed variables share one file.
 
     Attributes:
-        notes: What the user should know of the folder's other logs.
+        notes: What the user should know of what is stored and not used. `read` adds to them.
     """
 
     def __init__(self, folder: str | os.PathLike[str], problem: Problem) -> None:
         self._restriction = restriction_of(problem)
         self._log = Log(folder, "evaluations", self._restriction.whole.fingerprint())
+        self._revision = Traits(problem).revision
         self.notes = self._log.notes
 
     def read(self) -> list[Entry]:
         """Return the entries that have the problem's fixed values, without those variables."""
         entries = []
-        for draw, evaluation, notes in self._log.read(_parse):
-            if self._restriction.allows(evaluation.design):
+        outdated = 0
+        for entry in self._log.read(_parse):
+            evaluation = entry.evaluation
+            if entry.revision != self._revision:
+                outdated += 1
+            elif self._restriction.allows(evaluation.design):
                 design = self._restriction.narrow(evaluation.design)
-                entries.append(Entry(draw, replace(evaluation, design=design), notes))
+                entries.append(entry._replace(evaluation=replace(evaluation, design=design)))
+
+        if outdated:
+            self.notes.append(
+                f"{self._log.path} holds {count_of(outdated, 'evaluation')} from a release that "
+                "computed this kind differently. They stay in the file, and are not used."
+            )
         return entries
 
     def add(self, entry: Entry) -> None:
@@ -43,6 +56,8 @@ class EvaluationLog:
         line: dict[str, Any] = {"draw": entry.draw, "evaluation": evaluation.to_dict()}
         if entry.notes:
             line["notes"] = entry.notes
+        if self._revision != FIRST_REVISION:
+            line["revision"] = self._revision
         self._log.add(**line)
 
 
@@ -51,4 +66,5 @@ def _parse(line: dict[str, Any]) -> Entry:
         draw=line["draw"],
         evaluation=Evaluation.from_dict(line["evaluation"]),
         notes=line.get("notes", []),
+        revision=line.get("revision", FIRST_REVISION),
     )

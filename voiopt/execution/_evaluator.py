@@ -48,9 +48,9 @@ class Evaluator:
 
         self._log = log
         self._logged: dict[tuple[int, DesignKey], Evaluation] = {}
-        for draw, evaluation, notes in log.read() if log else []:
-            self._logged[draw, design_key(evaluation.design)] = evaluation
-            self._warn(notes)
+        for entry in log.read() if log else []:
+            self._logged[entry.draw, design_key(entry.evaluation.design)] = entry.evaluation
+            self._warn(entry.notes)
 
     @property
     def evaluations(self) -> ValuesView[Evaluation]:

@@ -20,6 +20,7 @@ class LinkedFigure:
 
 @dataclass(frozen=True, kw_only=True)
 class LinkedContent(ReportContent):
-    """A share of the report with a figure beside the front."""
+    """A share of the report with a figure beside the front, and a `preface` above that."""
 
     linked: LinkedFigure | None
+    preface: str = ""

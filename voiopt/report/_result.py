@@ -38,6 +38,7 @@ def render_report(result: ResultData, content: ReportContent, bound: OptimalityB
         title=result.problem["name"],
         description=result.problem["settings"].get("description", ""),
         recommendation=result.recommendation,
+        preface=content.preface if isinstance(content, LinkedContent) else "",
         notes=result.notes,
         amounts=_headline_amounts(result),
         front=front_data(result, linked),

@@ -222,15 +222,15 @@ def new_run(
     cores = count_workers(workers)
 
     expensive = Traits(problem).expensive
-    log = None
-    if expensive and store is not None:
-        log = EvaluationLog(store, problem)
+    log = EvaluationLog(store, problem) if expensive and store is not None else None
+    evaluator = Evaluator(problem, log=log)
+    if log is not None:
         notes += log.notes
     if is_cluster(workers) and not expensive:
         notes.append("The cluster was not used: this kind is faster in threads on one machine.")
 
     return Run(
-        evaluator=Evaluator(problem, log=log),
+        evaluator=evaluator,
         seed=seed,
         cores=cores,
         workers=workers if expensive else None,

@@ -31,7 +31,13 @@ def run_screened(run: Run, screening_model: Problem, method: Method) -> None:
 
     budget = run.max_evaluations or run.traits.budgets.after_screening
     run.progress("Evaluating the best designs", 0.5)
-    run.evaluator.evaluate_many(rough.design for rough in _shortlist(front, budget))
+    shortlist = [rough.design for rough in _shortlist(front, budget)]
+    if run.workers is None:
+        # A kind that tunes a design may still hold what it needs to evaluate it.
+        for design in shortlist:
+            run.evaluator.evaluate(run.traits.tuned(design))
+    else:
+        run.evaluator.evaluate_many(map(run.traits.tuned, shortlist))
     if screening.stopped:
         run.note_time_limit()
 

@@ -9,11 +9,13 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution
 from optuna.trial import BaseTrial, FrozenTrial, Trial
 
 from voiopt.core import (
+    FIRST_REVISION,
     Design,
     DesignKey,
     Evaluation,
     InputError,
     Problem,
+    Traits,
     design_key,
     require_problem,
     require_whole,
@@ -25,6 +27,8 @@ from voiopt.plugins.optuna._spaces import ProblemSpace
 
 # The user attribute in which a trial keeps its evaluation.
 _EVALUATION = "evaluation"
+# That in which it keeps the revision of the kind's values, unless it is the first.
+_REVISION = "voiopt revision"
 
 
 class OptunaObjective:
@@ -45,6 +49,7 @@ class OptunaObjective:
             self.directions.append("minimize")
         self._space = ProblemSpace(problem.variables)
         self._evaluator = Evaluator(problem, singly=True)
+        self._revision = Traits(problem).revision
 
     def __call__(self, trial: BaseTrial) -> float | tuple[float, float]:
         if isinstance(trial, Trial) and directions_of(trial.study) != self.directions:
@@ -52,8 +57,14 @@ class OptunaObjective:
                 f"The study's directions are {directions_of(trial.study)}. "
                 f"Create it with directions=objective.directions, which are {self.directions}."
             )
+        # A study that was loaded without `open_study` needs the note too.
+        if isinstance(trial, Trial) and not self._evaluator.evaluations:
+            self._note_outdated(trial.study.get_trials(deepcopy=False))
+
         evaluation = self._evaluator.evaluate(self._design(trial))
         trial.set_user_attr(_EVALUATION, evaluation.to_dict())
+        if self._revision != FIRST_REVISION:
+            trial.set_user_attr(_REVISION, self._revision)
         for name, excess in evaluation.constraints.items():
             trial.set_constraint(name, excess)
 
@@ -72,6 +83,7 @@ class OptunaObjective:
         """
         batch = require_whole("batch", batch, least=1)
         n_trials = require_whole("n_trials", n_trials, least=0)
+        self._note_outdated(study.get_trials(deepcopy=False))
         with self._evaluator.on_workers(workers):
             for done in range(0, n_trials, batch):
                 count = min(batch, n_trials - done)
@@ -101,7 +113,16 @@ class OptunaObjective:
                 f"Trial {trial.number} is {trial.state.name}, and holds no evaluation. "
                 "Give a trial that this objective completed."
             )
+        self._note_outdated([trial])
         return evaluation
+
+    def _note_outdated(self, trials: list[FrozenTrial]) -> None:
+        if any(is_outdated(trial, self._revision) for trial in trials):
+            self.problem.warn(
+                "The study holds trials from a release that computed this kind differently. They "
+                "keep their values, which voiopt does not reuse, but Optuna's own samplers and "
+                "best trials still count them. Give the study a new name to start without them."
+            )
 
     def _run_batch(self, study: Study, trials: list[Trial]) -> None:
         new_designs: dict[DesignKey, Design] = {}
@@ -144,11 +165,19 @@ def stored_evaluation(trial: FrozenTrial) -> Evaluation | None:
     return None
 
 
+def is_outdated(trial: FrozenTrial, revision: int) -> bool:
+    """Return whether a trial holds a value that this `revision` of its kind has corrected."""
+    stored = trial.user_attrs.get(_REVISION, FIRST_REVISION)
+    return _EVALUATION in trial.user_attrs and stored != revision
+
+
 def recall_trials(objective: OptunaObjective, study: Study) -> None:
     """Let `objective` reuse the evaluations that the study's trials hold."""
-    for trial in study.get_trials(deepcopy=False):
+    trials = study.get_trials(deepcopy=False)
+    objective._note_outdated(trials)
+    for trial in trials:
         evaluation = stored_evaluation(trial)
-        if evaluation is not None:
+        if evaluation is not None and not is_outdated(trial, objective._revision):
             objective._evaluator.remember(evaluation)
 
 

@@ -11,8 +11,8 @@ from optuna.search_space import intersection_search_space
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from voiopt.core import Design, InputError, Problem, require_whole
-from voiopt.plugins.optuna._objective import stored_evaluation
+from voiopt.core import Design, InputError, Problem, Traits, require_whole
+from voiopt.plugins.optuna._objective import is_outdated, stored_evaluation
 from voiopt.plugins.optuna._spaces import ProblemSpace, Space, StudySpace
 from voiopt.search import Observation
 
@@ -45,6 +45,7 @@ class DesignSampler(BaseSampler):
             seed = int(np.random.default_rng().integers(_SEED_LIMIT))
         self._seed = require_whole("seed", seed, least=0)
         self._space = None if problem is None else ProblemSpace(problem.variables)
+        self._revision = None if problem is None else Traits(problem).revision
         self._fallback = RandomSampler(self._seed % _SEED_LIMIT)
 
     def infer_relative_search_space(
@@ -78,7 +79,8 @@ class DesignSampler(BaseSampler):
         if len(study.directions) > 2:
             raise ValueError(f"{type(self).__name__} takes one objective or two.")
         space = self._space or StudySpace(search_space)
-        design = self._propose(space, _history(study, space), step=trial.number)
+        history = _history(study, space, self._revision)
+        design = self._propose(space, history, step=trial.number)
         return space.parameters(design)
 
     def sample_independent(
@@ -106,9 +108,11 @@ class DesignSampler(BaseSampler):
         raise NotImplementedError
 
 
-def _history(study: Study, space: Space) -> History:
+def _history(study: Study, space: Space, revision: int | None) -> History:
     history = History(observations=[], tried=[])
     for trial in study.get_trials(deepcopy=False):
+        if revision is not None and is_outdated(trial, revision):
+            continue
         evaluation = stored_evaluation(trial)
         if evaluation and isinstance(space, ProblemSpace):
             design = evaluation.design

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
-from voiopt.core import Problem
+from voiopt.core import FIRST_REVISION, Problem
 from voiopt.files import ProblemSettings, validate
 from voiopt.fingerprints import Fingerprinted, digest
 
@@ -54,7 +54,9 @@ class Kind(Problem, Fingerprinted, Generic[Inputs]):
 
     def _fingerprint_parts(self) -> list[Any]:
         # A user's function that holds this problem may depend on its search or its layouts too.
-        return [self.fingerprint(), self._keys_set(exclude=set()), self.named_designs]
+        parts = [self.fingerprint(), self._keys_set(exclude=set()), self.named_designs]
+        # Its stored values are no better than this problem's were.
+        return parts if self._revision == FIRST_REVISION else [*parts, self._revision]
 
     def _keys_set(self, exclude: set[str]) -> dict[str, Any]:
         """Only what the user set counts, so that a later release can add keys."""

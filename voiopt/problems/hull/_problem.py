@@ -15,6 +15,7 @@ from voiopt.core import (
     InputError,
     Integer,
     Problem,
+    Real,
     ReportContent,
     ResultData,
     Variable,
@@ -22,12 +23,16 @@ from voiopt.core import (
 )
 from voiopt.files import reseeded
 from voiopt.problems.common import Kind
+from voiopt.problems.hull._advice import advise
 from voiopt.problems.hull._report_data import compute_report_data
 from voiopt.problems.hull.analysis import (
+    REPAIR_PROBABILITY_RANGE,
     Analysis,
+    EveryDateAnalysis,
+    OnceAnalysis,
     ScreeningModel,
+    analysis_of,
     sample_posteriors,
-    voi_by_threshold,
 )
 from voiopt.problems.hull.model import (
     STRATEGIES,
@@ -35,9 +40,11 @@ from voiopt.problems.hull.model import (
     HullModel,
     HullSettings,
     build_model,
-    prices_of,
+    strategies_for,
 )
 from voiopt.problems.hull.report import recommendation, render
+
+_ERRORS_OF_DOUBT = 2
 
 
 class HullProblem(Kind[HullSettings]):
@@ -57,6 +64,7 @@ class HullProblem(Kind[HullSettings]):
     _schema = HullSettings
     search_evaluations = 32
     expensive = True
+    _revision = 2
 
     def __init__(self, settings: HullSettings, folder: Path) -> None:
         self._inputs = settings
@@ -64,7 +72,7 @@ class HullProblem(Kind[HullSettings]):
         self._model = build_model(settings, folder)
         super().__init__(_variables(self._model), **settings.problem_arguments())
 
-        for name in sorted(STRATEGIES):
+        for name in sorted(strategies_for(settings)):
             self.named_designs[name] = self.complete({"strategy": name})
         for note in self._model.notes:
             self.warn(note)
@@ -80,29 +88,68 @@ class HullProblem(Kind[HullSettings]):
 
     def compute(self, design: Design) -> Evaluation:
         plan = self._model.plan(design)
-        (value,) = self._analysis.values(plan)
-        (loss,) = self._analysis.losses
-
+        value = self._analysis.value(plan)
+        loss = self._analysis.loss
         cost = plan.costs.total
+
+        remedy = value.errors.remedy(value.voi)
+        # The error of a design that surely does not pay misleads nobody.
+        if remedy and value.voi + _ERRORS_OF_DOUBT * value.errors.total > cost:
+            self.warn(f"A design's VoI is uncertain by over 5%, as its error shows. {remedy}")
+
         voi_per_cost = value.voi / cost if cost else None
         return Evaluation(
             design=design,
             voi=value.voi,
-            voi_se=value.voi_se,
+            voi_se=value.errors.total,
             cost=cost,
             prior_loss=loss.prior_loss,
             posterior_loss=loss.prior_loss - value.voi,
-            evpi=float(loss.evpi_by_date.sum()),
+            evpi=loss.evpi,
             details={
                 "evoi": value.voi - cost,
                 "lambda": voi_per_cost,
                 "chi": self._chi(voi_per_cost),
                 "installation_cost": plan.costs.installation,
                 "upkeep_cost": plan.costs.upkeep,
-                "voi_by_date": value.voi_by_date.tolist(),
                 "effective_curves": value.effective_curves,
+                "errors": value.errors._asdict(),
+                "remedy": remedy,
+                **value.details,
             },
         )
+
+    def advise(self, design: Mapping[str, Any], readings: Any) -> dict[str, list[Any]]:
+        """Follow a design's rule on real readings. This needs `decision.loss = "once"`.
+
+        Args:
+            design: The design. A variable that is left out takes its default.
+            readings: A dict or a data frame with a column for each fitted gauge, which holds its
+                mean reading at every visit so far. A survey has the one column `loss`, which holds
+                the geometric mean of its readings in mm.
+
+        Returns:
+            A dict of lists with a value for each of those visits: the `year`; the estimated
+            `loss` and its `loss_sd`, in mm; the `probability` of passing the threshold before the
+            next visit, given that it has not been passed; and whether the rule says `repair`.
+
+        Raises:
+            InputError: If the loss is the paper's, the design is not valid or reads nothing, or
+                the readings do not fit it.
+
+        Example:
+            >>> import voiopt
+            >>> problem = voiopt.load("hull-owner")
+            >>> advice = problem.advise({"strategy": "z0"}, {"loss": [0.9]})
+            >>> advice["year"], advice["repair"]
+            ([15.0], [True])
+        """
+        if not self._inputs.decision.pays_once:
+            raise InputError('Only an owner\'s loss has a rule. Set decision.loss = "once".')
+        plan = self._model.plan(self.complete(design))
+        if plan.reads_nothing:
+            raise InputError("This design reads nothing. Give z0, or z2 or z3 with gauges.")
+        return advise(self._model, self._analysis.inference, plan, readings)
 
     def voi_by_threshold(
         self, designs: Sequence[Mapping[str, Any]], thresholds: Sequence[float]
@@ -118,7 +165,8 @@ class HullProblem(Kind[HullSettings]):
             (designs, thresholds, dates).
 
         Raises:
-            InputError: If a design is not valid, or a threshold is not finite and above 0.
+            InputError: If a design is not valid, a threshold is not finite and above 0, or the
+                loss is an owner's, which has no value by date.
 
         Example:
             >>> import voiopt
@@ -133,7 +181,13 @@ class HullProblem(Kind[HullSettings]):
             raise InputError(f"The thresholds are {list(thresholds)}. Give losses above 0.")
 
         plans = [self._model.plan(self.complete(design)) for design in designs]
-        return voi_by_threshold(self._model, plans, thresholds)
+        if not isinstance(self._analysis, EveryDateAnalysis):
+            raise InputError(
+                'With loss = "once" the dates have no values of their own. Build a problem for '
+                "each threshold."
+            )
+        outcome_count = self._model.outcome_count
+        return self._analysis.voi_by_threshold(plans, thresholds, outcome_count=outcome_count)
 
     def posteriors(self, design: Mapping[str, Any] | None = None, count: int = 8) -> dict[str, Any]:
         """Return the posterior of the thickness loss in some outcomes, given all their readings.
@@ -152,7 +206,8 @@ class HullProblem(Kind[HullSettings]):
             - `visits`: The dates of the visits in years, shape (V,).
             - `readings`: Each visit's mean readings, shape (count, V, g). A survey has one column,
               the logarithm of the loss.
-            - `scatter`: The covariance of the gauges before the noise, shape (g, g).
+            - `scatter`: The covariance of the gauges at the threshold before the noise, shape
+              (g, g).
             - `mean_reading`: For each gauge, a `numpy.polynomial.Polynomial` in the loss.
 
         Raises:
@@ -169,7 +224,7 @@ class HullProblem(Kind[HullSettings]):
             raise InputError("This design infers no curve. Give z0, or z2 or z3 with gauges.")
         count = require_whole("count", count, least=1)
 
-        posteriors = sample_posteriors(self._model, self._analysis.outcomes, plan, count=count)
+        posteriors = sample_posteriors(self._model, plan, count=count)
         return asdict(posteriors)
 
     def stand_in(self) -> Problem:
@@ -185,6 +240,12 @@ class HullProblem(Kind[HullSettings]):
         data = compute_report_data(self, self._model, self._analysis, result)
         return render(data)
 
+    def _tuned(self, design: Design) -> Design:
+        plan = self._model.plan(design)
+        if plan.reads_nothing or not isinstance(self._analysis, OnceAnalysis):
+            return design
+        return design | {"repair_probability": self._analysis.best_probability(plan)}
+
     def _sources(self) -> tuple[Any, ...]:
         curve = self._inputs.corrosion.curve
         surrogate = self._model.gauges.surrogate
@@ -196,21 +257,20 @@ class HullProblem(Kind[HullSettings]):
 
     @cached_property
     def _analysis(self) -> Analysis:
-        return Analysis(self._model, thresholds=[self._inputs.decision.threshold])
+        return analysis_of(self._model)
 
     @cached_property
     def _screening_model(self) -> ScreeningModel:
-        return ScreeningModel(self, self._model)
+        return ScreeningModel(self, self._model, self._analysis.rough)
 
     @cached_property
     def _survey_voi(self) -> float:
-        plan = self._model.plan(self.named_designs[SURVEY.name])
-        (value,) = self._analysis.values(plan)
-        return value.voi
+        survey = self._tuned(self.named_designs[SURVEY.name])
+        return self._analysis.value(self._model.plan(survey)).voi
 
     def _chi(self, voi_per_cost: float | None) -> float | None:
         """Return the paper's χ, a design's λ - 1 over the survey's, or None if it has none."""
-        survey_cost = prices_of(self._inputs).survey
+        survey_cost = self._model.plan(self.named_designs[SURVEY.name]).costs.total
         if voi_per_cost is None or survey_cost == 0:
             return None
 
@@ -222,10 +282,17 @@ class HullProblem(Kind[HullSettings]):
 
 def _variables(model: HullModel) -> list[Variable]:
     decision = model.settings.decision
-    return [
-        Choice("strategy", list(STRATEGIES)),
+    variables: list[Variable] = [
+        Choice("strategy", strategies_for(model.settings)),
         model.gauge_variable,
         Integer("readings", low=1, high=model.settings.search.max_readings),
         Integer("interval", low=1, high=decision.date_count),
         Integer("duration", low=1, high=decision.years, default=decision.years),
     ]
+    if decision.repair_cost is not None:
+        # Above this probability a failure is expected to cost more than the repair.
+        break_even = decision.repair_cost / decision.failure_cost
+        low, high = REPAIR_PROBABILITY_RANGE
+        default = min(max(break_even, low), high)
+        variables.append(Real("repair_probability", low, high, log=True, default=default))
+    return variables

@@ -2,15 +2,24 @@
 
 import numpy as np
 
-from voiopt.core import Evaluation, Problem, ResultData
+from voiopt.core import Evaluation, Problem, ResultData, Traits
 from voiopt.problems.hull.analysis import (
+    REPAIR_PROBABILITY_RANGE,
     Analysis,
+    EveryDateAnalysis,
+    OnceAnalysis,
     Posteriors,
     sample_posteriors,
-    voi_by_threshold,
 )
 from voiopt.problems.hull.model import SPARSE_MONITORING, STRATEGIES, SURVEY, Decision, HullModel
-from voiopt.problems.hull.report import CostMap, GaugeMap, ReportData, ThresholdSweep
+from voiopt.problems.hull.report import (
+    BEST,
+    CostMap,
+    GaugeMap,
+    ReportData,
+    RuleSweep,
+    ThresholdSweep,
+)
 
 # The quantiles at the edges of the prior's band.
 _BAND_SHARES = [0.05, 0.95]
@@ -20,6 +29,10 @@ _PRIOR_EXAMPLES = 24
 _POSTERIOR_OUTCOMES = 32
 # The thresholds of the sweep, as multiples of the problem's own.
 _THRESHOLD_FACTORS = np.linspace(0.5, 1.5, 7)
+# A picture of the sweep needs no more simulated futures.
+_SWEEP_OUTCOMES = 1024
+# The rules that are drawn.
+_REPAIR_PROBABILITIES = np.geomspace(*REPAIR_PROBABILITY_RANGE, 37)
 # χ divides by the survey's λ - 1, so it says nothing where the survey barely pays.
 _LEAST_SURVEY_LAMBDA = 1.2
 # The costs on the map, as multiples of the VoI.
@@ -36,11 +49,13 @@ def compute_report_data(
     surrogate = model.gauges.surrogate
     return ReportData(
         settings=model.settings,
+        outcome_count=model.outcome_count,
         prior_band=np.quantile(model.prior_curves, _BAND_SHARES, axis=1),
         prior_examples=model.prior_curves.T[:_PRIOR_EXAMPLES],
-        posteriors=_posteriors(model, analysis, monitoring),
+        posteriors=_posteriors(model, monitoring),
         compared=compared,
-        sweep=_threshold_sweep(model, compared),
+        sweep=_threshold_sweep(model, analysis, compared),
+        rules=_rule_sweep(model, analysis, result.best),
         cost_map=_cost_map(model.settings.decision, monitoring),
         validation=None if surrogate is None else surrogate.cross_validate(),
         gauge_map=_gauge_map(model),
@@ -50,11 +65,13 @@ def compute_report_data(
 def _compared_designs(problem: Problem, result: ResultData) -> dict[str, Evaluation]:
     compared = {}
     for name, design in problem.named_designs.items():
-        if name in result.baselines:
+        # A fair rival has its own best rule.
+        tuned = Traits(problem).tuned(design)
+        if name in result.baselines and tuned == design:
             compared[name] = result.baselines[name][0]
         else:
-            compared[name] = problem.evaluate(design)
-    compared["best found"] = result.best
+            compared[name] = problem.evaluate(tuned)
+    compared[BEST] = result.best
     return compared
 
 
@@ -63,19 +80,33 @@ def _monitors(evaluation: Evaluation) -> bool:
     return strategy.uses_gauges and evaluation.cost > 0
 
 
-def _posteriors(model: HullModel, analysis: Analysis, monitoring: Evaluation) -> Posteriors | None:
+def _posteriors(model: HullModel, monitoring: Evaluation) -> Posteriors | None:
     """Fit the curve to the design's readings, whether or not its own strategy does."""
     plan = model.plan(monitoring.design | {"strategy": SPARSE_MONITORING.name})
     if plan.reads_nothing:
         return None
-    return sample_posteriors(model, analysis.outcomes, plan, count=_POSTERIOR_OUTCOMES)
+    return sample_posteriors(model, plan, count=_POSTERIOR_OUTCOMES)
 
 
-def _threshold_sweep(model: HullModel, compared: dict[str, Evaluation]) -> ThresholdSweep:
+def _rule_sweep(model: HullModel, analysis: Analysis, best: Evaluation) -> RuleSweep | None:
+    plan = model.plan(best.design)
+    if plan.reads_nothing or not isinstance(analysis, OnceAnalysis):
+        return None
+    gains = analysis.gains_by_probability(plan, _REPAIR_PROBABILITIES)
+    return RuleSweep(probabilities=_REPAIR_PROBABILITIES, gains=gains)
+
+
+def _threshold_sweep(
+    model: HullModel, analysis: Analysis, compared: dict[str, Evaluation]
+) -> ThresholdSweep | None:
+    if not isinstance(analysis, EveryDateAnalysis):
+        return None
+
     thresholds = model.settings.decision.threshold * _THRESHOLD_FACTORS
     names = [name for name in compared if compared[name].cost]
     plans = [model.plan(compared[name].design) for name in names]
-    voi_by_plan = voi_by_threshold(model, plans, list(thresholds))
+    outcome_count = min(model.outcome_count, _SWEEP_OUTCOMES)
+    voi_by_plan = analysis.voi_by_threshold(plans, list(thresholds), outcome_count=outcome_count)
 
     lambdas = {}
     for name, voi_by_date in zip(names, voi_by_plan, strict=True):
@@ -96,19 +127,19 @@ def _cost_map(decision: Decision, monitoring: Evaluation) -> CostMap | None:
 
     # A yearly upkeep of 1 comes to this much over the years of monitoring.
     monitored_dates = monitoring.design["duration"] * decision.per_year
-    inflated_years = decision.inflation_factors[:monitored_dates].sum() / decision.per_year
+    counted_years = decision.cost_factors[:monitored_dates].sum() / decision.per_year
 
     installation_costs = voi * _COST_FACTORS
-    yearly_upkeeps = voi * _COST_FACTORS / inflated_years
-    total_costs = installation_costs + inflated_years * yearly_upkeeps[:, None]
+    yearly_upkeeps = voi * _COST_FACTORS / counted_years
+    total_costs = installation_costs + counted_years * yearly_upkeeps[:, None]
     return CostMap(
         installation_costs=installation_costs,
         yearly_upkeeps=yearly_upkeeps,
         lambdas=voi / total_costs,
         break_even_installation=voi,
-        break_even_upkeep=voi / inflated_years,
+        break_even_upkeep=voi / counted_years,
         installation_cost=monitoring.details["installation_cost"],
-        yearly_upkeep=monitoring.details["upkeep_cost"] / inflated_years,
+        yearly_upkeep=monitoring.details["upkeep_cost"] / counted_years,
     )
 
 

@@ -4,6 +4,7 @@
 result. Its maths is in `ModalProcess`. Only `_marginal_likelihood` needs torch.
 """
 
+from voiopt.surrogates.emulator._simulation import error_modes, predict_mean
 from voiopt.surrogates.emulator._space_filling import space_filling
 from voiopt.surrogates.emulator._store import check_destination
 from voiopt.surrogates.emulator._surrogate import ExtrapolationWarning, Surrogate, load_surrogate
@@ -17,7 +18,9 @@ __all__ = [
     "Surrogate",
     "Validation",
     "check_destination",
+    "error_modes",
     "load_surrogate",
+    "predict_mean",
     "space_filling",
     "train",
     "train_from_table",

@@ -59,6 +59,20 @@ class ModalProcess:
         variance = np.vstack([self._variance(block) for block in _blocks(points)])
         return self._calibration * np.sqrt(variance)
 
+    def error_modes(self, points: Floats) -> Floats:
+        """Return the errors at k points as independent modes of unit variance, (modes, k, m).
+
+        They come to `sd`. A mode's noise and what the modes miss count as the same at every point.
+        """
+        shape = (len(points), len(self.centre))
+        truncation = np.diag(np.sqrt(self.truncation_variance))
+        parts = [np.broadcast_to(truncation[:, None], (len(truncation), *shape))]
+        for mode, pattern in zip(self.modes, self.basis, strict=True):
+            variances, shapes = np.linalg.eigh(mode.covariance(points) + mode.noise)
+            amplitudes = (shapes * np.sqrt(np.maximum(variances, 0))).T
+            parts.append(amplitudes[..., None] * pattern)
+        return self._calibration * np.concatenate(parts)
+
     def mode_weights(self) -> Floats:
         """Return the variance that each mode gives the standardised outputs in all, shape (r,)."""
         return ((self.basis / self.scale) ** 2).sum(axis=1)

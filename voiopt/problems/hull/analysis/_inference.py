@@ -1,153 +1,159 @@
-"""From the readings to the probability of having passed the threshold, in two ways."""
+"""From a plan's readings to the posterior of the thickness loss."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from voiopt.core import Floats, Ints
-from voiopt.problems.hull.analysis._kernels import CurvePool, Likelihood, Schedule
-from voiopt.problems.hull.analysis._observation import ObservationModel
-from voiopt.problems.hull.analysis._reweighting import posterior_means
-from voiopt.problems.hull.model import DecisionLoss, HullModel, Plan, Singles
-from voiopt.sampling import sobol_grid
+from voiopt.problems.hull.analysis._cells import Cells, tabulate_cells
+from voiopt.problems.hull.analysis._components import LocalCurves, components_of
+from voiopt.problems.hull.analysis._emphasis import Emphasis
+from voiopt.problems.hull.analysis._filtering import Posterior, run_filter
+from voiopt.problems.hull.analysis._gaussian_sum import Thresholds
+from voiopt.problems.hull.analysis._kalman import Components, Queries
+from voiopt.problems.hull.analysis._local_draws import local_scores, scores_about
+from voiopt.problems.hull.analysis._observation import log_loss, observe
+from voiopt.problems.hull.analysis._outcomes import Evidence
+from voiopt.problems.hull.model import HullModel, Plan, loss_curves
+from voiopt.sampling import sobol_scores
 
-# Errors in a posterior cost the VoI only at second order, so a part of the prior curves will do.
-POOL_SIZE = 2**14
-# For the same reason, few curves need to carry weight.
-_EFFECTIVE_CURVES = 64
-# With fewer than this, a posterior is too sure of itself to judge its own actions.
-_TRUSTED_CURVES = 16
-# One visit's posterior has a single dimension, so it needs a smaller pool.
-_GRID_SIZE = 2**11
-# For the same reason, it needs fewer points that carry weight.
-_EFFECTIVE_GRID_POINTS = 16
+# The spread of C components in d dimensions is this times C to the power -1 / (d + 4).
+_SPREAD_FACTOR = 0.55
+_WIDEST_SPREAD = 0.9
+# Components share cells of the unknowns, since each cell costs many runs of the gauges' model.
+_COMPONENTS_PER_CELL = 4
+_MOST_CELLS = 128
 
 
-class Beliefs(NamedTuple):
-    """What the readings of O outcomes say of one threshold.
+@dataclass(frozen=True)
+class Resolution:
+    """How finely the prior is split: into `count` components, with an sd of `spread` times its."""
 
-    Attributes:
-        probabilities: The probability of having passed it, shape (O, D). It is NaN at a date
-            whose decision the readings cannot change.
-        excesses: As in `DecisionLoss.score`, or None if the posterior cannot be trusted to give it.
-        effective_curves: The median effective number of curves behind a posterior.
+    count: int
+    spread: float
+
+    def coarser(self) -> "Resolution":
+        """Return a resolution whose components have twice the variance."""
+        return Resolution(self.count // 4, min(self.spread * 2**0.5, _WIDEST_SPREAD))
+
+
+def resolution_of(model: HullModel, count: int) -> Resolution:
+    """Return the spread at which `count` components still overlap enough."""
+    settings = model.settings
+    laws = [*settings.corrosion.priors.values(), *settings.gauges.unknowns.values()]
+    dimensions = sum(law.sd > 0 for law in laws)
+    return Resolution(count, _SPREAD_FACTOR * count ** (-1 / (dimensions + 4)))
+
+
+class Inference:
+    """Infers the curve, the unknowns and the surrogate's error together.
+
+    Args:
+        emphasis: Where the components are dense. Without it they follow the prior.
+        worst_so_far: Whether the target is the greatest loss up to each date, or that date's own.
     """
 
-    probabilities: Floats
-    excesses: Floats | None
-    effective_curves: float
+    def __init__(
+        self,
+        model: HullModel,
+        resolution: Resolution,
+        emphasis: Emphasis | None,
+        *,
+        worst_so_far: bool,
+    ) -> None:
+        self._model = model
+        self._resolution = resolution
+        self._emphasis = emphasis
+        self._worst_so_far = worst_so_far
 
+    def with_emphasis(self, emphasis: Emphasis) -> "Inference":
+        """Return the same inference with its components elsewhere."""
+        other = Inference(self._model, self._resolution, emphasis, worst_so_far=self._worst_so_far)
+        other.cells = self.cells
+        return other
 
-class CurveInference:
-    """Fits one curve to all the visits that a decision knows of.
-
-    `losses` holds one loss for each threshold. They all have the same form and costs.
-    """
-
-    def __init__(self, model: HullModel, losses: list[DecisionLoss]) -> None:
-        self._decision = model.settings.decision
-        self._losses = losses
-        self._curves = model.prior_curves[:, :POOL_SIZE]
-        self._scaled_curves: dict[bool, Singles] = {}
-
-        # The quantities are each threshold's exceedance, followed by each one's excess.
-        self._compound = losses[0].compounds
-        self._quantities = np.array([loss.curve_exceedance[:, :POOL_SIZE] for loss in losses])
-        if not self._compound:
-            excesses = np.maximum(self._quantities - np.float32(losses[0].break_even), 0)
-            self._quantities = np.vstack([self._quantities, excesses])
-
-    def beliefs(
-        self, plan: Plan, observation: ObservationModel, likelihood: Likelihood
-    ) -> list[Beliefs]:
-        """Return the beliefs about each threshold."""
-        posterior = posterior_means(
-            self._pool(plan, observation),
-            self._schedule(plan),
-            likelihood,
-            effective_aim=_EFFECTIVE_CURVES,
-            compound=self._compound,
-        )
-        effective_curves = float(np.median(posterior.effective_curves))
-        is_trusted = not self._compound and effective_curves >= _TRUSTED_CURVES
-
-        threshold_count = len(self._losses)
-        beliefs = []
-        for index in range(threshold_count):
-            excesses = None
-            if is_trusted:
-                excesses = np.nan_to_num(posterior.means[:, threshold_count + index])
-            beliefs.append(Beliefs(posterior.means[:, index], excesses, effective_curves))
-        return beliefs
-
-    def _pool(self, plan: Plan, observation: ObservationModel) -> CurvePool:
-        # All sets of gauges share one scale, and a survey has another.
+    def of_curve(
+        self, plan: Plan, evidence: Evidence, *, known: Ints, dates: Ints, thresholds: Floats
+    ) -> Posterior:
+        """Return the posterior at `dates`, each after its first `known` visits. Shapes (Q,)."""
         uses_gauges = plan.strategy.uses_gauges
-        if uses_gauges not in self._scaled_curves:
-            self._scaled_curves[uses_gauges] = observation.scaled(self._curves).astype(np.float32)
-        return CurvePool(self._scaled_curves[uses_gauges], self._quantities)
+        components = self._gauge_components if uses_gauges else self._survey_components
+        queries = Queries(visits=plan.visits[: known[-1]], known=known, dates=dates)
+        observation = observe(self._model, plan, self.cells)
+        evidence = evidence.of_visits(slice(known[-1]))
+        return run_filter(components, observation, evidence, queries, self._normal(thresholds))
 
-    def _schedule(self, plan: Plan) -> Schedule:
-        date_count = self._decision.date_count
-        if self._decision.data == "all":
-            visits_known = np.full(date_count, len(plan.visits))
-        else:
-            visits_known = _visits_so_far(plan, date_count)
-
-        wanted = np.any([loss.undecided_dates for loss in self._losses], axis=0)
-        return Schedule(plan.visits, visits_known, wanted)
-
-
-class VisitInference:
-    """Infers each visit's thickness loss alone, under a flat prior, and keeps it until the next.
-
-    `losses` holds one loss for each threshold.
-    """
-
-    def __init__(self, model: HullModel, losses: list[DecisionLoss]) -> None:
-        self._date_count = model.settings.decision.date_count
-        self._losses = losses
-
-        # To the reweighting, the flat prior is a pool of curves that have a single date.
-        low, high = model.settings.date_prior
-        self._grid = low + (high - low) * sobol_grid(_GRID_SIZE)[None]
-        exceedance = [loss.exceedance(self._grid) for loss in losses]
-        self._exceedance = np.array(exceedance, dtype=np.float32)
-
-    def beliefs(
-        self, plan: Plan, observation: ObservationModel, likelihood: Likelihood
-    ) -> list[Beliefs]:
-        """Return the beliefs about each threshold."""
-        scaled_grid = observation.scaled(self._grid).astype(np.float32)
-        posterior = posterior_means(
-            CurvePool(scaled_grid, self._exceedance),
-            Schedule(visits=np.array([0]), visits_known=np.array([1]), wanted=np.array([True])),
-            _visits_as_outcomes(likelihood),
-            effective_aim=_EFFECTIVE_GRID_POINTS,
+    def of_each_visit(self, plan: Plan, evidence: Evidence, *, thresholds: Floats) -> Posterior:
+        """Return the posterior at each visit from its own readings alone, under z1's flat prior."""
+        outcome_count, visit_count, gauge_count = evidence.readings.shape
+        squares = evidence.repeat_squares
+        visits_as_outcomes = Evidence(
+            readings=evidence.readings.reshape(-1, 1, gauge_count),
+            repeat_squares=None if squares is None else squares.reshape(-1, 1),
         )
-        effective_curves = float(np.median(posterior.effective_curves))
-        by_visit = posterior.means.reshape(-1, len(plan.visits), len(self._losses))
+        posterior = run_filter(
+            self._flat_components,
+            observe(self._model, plan, self.cells),
+            visits_as_outcomes,
+            Queries(visits=np.array([0]), known=np.array([1]), dates=np.array([0])),
+            self._normal(thresholds),
+        )
+        shape = (outcome_count, visit_count)
+        return Posterior._make(part.reshape(*part.shape[:-2], *shape) for part in posterior)
 
-        visits_so_far = _visits_so_far(plan, self._date_count)
-        unvisited = visits_so_far == 0
-        beliefs = []
-        for index, loss in enumerate(self._losses):
-            exceedance = by_visit[:, visits_so_far - 1, index].T
-            exceedance[unvisited] = loss.curve_exceedance[unvisited].mean(axis=1, keepdims=True)
-            probabilities = loss.accumulate(exceedance).T
-            beliefs.append(Beliefs(probabilities, excesses=None, effective_curves=effective_curves))
-        return beliefs
+    @cached_property
+    def cells(self) -> Cells:
+        """The gauges' readings in each cell of the unknowns."""
+        unknowns = self._model.settings.gauges.unknowns
+        centres = np.zeros((1, len(unknowns)))
+        if any(law.sd for law in unknowns.values()):
+            count = min(self._resolution.count // _COMPONENTS_PER_CELL, _MOST_CELLS)
+            centres = sobol_scores(len(unknowns), count, np.random.default_rng(0))
+        return tabulate_cells(self._model, centres, self._resolution.spread)
+
+    def _normal(self, thresholds: Floats) -> Thresholds:
+        return Thresholds(thresholds, thresholds * self._model.settings.decision.threshold_cov)
+
+    def _local_curves(self) -> LocalCurves:
+        count = self._resolution.count
+        if self._emphasis is None:
+            chosen = np.arange(count)
+            weights = np.ones(count)
+        else:
+            chosen, weights = self._emphasis.draw(_midpoints(count))
+
+        centres = self._model.prior_scores[chosen]
+        scores = scores_about(centres, local_scores(centres.shape[1]), self._resolution.spread)
+        losses = loss_curves(self._model.settings, scores.reshape(-1, centres.shape[1]))
+        losses = losses.T.reshape(count, scores.shape[1], -1)
+        target = np.maximum.accumulate(losses, axis=2) if self._worst_so_far else losses
+        return LocalCurves(weights, signal=losses, target=target)
+
+    @cached_property
+    def _gauge_components(self) -> Components:
+        positions_of = self._model.gauges.nodes.positions
+        return components_of(self._local_curves(), positions_of, cell_count=self.cells.count)
+
+    @cached_property
+    def _survey_components(self) -> Components:
+        curves = self._local_curves()
+        logarithms = curves._replace(signal=log_loss(curves.signal))
+        return components_of(logarithms, positions_of=np.asarray, cell_count=1)
+
+    @cached_property
+    def _flat_components(self) -> Components:
+        """The flat prior, as a curve with a single date. It needs fewer components."""
+        count = self._resolution.count // 2
+        centres = ndtri(_midpoints(count))[:, None]
+        scores = scores_about(centres, local_scores(1), self._resolution.spread)
+        low, high = self._model.settings.date_prior
+        losses = low + (high - low) * ndtr(scores)
+        curves = LocalCurves(np.ones(count), signal=losses, target=losses)
+        positions_of = self._model.gauges.nodes.positions
+        return components_of(curves, positions_of, cell_count=self.cells.count)
 
 
-def _visits_so_far(plan: Plan, date_count: int) -> Ints:
-    """Count the visits up to and including each date, shape (D,)."""
-    return np.searchsorted(plan.visits, np.arange(date_count), side="right")
-
-
-def _visits_as_outcomes(likelihood: Likelihood) -> Likelihood:
-    """Turn O outcomes of V visits into O × V outcomes of one."""
-    _, visit_count, level_count, power_count = likelihood.polynomials.shape
-    return Likelihood(
-        polynomials=likelihood.polynomials.reshape(-1, 1, level_count, power_count),
-        level_log_weights=np.repeat(likelihood.level_log_weights, visit_count, axis=0),
-    )
+def _midpoints(count: int) -> Floats:
+    return (np.arange(count) + 0.5) / count

@@ -6,17 +6,17 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from voiopt.core import Floats
-from voiopt.problems.hull.analysis._evidence import simulate_evidence
-from voiopt.problems.hull.analysis._kernels import CurvePool, Schedule
-from voiopt.problems.hull.analysis._observation import ObservationModel, observation_model
+from voiopt.execution import serial_blas
+from voiopt.problems.hull.analysis._inference import Inference, resolution_of
 from voiopt.problems.hull.analysis._outcomes import Outcomes
-from voiopt.problems.hull.analysis._reweighting import posterior_means
-from voiopt.problems.hull.model import HullModel, Plan, draw_prior_curves
+from voiopt.problems.hull.model import GaugeModel, HullModel, Plan
+from voiopt.sampling import sobol_scores
 
-# Dates × curves in the pool, which bounds its memory.
-_POOL_CELLS = 2**23
-# A standard deviation needs more curves than a decision does.
-_EFFECTIVE_CURVES = 256
+# A standard deviation needs this many times the components that a decision does.
+_REFINEMENT = 4
+# The scatter is taken over this many draws of the loads and the unknowns.
+_DRAWS = 1024
+_POLYNOMIAL_DEGREE = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,49 +34,47 @@ class Posteriors:
     mean_reading: list[Polynomial]
 
 
-def sample_posteriors(
-    model: HullModel, outcomes: Outcomes, plan: Plan, *, count: int
-) -> Posteriors:
-    """Return the posteriors of the first `count` outcomes, under a plan that infers the curve."""
-    dates = model.settings.decision.dates
-    first = slice(count)
-    observation = observation_model(model, plan)
-    evidence = simulate_evidence(outcomes, plan, observation)
-    with_hindsight = Schedule(
-        visits=plan.visits,
-        visits_known=np.full(len(dates), len(plan.visits)),
-        wanted=np.ones(len(dates), dtype=bool),
-    )
+def sample_posteriors(model: HullModel, plan: Plan, *, count: int) -> Posteriors:
+    """Return the posteriors of `count` futures from the prior, under a plan that infers a curve."""
+    decision = model.settings.decision
+    outcomes = Outcomes(model, model.outcome_count, emphasis=None, kept=count)
+    evidence = outcomes.evidence(plan, telling_direction=np.ones(max(len(plan.gauges), 1)))
 
-    posterior = posterior_means(
-        _moment_pool(model, observation),
-        with_hindsight,
-        evidence.likelihood.of_outcomes(first),
-        effective_aim=_EFFECTIVE_CURVES,
-    )
-    mean, mean_square = posterior.means.swapaxes(0, 1)
-    variance = np.maximum(mean_square - mean**2, 0)
+    component_count = min(_REFINEMENT * model.settings.sampling.components, model.most_components)
+    inference = Inference(model, resolution_of(model, component_count), None, worst_so_far=False)
+    with serial_blas():
+        posterior = inference.of_curve(
+            plan,
+            evidence,
+            known=np.full(decision.date_count, len(plan.visits)),
+            dates=np.arange(decision.date_count),
+            thresholds=np.empty(0),
+        )
 
     gauges = model.gauges
+    losses = gauges.nodes.losses()
+    mean_reading = [
+        Polynomial.fit(losses, gauges.mean[:, gauge], _POLYNOMIAL_DEGREE) for gauge in plan.gauges
+    ]
     return Posteriors(
-        dates=dates,
-        true=outcomes.curves.T[first],
-        mean=mean,
-        sd=np.sqrt(variance),
-        effective_curves=posterior.effective_curves,
-        visits=dates[plan.visits],
-        readings=evidence.readings[first],
-        scatter=gauges.scatter_of(plan.gauges),
-        mean_reading=[Polynomial(gauges.mean[:, gauge], gauges.span) for gauge in plan.gauges],
+        dates=decision.dates,
+        true=outcomes.curves.T,
+        mean=posterior.mean,
+        sd=posterior.sd,
+        effective_curves=posterior.effective_curves[:, -1],
+        visits=decision.dates[plan.visits],
+        readings=evidence.readings,
+        scatter=_scatter(gauges, decision.threshold)[np.ix_(plan.gauges, plan.gauges)],
+        mean_reading=mean_reading,
     )
 
 
-def _moment_pool(model: HullModel, observation: ObservationModel) -> CurvePool:
-    """Return as many curves as fit, with the thickness loss and its square as the quantities."""
-    # The dates are rounded up to a power of two, since the pool's size must be one.
-    rounded_dates = 2 ** (model.settings.decision.date_count - 1).bit_length()
-    curves = draw_prior_curves(model.settings, _POOL_CELLS // rounded_dates)
-    return CurvePool(
-        scaled_losses=observation.scaled(curves).astype(np.float32),
-        quantities=np.array([curves, curves**2], dtype=np.float32),
+def _scatter(gauges: GaugeModel, loss: float) -> Floats:
+    """Return the covariance that the loads and the unknowns give at this loss, shape (G, G)."""
+    load_count = len(gauges.settings.loads)
+    dimensions = load_count + len(gauges.settings.unknowns) + 1
+    scores = sobol_scores(dimensions, _DRAWS, np.random.default_rng(0))
+    readings = gauges.read(
+        np.array(loss), loads=scores[:, :load_count], unknowns=scores[:, load_count:-1]
     )
+    return np.atleast_2d(np.cov(readings, rowvar=False))

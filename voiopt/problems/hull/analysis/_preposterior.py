@@ -1,104 +1,239 @@
-"""The pre-posterior analysis: simulate a plan's readings, infer from them, and score the acts."""
+"""The pre-posterior analysis: simulate a plan's readings, infer from them, and score the acts.
 
+The acts are scored against the simulated truth, so an owner who infers the same way earns the VoI.
+Whatever the inference simplifies can only lower it, and the error holds an estimate of how far.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from voiopt.core import Floats
 from voiopt.execution import serial_blas
-from voiopt.problems.hull.analysis._evidence import simulate_evidence
-from voiopt.problems.hull.analysis._inference import (
-    POOL_SIZE,
-    Beliefs,
-    CurveInference,
-    VisitInference,
-)
-from voiopt.problems.hull.analysis._observation import observation_model
-from voiopt.problems.hull.analysis._outcomes import REPLICATES, Outcomes
-from voiopt.problems.hull.model import DecisionLoss, HullModel, Plan, decision_loss
-from voiopt.sampling import replicate_means, standard_error
+from voiopt.problems.hull.analysis._accuracy import Errors
+from voiopt.problems.hull.analysis._emphasis import Emphasis
+from voiopt.problems.hull.analysis._estimates import sampling_error
+from voiopt.problems.hull.analysis._every_date import EveryDate
+from voiopt.problems.hull.analysis._inference import Inference, resolution_of
+from voiopt.problems.hull.analysis._load_shape import LoadShape
+from voiopt.problems.hull.analysis._outcomes import Evidence, Outcomes
+from voiopt.problems.hull.analysis._repair_rule import RuleScorer, look_ahead
+from voiopt.problems.hull.analysis._rough_values import RoughEveryDate, RoughOnce, RoughValues
+from voiopt.problems.hull.analysis._rule_summary import best_probability, summarise
+from voiopt.problems.hull.model import DecisionLoss, HullModel, LossOnce, Plan
+
+# A search tries many rules on one plan's readings. Each plan's scorers take several MB.
+_CACHED_PLANS = 8
+# A rule that loses by this many errors is surely worth nothing.
+_SURELY = 3
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlanValue:
-    """What a plan is worth for one threshold.
+    """What a plan is worth.
 
     Attributes:
-        voi_by_date: The VoI of each date's decision, shape (D,).
-        voi_se: The standard error of their sum.
-        effective_curves: The median effective number of curves behind a posterior, if any.
+        effective_curves: The median effective number of components behind a posterior, if any.
+        details: What else this form of loss has to say, as data for JSON.
     """
 
-    voi_by_date: Floats
-    voi_se: float
-    effective_curves: float | None
-
-    @property
-    def voi(self) -> float:
-        """The VoI over all dates."""
-        return float(self.voi_by_date.sum())
+    voi: float
+    errors: Errors = field(default_factory=Errors)
+    effective_curves: float | None = None
+    details: dict[str, Any]
 
 
-class Analysis:
-    """Values plans on shared outcomes, for one threshold or for several at once.
+class Analysis(ABC):
+    """Values plans on shared outcomes.
 
     Attributes:
-        losses: The decision's loss for each threshold.
-        outcomes: The simulated futures.
+        loss: The prior analysis.
+        rough: Rough values of the same plans.
+        inference: What an owner who follows the advice would use.
     """
 
-    def __init__(self, model: HullModel, thresholds: Sequence[float]) -> None:
+    loss: DecisionLoss | LossOnce
+    rough: RoughValues
+
+    def __init__(self, model: HullModel) -> None:
         self._model = model
         decision = model.settings.decision
-        curves = model.prior_curves
-        self.losses = [decision_loss(decision, threshold, curves) for threshold in thresholds]
-        self.outcomes = Outcomes(model.settings, curves[:, :POOL_SIZE])
-        self._curve_inference = CurveInference(model, self.losses)
-        self._visit_inference = VisitInference(model, self.losses)
+        self._emphasis = Emphasis(model, decision.threshold)
+        self._outcomes = Outcomes(model, model.outcome_count, self._emphasis)
 
-    def values(self, plan: Plan) -> list[PlanValue]:
-        """Return the plan's value for each threshold."""
+        resolution = resolution_of(model, model.settings.sampling.components)
+        rises = decision.exceedance == "first-passage"
+        self.inference = Inference(model, resolution, self._emphasis, worst_so_far=rises)
+        self._coarse = Inference(model, resolution.coarser(), self._emphasis, worst_so_far=rises)
+
+    @abstractmethod
+    def value(self, plan: Plan) -> PlanValue:
+        """Return the plan's value."""
+
+    def _evidence(self, plan: Plan) -> Evidence:
+        return self._outcomes.evidence(plan, self.rough.linear.telling_direction(plan))
+
+    def _errors(self, plan: Plan, voi: float, *, fine: Floats, coarse: Floats) -> Errors:
+        """Return the error of `voi`, given each outcome's gain under both inferences: (O,)."""
+        evpi = self.loss.evpi
+        room = abs(evpi - voi)
+        # The coarse components have twice the variance, so they lose about twice as much.
+        differences = fine - coarse
+        beyond_chance = max(differences.mean(), 0) ** 2 - sampling_error(differences) ** 2
+        return Errors(
+            sampling=sampling_error(fine),
+            prior=self._evpi_error * min(abs(voi / evpi), 1) if evpi else 0.0,
+            resolution=min(max(beyond_chance, 0) ** 0.5, room),
+            load_shape=min(self._load_shape_gain(plan, voi), room),
+        )
+
+    def _load_shape_gain(self, plan: Plan, voi: float) -> float:
+        sharpening = self._load_shape.sharpening(plan, self.rough.linear.telling_direction(plan))
+        if sharpening == 1:
+            return 0.0
+        usual = self.rough.voi(plan)
+        gain = max(self.rough.voi(plan, sharpening=sharpening) - usual, 0)
+        return gain * abs(voi) / usual if usual > gain else gain
+
+    @cached_property
+    def _load_shape(self) -> LoadShape:
+        return LoadShape(self._model)
+
+    @cached_property
+    def _evpi_error(self) -> float:
+        return sampling_error(self.loss.perfect_gains)
+
+
+class EveryDateAnalysis(Analysis):
+    """The analysis under the paper's loss."""
+
+    loss: DecisionLoss
+
+    def __init__(self, model: HullModel) -> None:
+        super().__init__(model)
+        self._scorer = EveryDate(model, [model.settings.decision.threshold])
+        (self.loss,) = self._scorer.losses
+        self.rough = RoughEveryDate(model)
+
+    def value(self, plan: Plan) -> PlanValue:
         if plan.reads_nothing:
-            zeros = np.zeros(self._model.settings.decision.date_count)
-            worthless = PlanValue(voi_by_date=zeros, voi_se=0.0, effective_curves=None)
-            return [worthless for _ in self.losses]
+            zeros = [0.0] * self._model.settings.decision.date_count
+            return PlanValue(voi=0.0, details={"voi_by_date": zeros})
 
-        inference = self._curve_inference if plan.strategy.infers_curve else self._visit_inference
         with serial_blas():
-            observation = observation_model(self._model, plan)
-            evidence = simulate_evidence(self.outcomes, plan, observation)
-            by_threshold = inference.beliefs(plan, observation, evidence.likelihood)
-            return [
-                _value_of(beliefs, loss, self.outcomes)
-                for beliefs, loss in zip(by_threshold, self.losses, strict=True)
-            ]
+            evidence = self._evidence(plan)
+            fine = self._scorer.gains(plan, self.inference, self._outcomes, evidence)
+            coarse = self._scorer.gains(plan, self._coarse, self._outcomes, evidence)
+            voi_by_date = self.loss.usable(fine.by_outcome[0].mean(axis=0))
+            voi = float(voi_by_date.sum())
+            errors = self._errors(
+                plan,
+                voi,
+                fine=fine.by_outcome[0].sum(axis=1),
+                coarse=coarse.by_outcome[0].sum(axis=1),
+            )
+        return PlanValue(
+            voi=voi,
+            errors=errors,
+            effective_curves=fine.effective_curves,
+            details={"voi_by_date": voi_by_date.tolist()},
+        )
+
+    def voi_by_threshold(
+        self, plans: Sequence[Plan], thresholds: Sequence[float], *, outcome_count: int
+    ) -> Floats:
+        """Return the VoI at each date, shape (plans, thresholds, D). Thresholds are in mm."""
+        model = self._model
+        scorer = EveryDate(model, thresholds)
+        # The highest threshold is passed most rarely.
+        emphasis = Emphasis(model, max(thresholds))
+        outcomes = Outcomes(model, outcome_count, emphasis)
+        inference = self.inference.with_emphasis(emphasis)
+
+        voi = np.zeros((len(plans), len(thresholds), model.settings.decision.date_count))
+        for by_threshold, plan in zip(voi, plans, strict=True):
+            if plan.reads_nothing:
+                continue
+            with serial_blas():
+                evidence = outcomes.evidence(plan, self.rough.linear.telling_direction(plan))
+                means = scorer.gains(plan, inference, outcomes, evidence).by_outcome.mean(axis=1)
+            for index, loss in enumerate(scorer.losses):
+                by_threshold[index] = loss.usable(means[index])
+        return voi
 
 
-def voi_by_threshold(
-    model: HullModel, plans: Sequence[Plan], thresholds: Sequence[float]
-) -> Floats:
-    """Return the VoI at each date, shape (plans, thresholds, D). Thresholds are in mm."""
-    analysis = Analysis(model, thresholds)
-    by_plan = [analysis.values(plan) for plan in plans]
-    return np.array([[value.voi_by_date for value in values] for values in by_plan])
+class OnceAnalysis(Analysis):
+    """The analysis under an owner's loss."""
+
+    loss: LossOnce
+
+    def __init__(self, model: HullModel) -> None:
+        super().__init__(model)
+        decision = model.settings.decision
+        self.loss = LossOnce(decision, decision.threshold, model.prior_curves)
+        self.rough = RoughOnce(model, self.loss)
+        self._scorers: dict[object, tuple[RuleScorer, RuleScorer]] = {}
+
+    def value(self, plan: Plan) -> PlanValue:
+        baseline = {
+            "prior_repair_year": self.loss.prior_repair_year,
+            "prior_failure_probability": self.loss.prior_failure_probability,
+        }
+        if plan.reads_nothing:
+            return PlanValue(voi=0.0, details=baseline)
+
+        scorer, coarse_scorer = self._scorers_of(plan)
+        gains = scorer.by_probability(plan.repair_probability)
+        coarse = coarse_scorer.by_probability(plan.repair_probability)
+        # An owner whose rule does worse than the baseline follows the baseline.
+        voi = min(max(gains.mean, 0.0), self.loss.evpi)
+        errors = self._errors(plan, voi, fine=gains.by_outcome, coarse=coarse.by_outcome)
+        errors = errors._replace(sampling=float(np.hypot(errors.sampling, gains.calibration_error)))
+        if gains.mean < -_SURELY * errors.total:
+            errors = Errors()
+
+        decision = self._model.settings.decision
+        years = decision.dates[plan.visits]
+        summary = summarise(scorer, gains, years=years, threshold=decision.threshold)
+        return PlanValue(
+            voi=voi,
+            errors=errors,
+            effective_curves=float(np.median(scorer.outlook.effective_curves[:, -1])),
+            details=baseline | asdict(summary),
+        )
+
+    def best_probability(self, plan: Plan) -> float:
+        """Return the `repair_probability` that suits a plan that makes a visit."""
+        scorer, _ = self._scorers_of(plan)
+        return best_probability(scorer)
+
+    def gains_by_probability(self, plan: Plan, probabilities: Floats) -> Floats:
+        """Return what each of these rules would save on the plan's readings."""
+        scorer, _ = self._scorers_of(plan)
+        return np.array([scorer.by_probability(each).mean for each in probabilities])
+
+    def _scorers_of(self, plan: Plan) -> tuple[RuleScorer, RuleScorer]:
+        """Return the scorers under the fine inference and the coarse one."""
+        key = (tuple(plan.gauges), plan.readings, tuple(plan.visits))
+        scorers = self._scorers.get(key)
+        if scorers is None:
+            with serial_blas():
+                evidence = self._evidence(plan)
+                fine = look_ahead(self._model, plan, self.inference, evidence)
+                coarse = look_ahead(self._model, plan, self._coarse, evidence)
+            scorers = (
+                RuleScorer(self.loss, self._outcomes, plan, fine),
+                RuleScorer(self.loss, self._outcomes, plan, coarse),
+            )
+            # Replacing the dict, and never changing it, is safe among threads.
+            self._scorers = dict([*self._scorers.items(), (key, scorers)][-_CACHED_PLANS:])
+        return scorers
 
 
-def _value_of(beliefs: Beliefs, loss: DecisionLoss, outcomes: Outcomes) -> PlanValue:
-    """Average over the outcomes what acting on `beliefs` saves."""
-    uninformed = np.isnan(beliefs.probabilities)
-    probabilities = np.where(uninformed, loss.prior_probabilities, beliefs.probabilities)
-    score = loss.score(probabilities, beliefs.excesses, outcomes.curves)
-
-    # Both the gains and the EVPI less the regrets are unbiased. The first scatters less for weak
-    # readings and the second for sharp ones, so each date takes the steadier.
-    evpi_less_regrets = np.where(uninformed, 0, loss.evpi_by_date - score.regrets)
-    gains_are_steadier = score.gains.std(axis=0) <= evpi_less_regrets.std(axis=0)
-    gains = np.where(gains_are_steadier, score.gains, evpi_less_regrets)
-
-    by_replicate = replicate_means(gains.sum(axis=1), replicates=REPLICATES)
-    return PlanValue(
-        voi_by_date=loss.usable(gains.mean(axis=0)),
-        voi_se=float(standard_error(by_replicate)),
-        effective_curves=beliefs.effective_curves,
-    )
+def analysis_of(model: HullModel) -> Analysis:
+    """Return the analysis for the problem's form of loss."""
+    return OnceAnalysis(model) if model.settings.decision.pays_once else EveryDateAnalysis(model)

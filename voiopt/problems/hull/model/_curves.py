@@ -1,6 +1,7 @@
 """Thickness loss over time, under the prior."""
 
 import numpy as np
+from scipy.special import ndtr
 
 from voiopt.core import Floats, InputError, require_arguments
 from voiopt.problems.hull.model._schema import HullSettings
@@ -10,11 +11,15 @@ from voiopt.sampling import draw_named, sobol_scores
 _PRIOR_STREAM = 0
 
 
-def draw_prior_curves(settings: HullSettings, count: int) -> Floats:
-    """Return `count` curves in mm, shape (D, count). Every first 2ⁿ of them are evenly spread."""
+def draw_prior_scores(settings: HullSettings, count: int) -> Floats:
+    """Return the normal scores of `count` curves' parameters. Every 2ⁿ in a row are even."""
     rng = np.random.default_rng([settings.sampling.seed, _PRIOR_STREAM])
-    scores = sobol_scores(len(settings.corrosion.priors), count, rng)
-    return loss_curves(settings, scores)
+    return sobol_scores(len(settings.corrosion.priors), count, rng)
+
+
+def chance_of_passing(losses: Floats, threshold: float, cov: float) -> Floats:
+    """Return the probability that a normal threshold, of this mean and CoV, is below `losses`."""
+    return ndtr((losses / threshold - 1) / cov)
 
 
 def loss_curves(settings: HullSettings, scores: Floats) -> Floats:

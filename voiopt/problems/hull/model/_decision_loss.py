@@ -1,4 +1,4 @@
-"""The expected cost of the decision at each date, for one threshold on the thickness loss."""
+"""The paper's loss: a decision at every date, which changes none of the later ones."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -6,24 +6,24 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr
 
 from voiopt.core import Bools, Floats
+from voiopt.problems.hull.model._curves import chance_of_passing
 from voiopt.problems.hull.model._schema import Decision
 
 Singles = NDArray[np.float32]
 
 
 class Score(NamedTuple):
-    """How the actions that follow the readings do in each outcome, at each date: shape (O, D).
+    """What is saved in each outcome at each date, compared with acting on the prior: (O, D).
 
     Attributes:
-        gains: What they save, compared with acting on the prior.
-        regrets: What they lose, compared with knowing the curve.
+        gains: By acting on the readings.
+        perfect_gains: By knowing the curve.
     """
 
     gains: Floats
-    regrets: Floats
+    perfect_gains: Floats
 
 
 class DecisionLoss(ABC):
@@ -46,7 +46,7 @@ class DecisionLoss(ABC):
         self._threshold = threshold
         self._threshold_cov = decision.threshold_cov
 
-        inflation = decision.inflation_factors
+        inflation = decision.cost_factors
         repair = decision.repair_line
         self._failure_costs = decision.failure_cost * inflation
         self.break_even = repair.break_even_probability
@@ -70,14 +70,11 @@ class DecisionLoss(ABC):
         """Whether readings could change the expected loss at each date, shape (D,)."""
 
     @abstractmethod
-    def score(self, probabilities: Floats, excesses: Floats | None, true_curves: Floats) -> Score:
-        """Score the actions that posterior probabilities lead to.
+    def score(self, probabilities: Floats, true_curves: Floats) -> Score:
+        """Score the actions that posterior probabilities lead to, against the truth.
 
         Args:
             probabilities: p given each outcome's readings, shape (O, D).
-            excesses: The posterior mean of how far `exceedance` is above `break_even`, shape
-                (O, D). Without it the actions are scored against the truth, which scatters more
-                but needs no sound posterior.
             true_curves: Each outcome's thickness loss in mm, shape (D, O).
         """
 
@@ -98,12 +95,24 @@ class DecisionLoss(ABC):
     @cached_property
     def evpi_by_date(self) -> Floats:
         """The value of knowing the curve, though not the threshold, shape (D,)."""
-        given_curve = self.accumulate(self.curve_exceedance.astype(float)).T
-        perfect_loss = self.expected(given_curve).mean(axis=0)
-        return self.expected(self.prior_probabilities) - perfect_loss
+        return self._gains_of_knowing(self.curve_exceedance.astype(float)).mean(axis=0)
+
+    @property
+    def evpi(self) -> float:
+        """The same over all dates."""
+        return float(self.evpi_by_date.sum())
+
+    @property
+    def perfect_gains(self) -> Floats:
+        """What knowing each prior curve would save over all dates, shape (N,)."""
+        return self._gains_of_knowing(self.curve_exceedance.astype(float)).sum(axis=1)
+
+    @abstractmethod
+    def _gains_of_knowing(self, exceedance: Floats) -> Floats:
+        """Return what knowing curves of this `exceedance`, (D, n), saves: shape (n, D)."""
 
     def _chance_threshold_is_below(self, losses: Floats) -> Floats:
-        return ndtr((losses / self._threshold - 1) / self._threshold_cov)
+        return chance_of_passing(losses, self._threshold, self._threshold_cov)
 
 
 class FirstPassageLoss(DecisionLoss):
@@ -124,21 +133,18 @@ class FirstPassageLoss(DecisionLoss):
         may_repair = self.curve_exceedance.max(axis=1) > self.break_even
         return may_wait & may_repair
 
-    def score(self, probabilities: Floats, excesses: Floats | None, true_curves: Floats) -> Score:
-        if excesses is None:
-            margins = self.exceedance(true_curves).T - self.break_even
-            excesses = np.maximum(margins, 0)
-        else:
-            margins = probabilities - self.break_even
+    def score(self, probabilities: Floats, true_curves: Floats) -> Score:
+        exceedance = self.exceedance(true_curves)
+        return Score(self._gains(probabilities, exceedance.T), self._gains_of_knowing(exceedance))
 
-        repairs = probabilities > self.break_even
+    def _gains_of_knowing(self, exceedance: Floats) -> Floats:
+        return self._gains(exceedance.T, exceedance.T)
+
+    def _gains(self, believed: Floats, true: Floats) -> Floats:
+        """Return what acting on the `believed` probabilities saves. Shapes (n, D)."""
+        repairs = (believed > self.break_even).astype(float)
         prior_repairs = self.prior_probabilities > self.break_even
-        repair_savings = self.saving_slopes * margins
-        savings = repair_savings * repairs
-        return Score(
-            gains=savings - repair_savings * prior_repairs,
-            regrets=self.saving_slopes * excesses - savings,
-        )
+        return self.saving_slopes * (true - self.break_even) * (repairs - prior_repairs)
 
     def usable(self, voi_by_date: Floats) -> Floats:
         # An owner ignores the readings at a date where they mislead, as z1's can.
@@ -160,14 +166,14 @@ class IndependentDatesLoss(DecisionLoss):
     def undecided_dates(self) -> Bools:
         return np.ones(len(self.prior_probabilities), dtype=bool)
 
-    def score(self, probabilities: Floats, excesses: Floats | None, true_curves: Floats) -> Score:
+    def score(self, probabilities: Floats, true_curves: Floats) -> Score:
         # Eq. 17 is not an expectation, so there is no true loss to score an action against.
-        true_probabilities = self.accumulate(self.exceedance(true_curves)).T
-        posterior_loss = self.expected(probabilities)
-        return Score(
-            gains=self.expected(self.prior_probabilities) - posterior_loss,
-            regrets=posterior_loss - self.expected(true_probabilities),
-        )
+        gains = self.expected(self.prior_probabilities) - self.expected(probabilities)
+        return Score(gains, self._gains_of_knowing(self.exceedance(true_curves)))
+
+    def _gains_of_knowing(self, exceedance: Floats) -> Floats:
+        given_curve = self.accumulate(exceedance).T
+        return self.expected(self.prior_probabilities) - self.expected(given_curve)
 
     def usable(self, voi_by_date: Floats) -> Floats:
         # Under Eq. 17 the VoI can truly be negative, or above the EVPI.

@@ -1,149 +1,160 @@
-"""What the gauges read: a smooth mean in the thickness loss, and scatter that they share."""
+"""What the gauges read, given the thickness loss, the loads and the unknowns."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from voiopt.core import Floats, InputError
+from voiopt.problems.hull.model._nodes import Nodes
 from voiopt.problems.hull.model._predictor import Predictor, read_predictor
 from voiopt.problems.hull.model._schema import Gauges
-from voiopt.sampling import Distribution, as_distribution, draw_named, sobol_scores
+from voiopt.sampling import Distribution, draw_named, sobol_scores
 from voiopt.surrogates import ExtrapolationWarning, Surrogate
+from voiopt.surrogates.emulator import error_modes
 
-# The scatter between gauges is a full matrix.
+# Every simulated visit holds a reading of each.
 _MAX_GAUGES = 200
-# The user's model is run at this many losses, which is well above the polynomial's degree.
-_NODE_COUNT = 13
-# At each of those losses, it is run on this many draws of its other inputs.
+# The summary is taken over this many draws of the loads and the unknowns.
 _DRAWS = 128
-# Every further degree slows the inference.
-_HIGHEST_DEGREE = 8
-# The degree rises until the polynomial misses the mean readings by less than this share.
-_MISFIT_AIM = 1e-4
+# A slope is taken over this share of the nodes' scale, to either side.
+_SLOPE_STEP = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
 class GaugeModel:
-    """The readings of G gauges at one visit, before the noise of the instrument.
+    """The readings of G gauges, before the noise of the instrument.
 
     Attributes:
-        names: The names of the gauges.
-        span: The range of thickness losses that the model covers, in mm.
-        mean: Coefficients of the mean in powers of `scaled(loss)`, shape (degree + 1, G).
-        misfit: How far that polynomial misses the user's model, as a share of the readings' range.
-        scatter: The covariance of what does not average out over a visit, shape (G, G).
-        lasting_scatter: The part of `scatter` that bounds the errors that last, shape (G, G).
-        surrogate: The user's model, if it is a surrogate.
+        nodes: The thickness losses at which they are tabulated.
+        mean: The mean readings there, shape (nodes, G).
+        misfit: How far a cubic between the nodes misses the mean, as an RMS, shape (G,).
+        lasting_error: The surrogate's error along the nodes, as independent modes of unit
+            variance, shape (modes, nodes, G).
+        fresh_error: The sd of the rest of its error, which changes with the loads, shape (G,).
         model_warnings: What the user's model warned of, each message once.
     """
 
-    names: list[str]
-    span: tuple[float, float]
+    settings: Gauges
+    predictor: Predictor
+    nodes: Nodes
     mean: Floats
-    misfit: float
-    scatter: Floats
-    lasting_scatter: Floats
-    surrogate: Surrogate | None
+    misfit: Floats
+    lasting_error: Floats
+    fresh_error: Floats
     model_warnings: list[str]
 
-    def scaled(self, losses: Floats) -> Floats:
-        """Map thickness losses from the span onto -1 to 1."""
-        low, high = self.span
-        return np.clip((2 * losses - low - high) / (high - low), -1, 1)
+    @property
+    def names(self) -> list[str]:
+        """The names of the gauges."""
+        return self.predictor.names
+
+    @property
+    def surrogate(self) -> Surrogate | None:
+        """The user's model, if it is a surrogate."""
+        return self.predictor.surrogate
+
+    def read(self, losses: Floats, *, loads: Floats | None, unknowns: Floats) -> Floats:
+        """Run the user's model. The arguments broadcast, and the result has a last axis of G.
+
+        Args:
+            losses: In mm. Those beyond the nodes count as the nearest node.
+            loads: Normal scores with a last axis for the loads, or None for their means.
+            unknowns: The same for the unknowns.
+        """
+        losses = np.clip(losses, *self.nodes.span)
+        inputs = _inputs(self.settings, losses, loads=loads, unknowns=unknowns)
+        return _predict(self.predictor, inputs)
 
     def slopes(self, loss: float) -> Floats:
         """Return each gauge's change of reading per mm at this thickness loss, shape (G,)."""
-        derivative = polynomial.polyder(self.mean)
-        scaled_slopes = polynomial.polyval(self.scaled(np.array(loss)), derivative)
-        return scaled_slopes * 2 / np.ptp(self.span)
-
-    def scatter_of(self, gauges: list[int]) -> Floats:
-        """Return the scatter of the g gauges at these positions, shape (g, g)."""
-        return self.scatter.take(gauges, axis=0).take(gauges, axis=1)
+        step = _SLOPE_STEP * self.nodes.scale
+        below, above = self.nodes.weights(np.array([loss - step, loss + step])) @ self.mean
+        return (above - below) / (2 * step)
 
 
-def fit_gauge_model(
-    gauges: Gauges, folder: Path, *, span: tuple[float, float], date_count: int
-) -> GaugeModel:
-    """Summarise the user's model over the thickness losses in `span`."""
+def read_gauge_model(gauges: Gauges, folder: Path, nodes: Nodes) -> GaugeModel:
+    """Read the user's model, and summarise it over the thickness losses of the nodes."""
     predictor = read_predictor(gauges, folder)
     gauge_count = len(predictor.names)
     if gauge_count > _MAX_GAUGES:
         raise InputError(f"gauges.model has {gauge_count} outputs. Keep it to {_MAX_GAUGES}.")
 
-    # Chebyshev nodes keep the polynomial from swinging near the ends of the span.
-    nodes = -np.cos(np.linspace(0, np.pi, _NODE_COUNT))
-    losses = span[0] + (nodes + 1) / 2 * np.ptp(span)
+    # The spare dimension serves a model that has no input but the loss.
+    load_count = len(gauges.loads)
+    dimensions = load_count + len(gauges.unknowns) + 1
+    scores = sobol_scores(dimensions, _DRAWS, np.random.default_rng(0))
+    nodes_and_midpoints = nodes.losses(np.arange(2 * nodes.count - 1) / 2)
+    inputs = _inputs(
+        gauges,
+        nodes_and_midpoints[:, None],
+        loads=scores[:, :load_count],
+        unknowns=scores[:, load_count:-1],
+    )
+    means = _predict(predictor, inputs).mean(axis=1)
+    misses = nodes.weights(nodes_and_midpoints[1::2]) @ means[::2] - means[1::2]
+
+    model = GaugeModel(
+        settings=gauges,
+        predictor=predictor,
+        nodes=nodes,
+        mean=means[::2],
+        misfit=np.sqrt((misses**2).mean(axis=0)),
+        lasting_error=np.zeros((0, nodes.count, gauge_count)),
+        fresh_error=np.zeros(gauge_count),
+        model_warnings=[],
+    )
+    if predictor.surrogate is None:
+        return model
+    return _with_errors(model, predictor.surrogate, inputs)
+
+
+def _with_errors(model: GaugeModel, surrogate: Surrogate, inputs: dict[str, Floats]) -> GaugeModel:
+    """Add the surrogate's errors. `inputs` has a row of draws for each node and midpoint."""
+    at_nodes = {name: values[::2].ravel() for name, values in inputs.items()}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ExtrapolationWarning)
-        all_varied = _run_model(predictor, gauges, losses, held={})
-        unknowns_varied = _run_model(predictor, gauges, losses, held=gauges.loads)
-        loads_varied = _run_model(predictor, gauges, losses, held=gauges.unknowns)
-    messages = [str(warning.message) for warning in caught]
+        _, sd = surrogate.predict(at_nodes)
+    variance = (sd**2).reshape(model.nodes.count, _DRAWS, -1).mean(axis=1)
 
-    model_variances = (all_varied.model_sd**2).mean(axis=0)
-    lasting_covariance = unknowns_varied.covariance() + np.diag(model_variances)
-    # An error that lasts for D visits does no more harm than fresh ones of D times its variance.
-    lasting_scatter = date_count * lasting_covariance
-
-    mean, misfit = _fit_polynomial(nodes, all_varied.readings.mean(axis=1))
-    return GaugeModel(
-        names=predictor.names,
-        span=span,
-        mean=mean,
-        misfit=misfit,
-        scatter=loads_varied.covariance() + lasting_scatter,
-        lasting_scatter=lasting_scatter,
-        surrogate=predictor.surrogate,
-        model_warnings=list(dict.fromkeys(messages)),
+    # The error changes along the loss as the process says, so early visits calibrate only a part.
+    typical = {name: values[::2].mean(axis=1) for name, values in inputs.items()}
+    lasting = error_modes(surrogate, typical)
+    fresh_variance = np.maximum(variance - (lasting**2).sum(axis=0), 0)
+    return replace(
+        model,
+        lasting_error=lasting,
+        fresh_error=np.sqrt(np.median(fresh_variance, axis=0)),
+        model_warnings=list(dict.fromkeys(str(warning.message) for warning in caught)),
     )
 
 
-class _Runs(NamedTuple):
-    """Runs of the user's model.
+def _inputs(
+    gauges: Gauges, losses: Floats, *, loads: Floats | None, unknowns: Floats
+) -> dict[str, Floats]:
+    """Return each input of the user's model by name, broadcast to one shape."""
+    inputs = {gauges.loss_input: losses}
+    inputs |= _at_scores(gauges.unknowns, unknowns)
+    if loads is None:
+        inputs |= {name: np.array(law.mean) for name, law in gauges.loads.items()}
+    else:
+        inputs |= _at_scores(gauges.loads, loads)
 
-    Attributes:
-        readings: The readings, shape (nodes, draws, G).
-        model_sd: The standard deviation of the model's own error, with a column for each gauge.
-    """
-
-    readings: Floats
-    model_sd: Floats
-
-    def covariance(self) -> Floats:
-        """Return the covariance at a known loss, averaged over the nodes, shape (G, G)."""
-        deviations = self.readings - self.readings.mean(axis=1, keepdims=True)
-        deviations = deviations.reshape(_NODE_COUNT * _DRAWS, -1)
-        return deviations.T @ deviations / len(deviations)
-
-
-def _run_model(
-    predictor: Predictor, gauges: Gauges, losses: Floats, *, held: dict[str, Distribution]
-) -> _Runs:
-    """Run the model on the same draws at each of `losses`, with `held` inputs at their means."""
-    means = {name: as_distribution(law.mean) for name, law in held.items()}
-    laws = gauges.loads | gauges.unknowns | means
-    # The spare dimension serves a model that has no input but the loss.
-    scores = sobol_scores(len(laws) + 1, _DRAWS, np.random.default_rng(0))
-
-    inputs = {gauges.loss_input: np.repeat(losses, _DRAWS)}
-    inputs |= draw_named(laws, np.tile(scores, (_NODE_COUNT, 1)))
-    readings, model_sd = predictor.predict(inputs)
-    return _Runs(readings.reshape(_NODE_COUNT, _DRAWS, -1), model_sd)
+    # An empty last axis still counts towards the shape.
+    shapes = [scores.shape[:-1] for scores in (loads, unknowns) if scores is not None]
+    shape = np.broadcast_shapes(losses.shape, *shapes)
+    return {name: np.broadcast_to(values, shape) for name, values in inputs.items()}
 
 
-def _fit_polynomial(nodes: Floats, means: Floats) -> tuple[Floats, float]:
-    """Return the lowest polynomial that fits `means`, (nodes, G), and its misfit."""
-    # Readings that never change are fitted exactly.
-    widest_range = np.ptp(means, axis=0).max() or np.inf
-    for degree in range(1, _HIGHEST_DEGREE + 1):
-        coefficients = polynomial.polyfit(nodes, means, degree)
-        fitted = polynomial.polyval(nodes, coefficients).T
-        misfit = float(np.abs(fitted - means).max() / widest_range)
-        if misfit < _MISFIT_AIM:
-            break
-    return coefficients.astype(float), misfit
+def _at_scores(laws: dict[str, Distribution], scores: Floats) -> dict[str, Floats]:
+    if not laws:
+        return {}
+    draws = draw_named(laws, scores.reshape(-1, len(laws)))
+    return {name: values.reshape(scores.shape[:-1]) for name, values in draws.items()}
+
+
+def _predict(predictor: Predictor, inputs: dict[str, Floats]) -> Floats:
+    shape = next(iter(inputs.values())).shape
+    readings = predictor.predict({name: values.flatten() for name, values in inputs.items()})
+    return readings.reshape(*shape, -1)

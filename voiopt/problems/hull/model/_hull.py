@@ -7,14 +7,15 @@ import numpy as np
 
 from voiopt.core import Design, Floats, InputError, Subset, space_of
 from voiopt.files import read_table
-from voiopt.problems.hull.model._curves import draw_prior_curves
-from voiopt.problems.hull.model._gauges import GaugeModel, fit_gauge_model
-from voiopt.problems.hull.model._notes import gauge_notes
+from voiopt.problems.hull.model._curves import draw_prior_scores, loss_curves
+from voiopt.problems.hull.model._gauges import GaugeModel, read_gauge_model
+from voiopt.problems.hull.model._nodes import Nodes
+from voiopt.problems.hull.model._notes import model_notes
 from voiopt.problems.hull.model._plan import Plan, make_plan
-from voiopt.problems.hull.model._schema import HullSettings
+from voiopt.problems.hull.model._schema import USUAL_OUTCOMES, HullSettings
 from voiopt.problems.hull.model._strategies import survey_date
 
-# The prior loss and the EVPI are means over these curves, and are reported without an error.
+# The prior loss and the EVPI are means over these curves.
 _PRIOR_CURVES = 2**16
 # The gauge model covers all but this share of the prior's losses at either end.
 _UNCOVERED_SHARE = 1e-5
@@ -22,6 +23,8 @@ _UNCOVERED_SHARE = 1e-5
 _MAX_READINGS = 2**24
 # The likelihood takes memory too, however few the gauges are.
 _LEAST_GAUGES_COUNTED = 16
+# Components × dates. Each has its own gains.
+_MAX_GAINS = 2**19
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +33,8 @@ class HullModel:
 
     Attributes:
         settings: The problem's keys.
-        prior_curves: Draws of the thickness loss in mm, shape (D, N).
+        prior_scores: Draws of the curve's parameters, as normal scores, shape (N, parameters).
+        prior_curves: Their thickness loss in mm, shape (D, N).
         gauges: What the G candidate gauges read.
         gauge_variable: The design variable that chooses among them.
         gauge_positions: Their x and y, shape (G, 2), if the user gave them.
@@ -38,11 +42,22 @@ class HullModel:
     """
 
     settings: HullSettings
+    prior_scores: Floats
     prior_curves: Floats
     gauges: GaugeModel
     gauge_variable: Subset
     gauge_positions: Floats | None
     notes: list[str]
+
+    @property
+    def outcome_count(self) -> int:
+        """How many futures to simulate."""
+        return min(self.settings.sampling.outcomes, _most_outcomes(self.settings))
+
+    @property
+    def most_components(self) -> int:
+        """How many components the memory allows."""
+        return _most_components(self.settings)
 
     def plan(self, design: Design) -> Plan:
         """Return the plan of a complete design."""
@@ -55,31 +70,44 @@ def build_model(settings: HullSettings, folder: Path) -> HullModel:
     survey_date(settings)
     _check_size(settings)
 
-    curves = draw_prior_curves(settings, _PRIOR_CURVES)
-    gauges = fit_gauge_model(
-        settings.gauges,
-        folder,
-        span=_span_of_losses(settings, curves),
-        date_count=settings.decision.date_count,
-    )
+    scores = draw_prior_scores(settings, _PRIOR_CURVES)
+    curves = loss_curves(settings, scores)
+    nodes = Nodes(span=_span_of_losses(settings, curves), scale=settings.decision.threshold)
+    gauges = read_gauge_model(settings.gauges, folder, nodes)
     return HullModel(
         settings=settings,
+        prior_scores=scores,
         prior_curves=curves,
         gauges=gauges,
         gauge_variable=_gauge_variable(settings, gauges.names),
         gauge_positions=_read_positions(settings, gauges.names, folder),
-        notes=gauge_notes(gauges, settings),
+        notes=model_notes(settings, gauges),
     )
+
+
+def _most_outcomes(settings: HullSettings) -> int:
+    gauge_count = max(settings.search.max_gauges, _LEAST_GAUGES_COUNTED)
+    return _MAX_READINGS // (settings.decision.date_count * gauge_count)
+
+
+def _most_components(settings: HullSettings) -> int:
+    return _MAX_GAINS // settings.decision.date_count
 
 
 def _check_size(settings: HullSettings) -> None:
     outcomes = settings.sampling.outcomes
-    gauge_count = max(settings.search.max_gauges, _LEAST_GAUGES_COUNTED)
-    most_outcomes = _MAX_READINGS // (settings.decision.date_count * gauge_count)
-    if outcomes > most_outcomes:
+    # The default gives way to the limit.
+    if outcomes > _most_outcomes(settings) and outcomes != USUAL_OUTCOMES:
         raise InputError(
             f"sampling.outcomes is {outcomes:,}, and the limit for these dates "
-            f"and gauges is {most_outcomes:,}. Use fewer."
+            f"and gauges is {_most_outcomes(settings):,}. Use fewer."
+        )
+
+    components = settings.sampling.components
+    if components > _most_components(settings):
+        raise InputError(
+            f"sampling.components is {components:,}, and the limit for these dates is "
+            f"{_most_components(settings):,}. Use fewer."
         )
 
 

@@ -1,38 +1,30 @@
-"""Warnings about a gauge model that may misstate the VoI."""
+"""Warnings about a model that may misstate the VoI."""
 
 import numpy as np
 
 from voiopt.problems.hull.model._gauges import GaugeModel
-from voiopt.problems.hull.model._schema import HullSettings
+from voiopt.problems.hull.model._schema import Decision, HullSettings
 
-# A polynomial may miss the user's model by this share of the readings' range.
-_MISFIT_ACCEPTED = 1e-2
-# The bound on lasting errors may leave this share of the precision, which doubles the error.
-_PRECISION_ACCEPTED = 1 / 4
+# The table of a gauge may miss the user's model by this share of the readings' range.
+_MISFIT_ACCEPTED = 3e-3
+_KEYS_OF_THE_PAPER = ("inflation", "profile", "false_alarm_cost", "break_even_probability")
+_KEYS_OF_THE_OWNER = ("interest",)
 
 
-def gauge_notes(model: GaugeModel, settings: HullSettings) -> list[str]:
-    """Return what the user should know before trusting a VoI of these gauges."""
-    notes = [f"gauges.model: {message}" for message in model.model_warnings]
-    if model.misfit > _MISFIT_ACCEPTED:
+def model_notes(settings: HullSettings, gauges: GaugeModel) -> list[str]:
+    """Return what the user should know before trusting a VoI."""
+    notes = [f"gauges.model: {message}" for message in gauges.model_warnings]
+    widest_range = np.ptp(gauges.mean, axis=0).max()
+    if widest_range > 0 and gauges.misfit.max() > _MISFIT_ACCEPTED * widest_range:
+        low, high = gauges.nodes.span
         notes.append(
-            f"gauges.model is not smooth in the loss: a polynomial misses it by {model.misfit:.0%} "
-            "of its range, and the VoI is that of the polynomial."
+            f"gauges.model is not smooth in the loss from {low:.3g} to {high:.3g} mm. The "
+            "inference counts what a smooth curve misses as noise, so the VoI may be too low. "
+            "Smooth the model, or narrow the priors."
         )
-    if not _keeps_its_precision(model, settings):
-        notes.append(
-            "Errors that last, from gauges.unknowns or the surrogate, outweigh the others. They "
-            "enter as a cautious bound, so the VoI may be far too low, most of all with few visits."
-        )
+
+    decision = settings.decision
+    for key in _KEYS_OF_THE_PAPER if decision.pays_once else _KEYS_OF_THE_OWNER:
+        if getattr(decision, key) != Decision.model_fields[key].default:
+            notes.append(f'decision.{key} is not used with loss = "{decision.loss}".')
     return notes
-
-
-def _keeps_its_precision(model: GaugeModel, settings: HullSettings) -> bool:
-    """Compare one reading of every gauge with and without the bound on lasting errors."""
-    slopes = model.slopes(settings.decision.threshold)
-    noise = settings.gauges.noise.mean**2 * np.eye(len(model.names))
-    load_scatter = model.scatter - model.lasting_scatter
-
-    with_bound = slopes @ np.linalg.solve(model.scatter + noise, slopes)
-    without_bound = slopes @ np.linalg.solve(load_scatter + noise, slopes)
-    return bool(with_bound >= _PRECISION_ACCEPTED * without_bound)

@@ -17,6 +17,7 @@ class Plan:
         gauges: The positions of the fitted gauges among the candidates.
         readings: How often each gauge, or the thickness, is read at a visit.
         visits: The positions of the visits among the dates of decision, shape (V,).
+        repair_probability: The rule of an owner's loss. The paper's has no use for it.
     """
 
     strategy: Strategy
@@ -24,6 +25,7 @@ class Plan:
     readings: int
     visits: Ints
     costs: Costs
+    repair_probability: float = 1.0
 
     @property
     def reads_nothing(self) -> bool:
@@ -46,4 +48,5 @@ def make_plan(settings: HullSettings, candidates: SubsetSpace, design: Design) -
         readings=readings,
         visits=visits,
         costs=strategy.costs(settings, design, visits),
+        repair_probability=design.get("repair_probability", 1.0),
     )

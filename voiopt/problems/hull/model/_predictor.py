@@ -10,6 +10,7 @@ import numpy as np
 from voiopt.core import Floats, InputError, nearest, require_arguments, shown
 from voiopt.problems.hull.model._schema import Gauges
 from voiopt.surrogates import Surrogate, load_surrogate
+from voiopt.surrogates.emulator import predict_mean
 
 # The name of the model that reads the thickness loss itself, and of a gauge that has no other.
 _THICKNESS = "thickness"
@@ -21,13 +22,12 @@ class Predictor:
 
     Attributes:
         names: The names of the gauges.
-        predict: Takes each input by name, shape (n,). Returns the readings, and the standard
-            deviations of the model's own error, each with a column for every gauge.
+        predict: Takes each input by name, shape (n,). Returns the readings, shape (n, G).
         surrogate: The surrogate behind `predict`, if there is one.
     """
 
     names: list[str]
-    predict: Callable[[dict[str, Floats]], tuple[Floats, Floats]]
+    predict: Callable[[dict[str, Floats]], Floats]
     surrogate: Surrogate | None = None
 
 
@@ -68,8 +68,7 @@ def _call_checked(
     loss_input: str,
     gauge_count: int,
     values: dict[str, Floats],
-) -> tuple[Floats, Floats]:
-    """Return what `function` reads, with an error of 0."""
+) -> Floats:
     count = len(values[loss_input])
     readings = np.asarray(function(**values))
     has_shape = readings.size == count * gauge_count and len(readings) == count
@@ -78,7 +77,7 @@ def _call_checked(
             f"gauges.model returns shape {readings.shape} for {count} losses. Return finite "
             f"numbers of shape ({count}, {gauge_count}), a column for each of gauges.names."
         )
-    return readings.astype(float), np.zeros((1, gauge_count))
+    return readings.astype(float).reshape(count, gauge_count)
 
 
 def _surrogate_predictor(gauges: Gauges, inputs: list[str], folder: Path) -> Predictor:
@@ -95,7 +94,7 @@ def _surrogate_predictor(gauges: Gauges, inputs: list[str], folder: Path) -> Pre
     for name in surrogate.ranges:
         if name not in inputs:
             raise InputError(f"gauges.loads.{name} is missing, and the surrogate needs it. Add it.")
-    return Predictor(surrogate.outputs, surrogate.predict, surrogate)
+    return Predictor(surrogate.outputs, partial(predict_mean, surrogate), surrogate)
 
 
 def _as_surrogate(model: str | Surrogate, folder: Path) -> Surrogate:

@@ -38,6 +38,7 @@ class RepairLine(NamedTuple):
     break_even_probability: float
 
 
+USUAL_OUTCOMES = 4096
 # Every prior curve is held at every date, so the dates bound the memory.
 _MAX_DATES = 200
 # The paper's two profiles, with costs as shares of the failure cost.
@@ -74,6 +75,7 @@ class Corrosion(Settings):
     """The curve of thickness loss over time, and the priors of its parameters."""
 
     curve: Annotated[Any, Checked(_check_curve, function_name)] = None
+    thickness: Positive | None = None
     priors: Annotated[dict[str, Uncertain], Field(min_length=1)]
 
     @model_validator(mode="after")
@@ -102,12 +104,36 @@ class Decision(Settings):
     break_even_probability: Annotated[Positive, Field(lt=1)] | None = None
     exceedance: Literal["first-passage", "independent"] = "first-passage"
     data: Literal["so-far", "all"] = "so-far"
+    loss: Literal["every-date", "once"] = "every-date"
+    repair_cost: Positive | None = None
+    interest: Annotated[NonNegative, Field(lt=1)] = 0.03
 
     @model_validator(mode="after")
     def _is_not_too_fine(self) -> Self:
         if self.date_count > _MAX_DATES:
             raise ValueError(f"years × per_year is {self.date_count}. Keep it to {_MAX_DATES}.")
         return self
+
+    @model_validator(mode="after")
+    def _suits_the_loss(self) -> Self:
+        if not self.pays_once:
+            if self.repair_cost is not None:
+                raise ValueError('repair_cost is for loss = "once". Set that, or remove it.')
+            return self
+
+        if self.repair_cost is None:
+            raise ValueError('repair_cost is missing, and loss = "once" needs it. Add it.')
+        if self.exceedance == "independent" or self.data == "all":
+            raise ValueError(
+                'exceedance = "independent" and data = "all" only reproduce the paper. Remove '
+                'them for loss = "once".'
+            )
+        return self
+
+    @property
+    def pays_once(self) -> bool:
+        """Whether the loss is the owner's, and not the paper's."""
+        return self.loss == "once"
 
     @property
     def date_count(self) -> int:
@@ -121,9 +147,10 @@ class Decision(Settings):
         return self.start + steps / self.per_year
 
     @property
-    def inflation_factors(self) -> Floats:
-        """What inflation multiplies a cost by at each date, shape (D,)."""
-        return (1 + self.inflation) ** (self.dates - self.start)
+    def cost_factors(self) -> Floats:
+        """Each date's weight on a cost, shape (D,). The paper inflates; an owner discounts."""
+        growth = 1 / (1 + self.interest) if self.pays_once else 1 + self.inflation
+        return growth ** (self.dates - self.start)
 
     @property
     def repair_line(self) -> RepairLine:
@@ -183,9 +210,10 @@ class Search(Settings):
 
 
 class Sampling(Seeded):
-    """How many futures to simulate."""
+    """How many futures to simulate, and how finely to split the prior."""
 
-    outcomes: Annotated[Whole, Field(ge=64, le=2**15)] = 1024
+    outcomes: Annotated[Whole, Field(ge=64, le=2**15)] = USUAL_OUTCOMES
+    components: Annotated[Whole, Field(ge=64, le=2**13)] = 256
 
 
 class HullSettings(ProblemSettings):

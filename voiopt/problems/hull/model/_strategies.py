@@ -17,7 +17,7 @@ _MONTHS_A_YEAR = 12
 
 
 class Costs(NamedTuple):
-    """What is paid once, and what is paid over the years, with inflation."""
+    """What is paid once, and what is paid over the years, inflated or discounted."""
 
     installation: float
     upkeep: float
@@ -34,12 +34,14 @@ class Strategy(ABC):
 
     Attributes:
         name: The value of the design variable `strategy`.
+        summary: What it does, in a few words.
         usual_readings: The readings at each visit, unless the design says otherwise.
         infers_curve: Whether one curve is fitted to all visits. If not, each is judged alone.
         uses_gauges: Whether it reads the fitted gauges. If not, it reads the thickness itself.
     """
 
     name: str
+    summary: str
     usual_readings: int
     infers_curve: bool
     uses_gauges: ClassVar[bool]
@@ -77,7 +79,10 @@ class Survey(Strategy):
         return np.array([survey_date(settings)])
 
     def costs(self, settings: HullSettings, design: Design, visits: Ints) -> Costs:
-        return Costs(installation=prices_of(settings).survey, upkeep=0.0)
+        decision = settings.decision
+        # The paper does not inflate its survey.
+        factor = float(decision.cost_factors[visits[0]]) if decision.pays_once else 1.0
+        return Costs(installation=prices_of(settings).survey * factor, upkeep=0.0)
 
     def describe(self, settings: HullSettings, design: Design) -> str:
         year = settings.decision.dates[survey_date(settings)]
@@ -112,12 +117,12 @@ class GaugeMonitoring(Strategy):
         hardware = prices.gauge * gauge_count + prices.logger * (readings - 1)
 
         per_year = settings.decision.per_year
-        inflation = settings.decision.inflation_factors
+        factors = settings.decision.cost_factors
         monitored_dates = design["duration"] * per_year
-        standing_cost = prices.yearly / per_year * inflation[:monitored_dates].sum()
+        standing_cost = prices.yearly / per_year * factors[:monitored_dates].sum()
 
         reading_price = prices.reading if self.infers_curve else prices.reading_z1
-        reading_cost = reading_price * gauge_count * readings * inflation[visits].sum()
+        reading_cost = reading_price * gauge_count * readings * factors[visits].sum()
         return Costs(
             installation=prices.installation + hardware,
             upkeep=float(standing_cost + reading_cost),
@@ -135,16 +140,35 @@ class GaugeMonitoring(Strategy):
         )
 
 
-SURVEY = Survey(name="z0", usual_readings=50, infers_curve=True)
-VISIT_BY_VISIT = GaugeMonitoring(name="z1", usual_readings=50, infers_curve=False)
-SPARSE_MONITORING = GaugeMonitoring(name="z2", usual_readings=1, infers_curve=True)
-DENSE_MONITORING = GaugeMonitoring(name="z3", usual_readings=50, infers_curve=True)
+SURVEY = Survey(name="z0", summary="one thickness survey", usual_readings=50, infers_curve=True)
+VISIT_BY_VISIT = GaugeMonitoring(
+    name="z1", summary="gauges, each visit judged alone", usual_readings=50, infers_curve=False
+)
+SPARSE_MONITORING = GaugeMonitoring(
+    name="z2",
+    summary="gauges read once a visit, with a fitted curve",
+    usual_readings=1,
+    infers_curve=True,
+)
+DENSE_MONITORING = GaugeMonitoring(
+    name="z3",
+    summary="gauges read many times a visit, with a fitted curve",
+    usual_readings=50,
+    infers_curve=True,
+)
 
 # The first is the default. The order is part of every problem's fingerprint.
 STRATEGIES = {
     strategy.name: strategy
     for strategy in (SPARSE_MONITORING, SURVEY, VISIT_BY_VISIT, DENSE_MONITORING)
 }
+
+
+def strategies_for(settings: HullSettings) -> list[str]:
+    """Return the names of the strategies. An owner's rule looks ahead, which takes a curve."""
+    if settings.decision.pays_once:
+        return [name for name, strategy in STRATEGIES.items() if strategy.infers_curve]
+    return list(STRATEGIES)
 
 
 def survey_date(settings: HullSettings) -> int:

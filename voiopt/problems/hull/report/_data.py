@@ -7,6 +7,9 @@ from voiopt.problems.hull.analysis import Posteriors
 from voiopt.problems.hull.model import HullSettings
 from voiopt.surrogates import Validation
 
+# What the comparison of strategies calls the best design.
+BEST = "best found"
+
 
 @dataclass(frozen=True, kw_only=True)
 class ThresholdSweep:
@@ -25,6 +28,17 @@ class ThresholdSweep:
 
 
 @dataclass(frozen=True, kw_only=True)
+class RuleSweep:
+    """What the best design's readings would save under other values of `repair_probability`.
+
+    Both arrays have shape (n,).
+    """
+
+    probabilities: Floats
+    gains: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
 class CostMap:
     """What one design's λ would be at other costs.
 
@@ -35,7 +49,7 @@ class CostMap:
         break_even_installation: The installation cost at which λ is 1, with no upkeep.
         break_even_upkeep: The yearly upkeep at which λ is 1, with free installation.
         installation_cost: The design's own cost of installation.
-        yearly_upkeep: The design's own upkeep, before inflation.
+        yearly_upkeep: The design's own upkeep, before inflation or interest.
     """
 
     installation_costs: Floats
@@ -68,22 +82,26 @@ class ReportData:
 
     Attributes:
         settings: The problem's keys.
+        outcome_count: How many futures were simulated.
         prior_band: The 5% and 95% quantiles of the thickness loss in mm, shape (2, D).
         prior_examples: A few curves from the prior, shape (n, D).
         posteriors: Some outcomes of monitoring.
-        compared: The four strategies and the best design, by name.
-        sweep: The same at other thresholds.
+        compared: The strategies and the best design, by name.
+        sweep: The same at other thresholds, under the paper's loss.
+        rules: The best design with other rules, under an owner's loss.
         cost_map: The value of monitoring at other costs.
         validation: The errors of the gauges' surrogate.
         gauge_map: The candidate gauges.
     """
 
     settings: HullSettings
+    outcome_count: int
     prior_band: Floats
     prior_examples: Floats
     posteriors: Posteriors | None
     compared: dict[str, Evaluation]
-    sweep: ThresholdSweep
+    sweep: ThresholdSweep | None
+    rules: RuleSweep | None
     cost_map: CostMap | None
     validation: Validation | None
     gauge_map: GaugeMap | None

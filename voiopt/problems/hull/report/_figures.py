@@ -4,7 +4,7 @@ import numpy as np
 
 from voiopt.core import Figure, Floats
 from voiopt.problems.hull.analysis import Posteriors
-from voiopt.problems.hull.report._data import CostMap, GaugeMap, ReportData
+from voiopt.problems.hull.report._data import CostMap, GaugeMap, ReportData, RuleSweep
 from voiopt.report import COLOURS, axis, band, chart, label, line, rule
 from voiopt.surrogates import Validation
 
@@ -15,6 +15,8 @@ _RED = 4
 _GREY = 6
 # The colours of the cost map end at this λ, so that the region near break-even keeps its contrast.
 _DARKEST_LAMBDA = 6
+# The gains of the rules are drawn over this range, as shares of the best.
+_GAIN_RANGE = np.array([-0.25, 1.1])
 
 
 def prior_figure(data: ReportData) -> Figure:
@@ -110,6 +112,20 @@ def ratio_figure(
     return chart(traces, axis("Threshold", "mm"), axis(symbol), title, shapes=shapes)
 
 
+def rule_figure(rules: RuleSweep, *, chosen: float, currency: str) -> Figure:
+    """Draw what a rule saves against its repair probability, with a line at the `chosen` one."""
+    saving = axis("Saving", currency)
+    if rules.gains.max() > 0:
+        saving["range"] = (_GAIN_RANGE * rules.gains.max()).tolist()
+    return chart(
+        [line("saving", rules.probabilities, rules.gains, showlegend=False)],
+        axis("Repair probability", log=True),
+        saving,
+        "The same readings under other rules",
+        shapes=[rule("", x=chosen)],
+    )
+
+
 def cost_figure(costs: CostMap) -> Figure:
     """Map λ over the cost of installation and the yearly upkeep."""
     cells = {
@@ -138,7 +154,7 @@ def cost_figure(costs: CostMap) -> Figure:
         mode="markers",
         marker={"size": 11},
     )
-    title = "λ, at the costs where monitoring pays"
+    title = "VoI per unit of cost (λ), where monitoring pays"
     return chart([cells, break_even, design], axis("Installation"), axis("Yearly upkeep"), title)
 
 

@@ -2,8 +2,9 @@
 
 from voiopt.core import Evaluation, Figure, ReportContent, Section, TextTable
 from voiopt.core.text import amount
-from voiopt.problems.hull.report import _figures, _wording
-from voiopt.problems.hull.report._data import GaugeMap, ReportData
+from voiopt.problems.hull.model import STRATEGIES
+from voiopt.problems.hull.report import _figures, _rule, _wording
+from voiopt.problems.hull.report._data import BEST, GaugeMap, ReportData, ThresholdSweep
 from voiopt.report import LinkedContent, LinkedFigure, voi_text
 from voiopt.surrogates import Validation
 from voiopt.surrogates.emulator import validation_table
@@ -12,14 +13,17 @@ from voiopt.surrogates.emulator import validation_table
 def render(data: ReportData) -> ReportContent:
     """Return the curves, the comparison of strategies, the surrogate's check and the caveats."""
     sections = [_corrosion_section(data), _strategies_section(data)]
+    if data.rules is not None:
+        sections.insert(0, _rule.section(data.settings, data.compared[BEST], data.rules))
     if data.validation is not None:
         sections.append(_surrogate_section(data.validation))
 
     return LinkedContent(
+        preface=_wording.preface(data.settings),
         linked=_linked_figure(data.gauge_map),
         sections=sections,
         assumptions=_wording.assumptions(data.settings),
-        trust=_wording.trust(data.settings),
+        trust=_wording.trust(data.outcome_count),
     )
 
 
@@ -32,24 +36,24 @@ def _corrosion_section(data: ReportData) -> Section:
 
 
 def _strategies_section(data: ReportData) -> Section:
-    figures = _sweep_figures(data)
+    figures = []
+    if data.sweep is not None:
+        figures = _sweep_figures(data.sweep, data.settings.decision.threshold)
     if data.cost_map is not None:
         figures.append(_figures.cost_figure(data.cost_map))
 
     rows = [_strategy_row(name, evaluation) for name, evaluation in data.compared.items()]
     return Section(
         "Strategies",
-        "z0 is one thickness survey. z1 judges each visit's 50 readings alone; z2 and z3 fit the "
-        "whole curve to 1 and 50 readings a visit. λ is VoI / cost, and χ is λ − 1 over the "
-        "survey's λ − 1.",
+        "The strategies with their default gauges and readings, beside the best design. λ is the "
+        "VoI for each unit of cost, so a design pays if λ is above 1. χ is its gain for each unit "
+        "of cost, λ − 1, as a multiple of the survey's.",
         figures=figures,
-        table=TextTable(["Strategy", "VoI", "Cost", "EVOI", "λ", "χ"], rows),
+        table=TextTable(["Strategy", "VoI", "Cost", "VoI − cost", "λ", "χ"], rows),
     )
 
 
-def _sweep_figures(data: ReportData) -> list[Figure]:
-    sweep = data.sweep
-    threshold = data.settings.decision.threshold
+def _sweep_figures(sweep: ThresholdSweep, threshold: float) -> list[Figure]:
     lambda_figure = _figures.ratio_figure(
         sweep.thresholds,
         sweep.lambdas,
@@ -72,7 +76,7 @@ def _sweep_figures(data: ReportData) -> list[Figure]:
 
 def _strategy_row(name: str, evaluation: Evaluation) -> list[str]:
     return [
-        name,
+        f"{name}: {STRATEGIES[name].summary}" if name in STRATEGIES else name,
         voi_text(evaluation),
         amount(evaluation.cost),
         amount(evaluation.net),

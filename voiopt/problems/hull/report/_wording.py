@@ -2,23 +2,40 @@
 
 from voiopt.core import Evaluation
 from voiopt.core.text import amount
-from voiopt.problems.hull.model import STRATEGIES, Decision, HullSettings
+from voiopt.problems.hull.model import STRATEGIES, Decision, HullSettings, strategies_for
+from voiopt.problems.hull.report._rule import baseline_text, rule_text
 from voiopt.report import worth_text
 
 
 def recommendation(settings: HullSettings, best: Evaluation) -> str:
-    """Say what to fit, and how to read it."""
+    """Say what to fit, how to read it and when to repair, or what the paper's amounts mean."""
+    pays_once = settings.decision.pays_once
     if best.net <= 0:
-        return "Buy nothing: neither monitoring nor a thickness survey is worth its cost."
+        sentences = ["Buy nothing: neither monitoring nor a thickness survey is worth its cost."]
+    else:
+        strategy = STRATEGIES[best.design["strategy"]]
+        sentences = [f"{strategy.describe(settings, best.design)}."]
+        if pays_once:
+            sentences.append(rule_text(settings, best))
+        sentences.append(worth_text(best, settings.currency))
 
-    strategy = STRATEGIES[best.design["strategy"]]
-    action = strategy.describe(settings, best.design)
-    return f"{action}. {worth_text(best, settings.currency)}"
+    sentences.append(baseline_text(best) if pays_once else _paper_amounts_text(settings))
+    return " ".join(sentences)
+
+
+def preface(settings: HullSettings) -> str:
+    """Explain the names that the front shows."""
+    meanings = [
+        f"{name} is {STRATEGIES[name].summary}" for name in sorted(strategies_for(settings))
+    ]
+    return f"Of the strategies, {'; '.join(meanings)}."
 
 
 def assumptions(settings: HullSettings) -> list[str]:
     """Return a paragraph for each part of the model, and for each oddity that it has."""
     decision = settings.decision
+    if decision.pays_once:
+        return [_corrosion_text(settings), _once_text(settings), _readings_text(settings)]
     notes = [_corrosion_text(settings), _decision_text(decision), _readings_text(settings)]
 
     false_alarm_cost = decision.repair_line.false_alarm_cost
@@ -39,16 +56,42 @@ def assumptions(settings: HullSettings) -> list[str]:
     return notes
 
 
-def trust(settings: HullSettings) -> list[str]:
+def trust(outcome_count: int) -> list[str]:
     """Return how far the numbers can be trusted."""
     return [
-        f"All designs share {settings.sampling.outcomes:,} simulated futures, and each VoI has a "
-        "standard error. Raise sampling.outcomes to tell close designs apart.",
-        "Errors that last over all visits, the surrogate's among them, count as fresh errors that "
-        "are large enough to do at least as much harm. So the VoI errs on the low side.",
-        "Load scatter is taken as Gaussian, and the same at every loss. Drift and failure of "
-        "gauges are left out.",
+        f"All designs share {outcome_count:,} simulated futures, whose readings come from the "
+        "gauges' own model. Each action is scored against the simulated truth. Raise "
+        "sampling.outcomes to tell close designs apart.",
+        "The curve, the unknowns and the surrogate's error are inferred together, with the loads' "
+        "scatter taken as Gaussian. Each VoI's error includes an estimate of what a more exact "
+        "inference would add.",
+        "Drift and failure of gauges are left out.",
     ]
+
+
+def _paper_amounts_text(settings: HullSettings) -> str:
+    decision = settings.decision
+    if decision.failure_cost == 1:
+        amounts = "Amounts are multiples of the failure cost, which"
+    else:
+        failure_cost = amount(decision.failure_cost, settings.currency)
+        amounts = f"Amounts are sums of multiples of the failure cost, {failure_cost}, which"
+    return (
+        f"{amounts} the paper's loss charges anew at each of {decision.date_count} dates, and "
+        'losses can be negative. For a budget, set decision.loss = "once".'
+    )
+
+
+def _once_text(settings: HullSettings) -> str:
+    decision = settings.decision
+    return (
+        f"The plate fails when its loss first passes a threshold of {decision.threshold:g} mm ± "
+        f"{decision.threshold_cov:.0%}, which costs "
+        f"{amount(decision.failure_cost, settings.currency)} once, and is noticed. A repair costs "
+        f"{amount(decision.repair_cost or 0)}, is made at a visit without delay, and ends the "
+        f"exposure. Nothing counts after year {decision.dates[-1]:g}. All costs are discounted at "
+        f"{decision.interest:.1%}, and monitoring is paid in full even after a repair."
+    )
 
 
 def _corrosion_text(settings: HullSettings) -> str:
