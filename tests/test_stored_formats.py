@@ -22,6 +22,7 @@ def stored(name):
     return json.loads((SAMPLES / name).read_text())
 
 
+@pytest.mark.filterwarnings("ignore:A design's VoI is uncertain")
 @pytest.mark.parametrize(
     ("kind", "key", "expected"),
     [
@@ -63,6 +64,41 @@ def test_a_log_of_format_1_is_replayed(tmp_path):
     store = shutil.copytree(SAMPLES / "log-1", tmp_path / "log")
     problem = voiopt.restrict(voiopt.load(SAMPLES / "custom-1"), load=0.5, girders=[])
     assert voiopt.optimize(problem, store=store).best.voi == 77
+
+
+@pytest.mark.filterwarnings("ignore:A design's VoI is uncertain")
+def test_a_log_of_corrected_values_opens_whole_and_is_not_replayed(tmp_path):
+    store = shutil.copytree(SAMPLES / "corrected-1", tmp_path / "log")
+    (log,) = store.glob("evaluations-*.jsonl")
+    old_lines = log.read_text().splitlines()
+    plan = {"strategy": "z3", "gauges": ["thickness"], "readings": 4, "interval": 4}
+    problem = voiopt.restrict(voiopt.load(SAMPLES / "hull-1"), **plan)
+
+    resumed = voiopt.optimize(problem, store=store)
+    assert resumed.front == voiopt.optimize(problem).front
+    assert any(f"holds {len(old_lines)} evaluations from a release" in n for n in resumed.notes)
+    lines = log.read_text().splitlines()
+    assert lines[: len(old_lines)] == old_lines
+
+    # The new values are replayed.
+    voiopt.optimize(problem, store=store)
+    assert log.read_text().splitlines() == lines
+
+
+@pytest.mark.filterwarnings("ignore:A design's VoI is uncertain")
+@pytest.mark.parametrize("kind", ["hull", "service-life"])
+def test_a_study_of_corrected_values_opens_whole_and_is_not_replayed(kind, tmp_path):
+    problem = voiopt.load(SAMPLES / f"{kind}-1")
+    objective = voiopt.as_optuna(problem, "net")
+    journal = shutil.copy(SAMPLES / "corrected-1/study.journal", tmp_path)
+    with pytest.warns(voiopt.VoioptWarning, match="computed this kind differently"):
+        study = open_study(objective, journal, name=kind)
+
+    (old,) = study.trials
+    assert objective.decode(old).net == old.value
+    study.enqueue_trial(old.params)
+    study.optimize(objective, n_trials=1)
+    assert study.trials[1].value == problem.evaluate({"duration": 6}).net != old.value
 
 
 def test_a_log_of_model_runs_of_format_1_is_replayed(tmp_path):

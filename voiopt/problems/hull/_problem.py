@@ -44,7 +44,8 @@ from voiopt.problems.hull.model import (
 )
 from voiopt.problems.hull.report import recommendation, render
 
-_ERRORS_OF_DOUBT = 2
+# As a share of the EVPI.
+_ERROR_TO_WARN_OF = 0.02
 
 
 class HullProblem(Kind[HullSettings]):
@@ -69,7 +70,7 @@ class HullProblem(Kind[HullSettings]):
     def __init__(self, settings: HullSettings, folder: Path) -> None:
         self._inputs = settings
         self._folder = folder.absolute()
-        self._model = build_model(settings, folder)
+        self._model = build_model(settings, folder, highest_threshold=settings.decision.threshold)
         super().__init__(_variables(self._model), **settings.problem_arguments())
 
         for name in sorted(strategies_for(settings)):
@@ -93,8 +94,8 @@ class HullProblem(Kind[HullSettings]):
         cost = plan.costs.total
 
         remedy = value.errors.remedy(value.voi)
-        # The error of a design that surely does not pay misleads nobody.
-        if remedy and value.voi + _ERRORS_OF_DOUBT * value.errors.total > cost:
+        # A search evaluates many weak designs, whose own details say enough.
+        if remedy and value.errors.total > _ERROR_TO_WARN_OF * abs(loss.evpi):
             self.warn(f"A design's VoI is uncertain by over 5%, as its error shows. {remedy}")
 
         voi_per_cost = value.voi / cost if cost else None
@@ -181,13 +182,14 @@ class HullProblem(Kind[HullSettings]):
             raise InputError(f"The thresholds are {list(thresholds)}. Give losses above 0.")
 
         plans = [self._model.plan(self.complete(design)) for design in designs]
-        if not isinstance(self._analysis, EveryDateAnalysis):
+        if self._inputs.decision.pays_once:
             raise InputError(
                 'With loss = "once" the dates have no values of their own. Build a problem for '
                 "each threshold."
             )
-        outcome_count = self._model.outcome_count
-        return self._analysis.voi_by_threshold(plans, thresholds, outcome_count=outcome_count)
+        model = build_model(self._inputs, self._folder, highest_threshold=max(thresholds))
+        analysis = EveryDateAnalysis(model)
+        return analysis.voi_by_threshold(plans, thresholds, outcome_count=model.outcome_count)
 
     def posteriors(self, design: Mapping[str, Any] | None = None, count: int = 8) -> dict[str, Any]:
         """Return the posterior of the thickness loss in some outcomes, given all their readings.

@@ -46,6 +46,7 @@ class ServiceLifeProblem(Kind[ServiceLifeSettings]):
 
     kind = "service-life"
     _schema = ServiceLifeSettings
+    _revision = 2
 
     def __init__(self, settings: ServiceLifeSettings, folder: Path) -> None:
         self._inputs = settings

@@ -1,6 +1,7 @@
 """What the gauges read within small cells of the unknowns, where that is nearly linear."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -50,20 +51,25 @@ class Cells:
         mean, lasting, fresh, other_variance = (part[..., gauges] for part in self.table)
         # Many visits average the noise, so a smaller error shows if it lasts.
         lasting_noise = noise / np.sqrt(visit_count)
-        errors = _compressed(self.gauges.lasting_error[..., gauges], noise=lasting_noise)
-        errors = np.broadcast_to(errors, (self.count, *errors.shape[1:]))
-
-        other_variance = other_variance + self.gauges.fresh_error[gauges] ** 2
-        other_variance += self.gauges.misfit[gauges] ** 2
         lasting, small_lasting = _split(lasting, noise=lasting_noise)
-        errors, small_errors = _split(errors, noise=lasting_noise)
         fresh, small_fresh = _split(fresh, noise=noise)
+
+        small_errors = self._surrogate_variance[gauges]
+        if small_errors.max() > (_NEGLIGIBLE * lasting_noise) ** 2:
+            principal = _principal(self.gauges.lasting_error[..., gauges])
+            errors, small_errors = _split(principal, noise=lasting_noise)
+            errors = np.broadcast_to(errors, (self.count, *errors.shape[1:]))
+            lasting = np.concatenate([lasting, errors], axis=2)
         return GaugeTable(
             mean=mean,
-            lasting=np.concatenate([lasting, errors], axis=2),
+            lasting=lasting,
             fresh=fresh,
             other_variance=other_variance + small_lasting + small_errors + small_fresh,
         )
+
+    @cached_property
+    def _surrogate_variance(self) -> Floats:
+        return (self.gauges.lasting_error**2).sum(axis=0)[self.gauges.nodes.deciding].mean(axis=0)
 
 
 def tabulate_cells(model: HullModel, centres: Floats, spread: float) -> Cells:
@@ -81,13 +87,14 @@ def tabulate_cells(model: HullModel, centres: Floats, spread: float) -> Cells:
     if gauges.settings.loads:
         under_loads = gauges.read(losses, loads=loads, unknowns=unknowns)
 
-    lasting, lasting_left = _modes(under_mean_loads)
-    fresh, fresh_left = _modes(under_loads - under_mean_loads)
+    lasting, lasting_left = _modes(under_mean_loads, gauges.nodes.deciding)
+    fresh, fresh_left = _modes(under_loads - under_mean_loads, gauges.nodes.deciding)
     mean = under_loads.mean(axis=1)[:, :, None]
-    return Cells(gauges, GaugeTable(mean, lasting, fresh, lasting_left + fresh_left))
+    other_variance = lasting_left + fresh_left + gauges.fresh_error**2 + gauges.misfit**2
+    return Cells(gauges, GaugeTable(mean, lasting, fresh, other_variance))
 
 
-def _modes(readings: Floats) -> tuple[Floats, Floats]:
+def _modes(readings: Floats, deciding: slice) -> tuple[Floats, Floats]:
     """Return the strongest modes of (U, draws, nodes, G), and the variance that they leave."""
     cell_count, draws, node_count, gauge_count = readings.shape
     deviations = (readings - readings.mean(axis=1, keepdims=True)).reshape(cell_count, draws, -1)
@@ -95,19 +102,16 @@ def _modes(readings: Floats) -> tuple[Floats, Floats]:
     modes = axes[:, :_MOST_MODES] @ deviations
     modes = modes.reshape(cell_count, -1, node_count, gauge_count).swapaxes(1, 2)
     left = np.maximum(readings.var(axis=1) - (modes**2).sum(axis=2), 0)
-    return modes, np.median(left, axis=(0, 1))
+    return modes, left[:, deciding].mean(axis=(0, 1))
 
 
-def _compressed(modes: Floats, *, noise: float) -> Floats:
+def _principal(modes: Floats) -> Floats:
     """Turn any modes, (modes, nodes, g), into principal ones, (1, nodes, modes, g)."""
     _, node_count, gauge_count = modes.shape
-    variance = (modes**2).sum(axis=0)
-    if variance.mean(axis=0).sum() < (_NEGLIGIBLE * noise) ** 2:
-        # None will be kept, so any modes of the same variance will do.
-        return (np.sqrt(variance)[:, None] * np.eye(gauge_count))[None]
-
-    _, sizes, shapes = np.linalg.svd(modes.reshape(len(modes), -1), full_matrices=False)
-    principal = (sizes[:, None] * shapes).reshape(-1, node_count, gauge_count)
+    flat = modes.reshape(len(modes), -1)
+    variances, shapes = np.linalg.eigh(flat.T @ flat)
+    principal = (shapes * np.sqrt(np.maximum(variances, 0))).T[::-1]
+    principal = principal.reshape(-1, node_count, gauge_count)
     return principal.swapaxes(0, 1)[None]
 
 

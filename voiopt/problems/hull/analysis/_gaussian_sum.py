@@ -16,7 +16,8 @@ from voiopt.core import Floats
 from voiopt.problems.hull.analysis._kalman import Components, Gains, Queries
 from voiopt.problems.hull.model import Singles
 
-BLOCK_SIZE = 64
+# Longer loops cost less for each outcome, but let a block drop fewer components.
+BLOCK_SIZE = 256
 # A component this far behind the best, in log weight and in every outcome, is dropped for good.
 _DROP_GAP = np.float32(25)
 

@@ -27,6 +27,8 @@ _MOST_MODES = 24
 _LEAST_SD_SHARE = 1e-6
 # Keeps the weights of the curves above 0 if none comes near the threshold.
 _LEAST_CLOSENESS = 1e-12
+# A decision rests mostly on this many visits, whose noise a lasting error must show above.
+_TELLING_VISITS = 4
 # A search tries each set of gauges on many schedules.
 _CACHED_TABLES = 1024
 
@@ -125,7 +127,7 @@ class LinearBayes:
                 table = self._cells.of_gauges(
                     list(gauges),
                     noise=settings.gauges.noise.mean / np.sqrt(settings.search.max_readings),
-                    visit_count=settings.decision.date_count,
+                    visit_count=_TELLING_VISITS,
                 )
             else:
                 table = survey_table()

@@ -65,13 +65,14 @@ def observe(model: HullModel, plan: Plan, cells: Cells) -> Observation:
     else:
         table = survey_table()
 
-    centre = table.mean.mean(axis=(0, 1, 2))
+    deciding = model.gauges.nodes.deciding
+    centre = table.mean[:, deciding].mean(axis=(0, 1, 2))
     rows = np.concatenate([table.mean - centre, table.lasting, table.fresh], axis=2)
-    rows = rows.reshape(-1, len(centre))
-    covariance = rows.T @ rows / table.mean[..., 0].size
-    rounding = _LEAST_NOISE_SHARE**2 * np.diag(covariance)
+    rounding = _LEAST_NOISE_SHARE**2 * (rows[:, deciding] ** 2).sum(axis=2).mean(axis=(0, 1))
     table = table._replace(other_variance=table.other_variance + rounding)
 
+    rows = rows.reshape(-1, len(centre))
+    covariance = rows.T @ rows / table.mean[..., 0].size
     scales = 1 / np.sqrt(table.other_variance + visit_noise**2)
     variances, axes = np.linalg.eigh(covariance * np.outer(scales, scales))
     telling = int((variances * len(plan.visits) > _SILENT**2).sum())

@@ -123,7 +123,8 @@ class Outcomes:
     @cached_property
     def _centre(self) -> Floats:
         """What is taken off each gauge's readings, so that single precision will do."""
-        return np.median(self._model.gauges.mean, axis=0)
+        gauges = self._model.gauges
+        return gauges.mean[gauges.nodes.deciding].mean(axis=0)
 
     @cached_property
     def _gauge_readings(self) -> Singles:

@@ -18,7 +18,7 @@ from voiopt.problems.hull.analysis._accuracy import Errors
 from voiopt.problems.hull.analysis._emphasis import Emphasis
 from voiopt.problems.hull.analysis._estimates import sampling_error
 from voiopt.problems.hull.analysis._every_date import EveryDate
-from voiopt.problems.hull.analysis._inference import Inference, resolution_of
+from voiopt.problems.hull.analysis._inference import Inference, Resolution, resolution_of
 from voiopt.problems.hull.analysis._load_shape import LoadShape
 from voiopt.problems.hull.analysis._outcomes import Evidence, Outcomes
 from voiopt.problems.hull.analysis._repair_rule import RuleScorer, look_ahead
@@ -52,27 +52,45 @@ class Analysis(ABC):
 
     Attributes:
         loss: The prior analysis.
-        rough: Rough values of the same plans.
-        inference: What an owner who follows the advice would use.
     """
 
     loss: DecisionLoss | LossOnce
-    rough: RoughValues
 
     def __init__(self, model: HullModel) -> None:
         self._model = model
-        decision = model.settings.decision
-        self._emphasis = Emphasis(model, decision.threshold)
-        self._outcomes = Outcomes(model, model.outcome_count, self._emphasis)
+        self._resolution = resolution_of(model, model.settings.sampling.components)
 
-        resolution = resolution_of(model, model.settings.sampling.components)
-        rises = decision.exceedance == "first-passage"
-        self.inference = Inference(model, resolution, self._emphasis, worst_so_far=rises)
-        self._coarse = Inference(model, resolution.coarser(), self._emphasis, worst_so_far=rises)
+    @cached_property
+    def inference(self) -> Inference:
+        """What an owner who follows the advice would use."""
+        return self._inference_at(self._resolution)
+
+    @cached_property
+    def rough(self) -> RoughValues:
+        """Rough values of the same plans."""
+        if isinstance(self.loss, LossOnce):
+            return RoughOnce(self._model, self.loss)
+        return RoughEveryDate(self._model)
 
     @abstractmethod
     def value(self, plan: Plan) -> PlanValue:
         """Return the plan's value."""
+
+    @cached_property
+    def _emphasis(self) -> Emphasis:
+        return Emphasis(self._model, self._model.settings.decision.threshold)
+
+    @cached_property
+    def _outcomes(self) -> Outcomes:
+        return Outcomes(self._model, self._model.outcome_count, self._emphasis)
+
+    @cached_property
+    def _coarse(self) -> Inference:
+        return self._inference_at(self._resolution.coarser())
+
+    def _inference_at(self, resolution: Resolution) -> Inference:
+        rises = self._model.settings.decision.exceedance == "first-passage"
+        return Inference(self._model, resolution, self._emphasis, worst_so_far=rises)
 
     def _evidence(self, plan: Plan) -> Evidence:
         return self._outcomes.evidence(plan, self.rough.linear.telling_direction(plan))
@@ -83,7 +101,7 @@ class Analysis(ABC):
         room = abs(evpi - voi)
         # The coarse components have twice the variance, so they lose about twice as much.
         differences = fine - coarse
-        beyond_chance = max(differences.mean(), 0) ** 2 - sampling_error(differences) ** 2
+        beyond_chance = max(float(differences.mean()), 0) ** 2 - sampling_error(differences) ** 2
         return Errors(
             sampling=sampling_error(fine),
             prior=self._evpi_error * min(abs(voi / evpi), 1) if evpi else 0.0,
@@ -117,7 +135,6 @@ class EveryDateAnalysis(Analysis):
         super().__init__(model)
         self._scorer = EveryDate(model, [model.settings.decision.threshold])
         (self.loss,) = self._scorer.losses
-        self.rough = RoughEveryDate(model)
 
     def value(self, plan: Plan) -> PlanValue:
         if plan.reads_nothing:
@@ -175,7 +192,6 @@ class OnceAnalysis(Analysis):
         super().__init__(model)
         decision = model.settings.decision
         self.loss = LossOnce(decision, decision.threshold, model.prior_curves)
-        self.rough = RoughOnce(model, self.loss)
         self._scorers: dict[object, tuple[RuleScorer, RuleScorer]] = {}
 
     def value(self, plan: Plan) -> PlanValue:

@@ -13,7 +13,7 @@ from voiopt.problems.hull.model import HullModel, LossOnce, Plan
 # Below this chance of still standing, single precision says nothing of the next period.
 _LEAST_STANDING = 1e-5
 # The filter's own count of the failures that it misses may be off by this share.
-_CALIBRATION_ERROR = 0.3
+_CALIBRATION_ERROR = 0.5
 
 
 class Outlook(NamedTuple):
@@ -138,11 +138,14 @@ class RuleScorer:
         surprise = (missed.mean() - expected.mean()) ** 2 - count_variance
         filter_variance = (_CALIBRATION_ERROR * expected.mean()) ** 2 + max(surprise, 0)
         trust_in_filter = count_variance / ((count_variance + filter_variance) or 1)
+        # A rule that misses most failures is measured against the same ones under the baseline.
+        unrepaired = (self._weights * self._expected_missed[-1]).mean()
+        trust_in_filter *= 1 - expected.mean() / unrepaired if unrepaired > 0 else 0.0
         gains += trust_in_filter * (missed - expected)
 
         return RuleGains(
             by_outcome=controlled_gains(gains, self._perfect_gains, evpi=self._loss.evpi),
-            calibration_error=float(trust_in_filter * np.sqrt(filter_variance)),
+            calibration_error=float(np.sqrt(trust_in_filter * filter_variance)),
             repair_visits=repair_visits,
         )
 

@@ -29,7 +29,7 @@ class GaugeModel:
     Attributes:
         nodes: The thickness losses at which they are tabulated.
         mean: The mean readings there, shape (nodes, G).
-        misfit: How far a cubic between the nodes misses the mean, as an RMS, shape (G,).
+        misfit: How far a cubic between the nodes misses the mean where it decides, as an RMS, shape (G,).
         lasting_error: The surrogate's error along the nodes, as independent modes of unit
             variance, shape (modes, nodes, G).
         fresh_error: The sd of the rest of its error, which changes with the loads, shape (G,).
@@ -100,7 +100,7 @@ def read_gauge_model(gauges: Gauges, folder: Path, nodes: Nodes) -> GaugeModel:
         predictor=predictor,
         nodes=nodes,
         mean=means[::2],
-        misfit=np.sqrt((misses**2).mean(axis=0)),
+        misfit=np.sqrt((misses[nodes.deciding] ** 2).mean(axis=0)),
         lasting_error=np.zeros((0, nodes.count, gauge_count)),
         fresh_error=np.zeros(gauge_count),
         model_warnings=[],
@@ -125,7 +125,7 @@ def _with_errors(model: GaugeModel, surrogate: Surrogate, inputs: dict[str, Floa
     return replace(
         model,
         lasting_error=lasting,
-        fresh_error=np.sqrt(np.median(fresh_variance, axis=0)),
+        fresh_error=np.sqrt(fresh_variance[model.nodes.deciding].mean(axis=0)),
         model_warnings=list(dict.fromkeys(str(warning.message) for warning in caught)),
     )
 

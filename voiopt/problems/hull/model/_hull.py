@@ -19,6 +19,8 @@ from voiopt.problems.hull.model._strategies import survey_date
 _PRIOR_CURVES = 2**16
 # The gauge model covers all but this share of the prior's losses at either end.
 _UNCOVERED_SHARE = 1e-5
+# Nor does it go past this many thresholds. The plate has failed by then, and a model may be singular.
+_MOST_THRESHOLDS = 3
 # Outcomes × dates × gauges. A plan's simulated readings are all in memory at once.
 _MAX_READINGS = 2**24
 # The likelihood takes memory too, however few the gauges are.
@@ -64,15 +66,19 @@ class HullModel:
         return make_plan(self.settings, space_of(self.gauge_variable), design)
 
 
-def build_model(settings: HullSettings, folder: Path) -> HullModel:
-    """Check the settings against each other, and read their files from `folder`."""
+def build_model(settings: HullSettings, folder: Path, *, highest_threshold: float) -> HullModel:
+    """Check the settings against each other, and read their files from `folder`.
+
+    The gauges' model is run as far as the `highest_threshold`, in mm, needs.
+    """
     # A wrong year is refused now, and not at the first evaluation.
     survey_date(settings)
     _check_size(settings)
 
     scores = draw_prior_scores(settings, _PRIOR_CURVES)
     curves = loss_curves(settings, scores)
-    nodes = Nodes(span=_span_of_losses(settings, curves), scale=settings.decision.threshold)
+    span = _span_of_losses(settings, curves, most=_MOST_THRESHOLDS * highest_threshold)
+    nodes = Nodes(span=span, scale=highest_threshold)
     gauges = read_gauge_model(settings.gauges, folder, nodes)
     return HullModel(
         settings=settings,
@@ -111,11 +117,11 @@ def _check_size(settings: HullSettings) -> None:
         )
 
 
-def _span_of_losses(settings: HullSettings, curves: Floats) -> tuple[float, float]:
+def _span_of_losses(settings: HullSettings, curves: Floats, *, most: float) -> tuple[float, float]:
     """Return the range that holds both the prior curves and z1's flat prior."""
     curves_low, curves_high = np.quantile(curves, [_UNCOVERED_SHARE, 1 - _UNCOVERED_SHARE])
     flat_low, flat_high = settings.date_prior
-    return min(curves_low, flat_low), max(curves_high, flat_high)
+    return min(curves_low, flat_low), max(min(curves_high, most), flat_high)
 
 
 def _gauge_variable(settings: HullSettings, names: list[str]) -> Subset:

@@ -13,6 +13,8 @@ _FEWEST_NODES = 9
 _MOST_NODES = 33
 # A cubic needs this many nodes.
 _STENCIL = 4
+# Nodes up to this multiple of the scale decide.
+_DECIDING = 1.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +35,11 @@ class Nodes:
         low, high = self._ends
         return min(max(math.ceil((high - low) / _STEP) + 1, _FEWEST_NODES), _MOST_NODES)
 
+    @property
+    def deciding(self) -> slice:
+        """The nodes that matter. Beyond them readings can be vast, and would swamp any average."""
+        return slice(max(int((self.losses() <= _DECIDING * self.scale).sum()), _STENCIL))
+
     def losses(self, positions: Floats | None = None) -> Floats:
         """Return the losses in mm at these positions, or else at the nodes."""
         if positions is None:
@@ -42,10 +49,10 @@ class Nodes:
         return np.clip(losses, *self.span)
 
     def positions(self, losses: Floats) -> Floats:
-        """Return where `losses` lie among the nodes, at most one step beyond the ends."""
+        """Return where `losses` lie among the nodes, from one step below the first to the last."""
         low, high = self._ends
         shares = (np.arcsinh(losses / self.scale) - low) / (high - low)
-        return np.clip(shares * (self.count - 1), -1, self.count)
+        return np.clip(shares * (self.count - 1), -1, self.count - 1)
 
     def weights(self, losses: Floats) -> Floats:
         """Return what interpolates a table by a cubic, with the nodes as a further last axis."""

@@ -14,13 +14,11 @@ _KEYS_OF_THE_OWNER = ("interest",)
 def model_notes(settings: HullSettings, gauges: GaugeModel) -> list[str]:
     """Return what the user should know before trusting a VoI."""
     notes = [f"gauges.model: {message}" for message in gauges.model_warnings]
-    widest_range = np.ptp(gauges.mean, axis=0).max()
+    widest_range = np.ptp(gauges.mean[gauges.nodes.deciding], axis=0).max()
     if widest_range > 0 and gauges.misfit.max() > _MISFIT_ACCEPTED * widest_range:
-        low, high = gauges.nodes.span
         notes.append(
-            f"gauges.model is not smooth in the loss from {low:.3g} to {high:.3g} mm. The "
-            "inference counts what a smooth curve misses as noise, so the VoI may be too low. "
-            "Smooth the model, or narrow the priors."
+            "gauges.model is not smooth in the loss. The inference counts what a smooth curve "
+            "misses as noise, so the VoI may be too low. Smooth the model."
         )
 
     decision = settings.decision
