@@ -1,5 +1,6 @@
 """The `service-life` kind."""
 
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,7 +19,7 @@ from voiopt.core import (
 from voiopt.files import reseeded
 from voiopt.problems.common import Kind
 from voiopt.problems.service_life.plan import Plan, make_plan, monitoring_cost
-from voiopt.problems.service_life.report import recommendation, render
+from voiopt.problems.service_life.report import accuracy_note, recommendation, render
 from voiopt.problems.service_life.schema import ServiceLifeSettings
 
 # The analysis loads Numba, so it is imported on first use.
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 _USUAL_DURATION = 10
 # Paths × years that are kept in memory; they take 12 bytes each.
 _MAX_PATH_YEARS = 2**27
-# Windows × years that share one pass over the paths; they take 12 kB each.
+# Windows × years that share one pass over the paths; they take 16 kB each.
 _BATCH_YEARS = 10_000
 # Every window of a life of 60 years.
 _MOST_ENUMERATED = 61 * 60
@@ -105,7 +106,7 @@ class ServiceLifeProblem(Kind[ServiceLifeSettings]):
         return ServiceLifeProblem(reseeded(self._inputs, draw), Path())
 
     def recommend(self, result: ResultData) -> str:
-        return recommendation(result.best, result.problem["currency"])
+        return recommendation(result.best, result.front, result.problem["currency"])
 
     def report(self, result: ResultData) -> ReportContent:
         from voiopt.problems.service_life._report_data import compute_report_data
@@ -122,10 +123,10 @@ class ServiceLifeProblem(Kind[ServiceLifeSettings]):
     def _evaluation(self, design: Design, plan: Plan, value: "PlanValue") -> Evaluation:
         prior = self._analysis.prior
         years_past_life = design["start"] + design["duration"] - self._inputs.structure.life
-        return Evaluation(
+        evaluation = Evaluation(
             design=design,
             voi=value.voi,
-            voi_se=value.voi_se,
+            voi_se=value.errors.stated,
             cost=monitoring_cost(self._inputs, plan),
             prior_loss=prior.loss,
             posterior_loss=prior.loss - value.voi,
@@ -137,9 +138,14 @@ class ServiceLifeProblem(Kind[ServiceLifeSettings]):
                 "prior_loss_se": prior.loss_se,
                 "evpi_se": prior.evpi_se,
                 "first_year_failure_probability": prior.first_year_failure,
+                "voi_sampling_se": value.errors.sampling,
                 "policy": [row._asdict() for row in value.policy],
             },
         )
+        note = accuracy_note(evaluation, value.errors, self.currency)
+        if not note:
+            return evaluation
+        return replace(evaluation, details=evaluation.details | {"note": note})
 
 
 def _check_size(settings: ServiceLifeSettings) -> None:

@@ -6,16 +6,14 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
-from voiopt.core import Floats
-from voiopt.problems.service_life.analysis._bins import ReadingBins
+from voiopt.core import Floats, Ints
+from voiopt.problems.service_life.analysis._bins import BinNumbers
 from voiopt.problems.service_life.analysis._compiled import Singles, compiled, helper
 from voiopt.problems.service_life.analysis._replicates import Paths
 
-# This many paths stay in the cache while they are added to every window. A power of two would map
-# every year's row to the same lines of the cache.
-_BLOCK_SIZE = 2064
+# This many paths stay in the cache while they are added to every window.
+_BLOCK_SIZE = 2048
 # The singles in one vector. Rows of singles, padded to whole vectors, add several times faster.
 _LANES = 8
 # A vector may start at any single, so it is aligned only to that many bytes.
@@ -27,23 +25,22 @@ class _Block(NamedTuple):
 
     Attributes:
         costs: Each path's cost by the year of inspection, shape (paths, padded years).
-        damage_by_year: Each path's damage, shape (T + 1, paths).
-        bin_numbers: Each path's bin in the current window, shape (paths,).
-        sums: The costs in each bin of that window, shape (bins, padded years).
+        sums: The costs in each bin of the current window, shape (bins, padded years).
     """
 
     costs: Singles
-    damage_by_year: Singles
-    bin_numbers: NDArray[np.uint32]
     sums: Singles
 
 
 @compiled
-def add_costs_by_bin(sums: Floats, paths: Paths, bins: ReadingBins, criterion: float) -> None:
+def add_costs_by_bin(
+    sums: Floats, paths: Paths, bin_numbers: BinNumbers, ends: Ints, criterion: float
+) -> None:
     """Add to `sums`, (W, bins, T + 1), each path's cost for every year of inspection.
 
-    A path is repaired if its damage is at least `criterion`. The cost is that beyond the
-    uninspected loss. Years before a window's end are left as they are.
+    `bin_numbers`, (W, N), has each path's bin in each window. A path is repaired if its damage is
+    at least `criterion`. The cost is that beyond the uninspected loss. Years before a window's end,
+    which is in `ends`, are left as they are.
     """
     _, bin_count, year_count = sums.shape
     vectors_per_row = (year_count + _LANES - 1) // _LANES
@@ -51,8 +48,6 @@ def add_costs_by_bin(sums: Floats, paths: Paths, bins: ReadingBins, criterion: f
     # Numba aligns the arrays that it makes to whole vectors, which NumPy does not.
     block = _Block(
         costs=np.zeros((_BLOCK_SIZE, padded_years), dtype=np.float32),
-        damage_by_year=np.empty((year_count, _BLOCK_SIZE), dtype=np.float32),
-        bin_numbers=np.empty(_BLOCK_SIZE, dtype=np.uint32),
         sums=np.empty((bin_count, padded_years), dtype=np.float32),
     )
 
@@ -60,7 +55,8 @@ def add_costs_by_bin(sums: Floats, paths: Paths, bins: ReadingBins, criterion: f
     for start in range(0, path_count, _BLOCK_SIZE):
         stop = min(start + _BLOCK_SIZE, path_count)
         _fill_block(block, paths, start, stop, criterion)
-        _add_block(sums, block, paths.reading_errors[start:stop], bins)
+        for window in range(len(sums)):
+            _add_block(sums[window], block, bin_numbers[window, start:stop], ends[window])
 
 
 @helper
@@ -76,44 +72,23 @@ def _fill_block(block: _Block, paths: Paths, start: int, stop: int, criterion: f
             repair_cost = is_repaired * net_repair_costs[path, year]
             block.costs[path, year] = inspection_costs[path, year] + repair_cost
 
-    # This has its own loop, since its scattered writes would keep the one above from using vectors.
-    for path in range(path_count):
-        for year in range(year_count):
-            block.damage_by_year[year, path] = damage[path, year]
-
 
 @helper
-def _add_block(sums: Floats, block: _Block, reading_errors: Floats, bins: ReadingBins) -> None:
-    path_count = len(reading_errors)
+def _add_block(sums: Floats, block: _Block, bin_numbers: BinNumbers, end: int) -> None:
     bin_count, row_length = block.sums.shape
-    for window in range(len(sums)):
-        end = bins.ends[window]
-        damage_before = block.damage_by_year[bins.starts[window]]
-        damage_after = block.damage_by_year[end]
-        noise_sd = bins.noise_sds[window]
-        centre = bins.centres[window]
-        bins_per_unit = bins.bins_per_unit[window]
+    block.sums[:] = 0
+    first_vector = end // _LANES * _LANES
+    for path in range(len(bin_numbers)):
+        bin_row = bin_numbers[path] * row_length
+        path_row = path * row_length
+        for year in range(first_vector, row_length, _LANES):
+            _add_vector(block.sums, bin_row + year, block.costs, path_row + year)
 
-        for path in range(path_count):
-            reading = damage_after[path] - damage_before[path] + noise_sd * reading_errors[path]
-            position = (reading - centre) * bins_per_unit + bin_count / 2
-            # Written so that NaN too falls in a bin, since nothing checks the index.
-            position = min(position, bin_count - 1.0) if position > 0 else 0.0
-            block.bin_numbers[path] = np.int32(position)
-
-        block.sums[:] = 0
-        first_vector = end // _LANES * _LANES
-        for path in range(path_count):
-            bin_row = block.bin_numbers[path] * row_length
-            path_row = path * row_length
-            for year in range(first_vector, row_length, _LANES):
-                _add_vector(block.sums, bin_row + year, block.costs, path_row + year)
-
-        for number in range(bin_count):
-            totals = sums[window, number, end:]
-            additions = block.sums[number, end:]
-            for year in range(len(totals)):
-                totals[year] += additions[year]
+    for number in range(bin_count):
+        totals = sums[number, end:]
+        additions = block.sums[number, end:]
+        for year in range(len(totals)):
+            totals[year] += additions[year]
 
 
 @intrinsic

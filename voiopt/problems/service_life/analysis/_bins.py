@@ -1,61 +1,65 @@
 """The bins into which a policy sorts the sum of a window's readings."""
 
-from typing import NamedTuple
-
 import numpy as np
+from numpy.typing import NDArray
 
-from voiopt.core import Floats, Ints
-from voiopt.problems.service_life.plan import Plan
-from voiopt.problems.service_life.schema import ServiceLifeSettings
+from voiopt.core import Floats
+from voiopt.problems.service_life.analysis._compiled import Singles, compiled
 
-# An odd number, so that one bin is centred on the mean.
-BIN_COUNT = 97
-# The bins reach this many standard deviations to either side. The end ones hold the rest.
-_REACH = 3.0
-_WIDTH_IN_SDS = 2 * _REACH / BIN_COUNT
+BinNumbers = NDArray[np.uint8]
+
+# The most bins that a window has.
+BIN_COUNT = 128
+# Singles cannot tell damages apart that are much closer than this.
+_FINEST_STEP = 1e-7
+_MOST_DECIMALS = 7
+# A step is one of these times a power of ten.
+_ROUND_NUMBERS = np.array([1.0, 2.0, 5.0])
 
 
-class ReadingBins(NamedTuple):
-    """Bins of equal width for each of W windows. Every array has shape (W,).
+def round_edges(readings: Singles, *, bin_count: int = BIN_COUNT) -> Floats:
+    """Return the rising edges between at most `bin_count` bins, as round numbers.
 
-    Attributes:
-        starts, ends: The years at whose end monitoring starts and stops.
-        noise_sds: The standard deviation of the error in the sum of the readings.
-        centres: The prior mean of that sum.
-        widths: The width of a bin, which is 0 if the sum is certain.
-        bins_per_unit: One over that width, or 0 if it is 0.
+    The bins follow the quantiles of the trial `readings`. Those favour the lives at risk, so the
+    bins are narrow where the decision is made, whatever the prior. The outer bins hold the fewest
+    lives, since a tail spreads over the widest range of damage.
     """
+    levels = (1 - np.cos(np.linspace(0, np.pi, bin_count + 1))) / 2
+    ranks = np.rint(levels * (len(readings) - 1)).astype(np.intp)
+    quantiles = np.sort(readings)[ranks].astype(float)
 
-    starts: Ints
-    ends: Ints
-    noise_sds: Floats
-    centres: Floats
-    widths: Floats
-    bins_per_unit: Floats
-
-    def lower_edges(self, window: int) -> Floats:
-        """Return where each of that window's bins begins, shape (BIN_COUNT,)."""
-        steps = np.arange(BIN_COUNT) - BIN_COUNT / 2
-        return self.centres[window] + self.widths[window] * steps
+    widths = np.diff(quantiles)
+    steps = _round_steps(np.minimum(widths[:-1], widths[1:]))
+    edges = np.rint(quantiles[1:-1] / steps) * steps
+    # Adding 0 turns −0 into 0.
+    return np.unique(edges.round(_MOST_DECIMALS)) + 0.0
 
 
-def reading_bins(settings: ServiceLifeSettings, plans: list[Plan]) -> ReadingBins:
-    """Return the bins for the window of each plan."""
-    starts = np.array([plan.start for plan in plans], dtype=np.intp)
-    ends = np.array([plan.end for plan in plans], dtype=np.intp)
-    years = ends - starts
+def bin_numbers(readings: Singles, edges: Floats) -> BinNumbers:
+    """Return how many of at most 255 rising `edges` each reading reaches, shape (N,)."""
+    padded_edges = np.full(2 ** len(edges).bit_length(), np.inf, dtype=np.float32)
+    padded_edges[: len(edges)] = edges
+    return np.minimum(_bisect(readings, padded_edges), len(edges))
 
-    rate = settings.damage.rate
-    scatter = settings.damage.scatter
-    noise = settings.monitoring.noise
-    # The rate is the same every year, while the scatter and the noise are independent.
-    variances = (years * rate.sd) ** 2 + years * (scatter.sd**2 + noise**2)
-    widths = np.sqrt(variances) * _WIDTH_IN_SDS
-    return ReadingBins(
-        starts=starts,
-        ends=ends,
-        noise_sds=noise * np.sqrt(years),
-        centres=years * (rate.mean + scatter.mean),
-        widths=widths,
-        bins_per_unit=np.divide(1, widths, out=np.zeros(len(plans)), where=widths > 0),
-    )
+
+def _round_steps(widths: Floats) -> Floats:
+    """Return the greatest round number that is at most each width."""
+    widths = np.maximum(widths, _FINEST_STEP)
+    powers = 10 ** np.floor(np.log10(widths))
+    choices = np.searchsorted(_ROUND_NUMBERS[1:], widths / powers, side="right")
+    return powers * _ROUND_NUMBERS[choices]
+
+
+@compiled
+def _bisect(readings: Singles, edges: Singles) -> BinNumbers:
+    # All readings take each step together and with no branch, which is many times faster than
+    # NumPy's search. Unsigned indices spare Numba's test for negative ones.
+    numbers = np.zeros(len(readings), dtype=np.uint32)
+    step = np.uint32(len(edges) // 2)
+    while step:
+        last = np.uint32(step - 1)
+        for path in range(len(readings)):
+            is_reached = readings[path] >= edges[np.uint32(numbers[path] + last)]
+            numbers[path] += step * np.uint32(is_reached)
+        step = np.uint32(step // 2)
+    return numbers.astype(np.uint8)

@@ -17,5 +17,10 @@ _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy"}
 compiled = njit(cache=True, nogil=True, **_OPTIONS)
 """Compiles a loop that Python calls."""
 
+reordered = njit(
+    cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc", "nnan", "nsz"}
+)
+"""Compiles a loop that may add in any order, so that its sums can use vectors."""
+
 helper = register_jitable(_nrt=False, **_OPTIONS)
 """Compiles a function that only such loops call. It counts no references, so it cannot allocate."""

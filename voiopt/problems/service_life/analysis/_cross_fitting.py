@@ -11,11 +11,11 @@ from voiopt.problems.service_life.analysis._compiled import compiled
 from voiopt.sampling import standard_error
 
 
-def held_out_total(costs: Floats, estimates: Floats) -> float:
-    """Return the total of `costs` when each replicate chooses by the others' `estimates`."""
+def held_out_costs(costs: Floats, estimates: Floats) -> Floats:
+    """Return each replicate's cost when it chooses by the others' `estimates`, shape (R,)."""
     others = estimates.sum(axis=0) - estimates
     choices = others.argmin(axis=2, keepdims=True)
-    return float(np.take_along_axis(costs, choices, axis=2).sum())
+    return np.take_along_axis(costs, choices, axis=2).sum(axis=(1, 2))
 
 
 def held_out_pairs(costs: Floats, estimates: Floats) -> Floats:

@@ -20,6 +20,8 @@ _READING_ERROR = 6
 _OTHER_MODES = slice(7, None)
 # The inputs above that are not modes of the yearly scatter.
 _SINGLE_INPUTS = 5
+# The scores that can put a life at risk for all of its years.
+MAIN_SCORES = slice(_READING_ERROR)
 
 # Quantiles are tabulated at these scores, since SciPy is too slow for every year of every path.
 _TABLE_SCORES = np.linspace(-8.5, 8.5, 8193)
@@ -60,6 +62,23 @@ class LifeSampler:
         self._rate = _QuantileTable(settings.damage.rate)
         self._scatter = _QuantileTable(settings.damage.scatter)
         self._modes = _random_walk_modes(structure.life)
+        self._is_scatter_normal = is_normal(settings.damage.scatter)
+
+    def harmful_directions(self) -> Floats:
+        """Return a unit step of each main score towards failure, shape (5, dimensions)."""
+        steps = np.eye(self.dimensions)
+        more_damage = steps[[_RATE, _MAIN_MODES.start]]
+        less_strength = -steps[[_RESISTANCE, _RESISTANCE_FACTOR]]
+        return np.vstack([more_damage, less_strength, steps[_LOAD_FACTOR]])
+
+    def bad_year_directions(self) -> Floats:
+        """Return a unit step that raises one year's scatter alone, shape (years, dimensions).
+
+        Normal scatter does its harm over many years, and gets none.
+        """
+        if self._is_scatter_normal:
+            return np.empty((0, self.dimensions))
+        return self._yearly_scores(np.eye(self.dimensions)).T
 
     def draw(self, scores: Floats) -> Lives:
         """Return the lives at `scores`, which has shape (N, dimensions)."""
@@ -78,10 +97,12 @@ class LifeSampler:
         load_scale = self._design_parameter * np.maximum(load_factor, _LEAST_LOAD_FACTOR)
         return strength / load_scale
 
-    def _damage(self, scores: Floats) -> Singles:
+    def _yearly_scores(self, scores: Floats) -> Floats:
         mode_scores = np.concatenate([scores[:, _MAIN_MODES], scores[:, _OTHER_MODES]], axis=1)
-        yearly_scores = np.einsum("nk,kt->nt", mode_scores, self._modes)
-        scatter = self._scatter.at_scores(yearly_scores)
+        return mode_scores @ self._modes
+
+    def _damage(self, scores: Floats) -> Singles:
+        scatter = self._scatter.at_scores(self._yearly_scores(scores))
         rate = self._rate.at_scores(scores[:, _RATE])
 
         path_count, life = scatter.shape
@@ -103,6 +124,11 @@ class _QuantileTable:
         positions = (np.clip(scores, -_FARTHEST_SCORE, _FARTHEST_SCORE) - lowest) / step
         nodes = positions.astype(np.intp)
         return self._quantiles[nodes] + (positions - nodes) * self._rises[nodes]
+
+
+def is_normal(law: Distribution) -> bool:
+    """Return whether a quantity is normal, or a constant."""
+    return law.law is None or law.law.dist.name == "norm"
 
 
 def _random_walk_modes(life: int) -> Floats:

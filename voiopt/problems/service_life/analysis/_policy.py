@@ -1,4 +1,4 @@
-"""Chooses the year of inspection for each bin of readings, and scores that on unseen paths."""
+"""Fits a policy of a few rows to the bins of readings, and scores it on unseen paths."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,22 @@ import numpy as np
 
 from voiopt.core import Floats, Ints
 from voiopt.problems.service_life.analysis._bins import BIN_COUNT
-from voiopt.problems.service_life.analysis._cross_fitting import held_out_pairs, held_out_total
+from voiopt.problems.service_life.analysis._cross_fitting import held_out_costs
+from voiopt.problems.service_life.analysis._rows import (
+    best_choices,
+    choose_penalties,
+    held_out_row_pairs,
+)
+from voiopt.sampling import standard_error
 
+# As many rows as a person takes in at a glance, and a few more if those lose too much of the VoI.
+_ROW_LIMITS = (8, 10)
+_BEARABLE_LOSS = 0.04
 # How many bins wide neighbours share what they know. Few paths need much, sharp policies none.
 _SMOOTHING_WIDTHS = (0.3, 1.0, 2.5, 6.0)
 _BINS_APART = np.subtract.outer(np.arange(BIN_COUNT), np.arange(BIN_COUNT))
-_SMOOTHERS = [np.exp(-0.5 * (_BINS_APART / width) ** 2) for width in _SMOOTHING_WIDTHS]
+# Weights below this are dropped, since products with subnormal numbers are very slow.
+_LEAST_WEIGHT = 1e-12
 
 
 class PolicyRow(NamedTuple):
@@ -28,56 +38,105 @@ class FittedPolicy(NamedTuple):
     Attributes:
         rows: The policy, by rising damage.
         cost_pairs: Its cost by replicate, as `held_out_pairs` gives it, shape (R, R).
+        table_cost: The cross-fitted cost of a table with a row for every bin.
+        ideal_cost: An estimate of that table's cost, if there were no end of paths.
     """
 
     rows: list[PolicyRow]
     cost_pairs: Floats
+    table_cost: float
+    ideal_cost: float
 
 
-def fit_policy(costs_by_bin: Floats, lower_edges: Floats, *, earliest_year: int) -> FittedPolicy:
-    """Choose the year that costs least in each bin.
+def _smoother(width: float) -> Floats:
+    weights = np.exp(-0.5 * (_BINS_APART / width) ** 2)
+    weights[weights < _LEAST_WEIGHT] = 0
+    return weights
+
+
+_SMOOTHERS = [_smoother(width) for width in _SMOOTHING_WIDTHS]
+
+
+def fit_policy(
+    costs_by_bin: Floats, edges: Floats, *, earliest_year: int, baseline: Floats
+) -> FittedPolicy:
+    """Choose a few ranges of the readings, and the year that costs least in each.
 
     Args:
         costs_by_bin: Each bin's part of a replicate's mean cost, shape (R, bins, T + 1).
-        lower_edges: The reading at which each bin begins, shape (bins,).
+        edges: The readings at which one bin ends and the next begins, shape (bins − 1,).
         earliest_year: The first year that may be chosen.
+        baseline: Each replicate's cost without monitoring, shape (R,).
     """
     costs = np.ascontiguousarray(costs_by_bin[..., earliest_year:])
-    smoothed = [smoother @ costs for smoother in _SMOOTHERS]
+    smoothed = _smoothed(costs)
 
     # Each half of the replicates is scored with the smoothing that suits the other half.
     first_half = slice(len(costs) // 2)
     second_half = slice(len(costs) // 2, None)
     suits_first = _best_smoothing(costs, smoothed, replicates=first_half)
     suits_second = _best_smoothing(costs, smoothed, replicates=second_half)
+
+    # The policy that is reported uses all the replicates, and the wider of the two smoothings.
+    estimates = smoothed[max(suits_first, suits_second)]
+    mean_estimates = estimates.mean(axis=0)
+    table_costs = held_out_costs(costs, estimates)
+    table_gains = baseline - table_costs
+    sampling_error = float(standard_error(table_gains))
+
+    # A table flatters itself on its own paths by about as much as it falls short on others.
+    mean_costs = costs.mean(axis=0)
+    table_cost = float(table_costs.mean())
+    own_cost = _cost_of(mean_estimates.argmin(axis=1), mean_costs)
+    ideal_cost = (table_cost + own_cost) / 2
+
+    for most_rows in _ROW_LIMITS:
+        penalties = choose_penalties(
+            mean_estimates, most_rows=most_rows, sampling_error=sampling_error
+        )
+        choices = best_choices(mean_estimates, penalties)
+        loss = _cost_of(choices, mean_costs) - ideal_cost
+        if loss <= _BEARABLE_LOSS * abs(table_gains.mean()):
+            break
+
     pairs = {
-        smoothing: held_out_pairs(costs, smoothed[smoothing])
+        smoothing: held_out_row_pairs(costs, smoothed[smoothing], penalties)
         for smoothing in {suits_first, suits_second}
     }
     cost_pairs = np.vstack([pairs[suits_second][first_half], pairs[suits_first][second_half]])
+    return FittedPolicy(
+        rows=_merged_rows(edges, earliest_year + choices),
+        cost_pairs=cost_pairs,
+        table_cost=table_cost,
+        ideal_cost=ideal_cost,
+    )
 
-    # The policy that is reported uses all the replicates, and the wider of the two smoothings.
-    estimates = smoothed[max(suits_first, suits_second)].sum(axis=0)
-    years = earliest_year + estimates.argmin(axis=1)
-    # A bin that no path reaches is left out, unless that would leave none.
-    is_reached = costs.any(axis=(0, 2))
-    if is_reached.any():
-        lower_edges = lower_edges[is_reached]
-        years = years[is_reached]
-    return FittedPolicy(_merged_rows(lower_edges, years), cost_pairs)
+
+def _cost_of(choices: Ints, costs: Floats) -> float:
+    """Return the sum over the bins of `costs`, (bins, options), under each bin's choice."""
+    return float(costs[np.arange(len(choices)), choices].sum())
+
+
+def _smoothed(costs: Floats) -> list[Floats]:
+    """Return the costs under each smoothing, which shares them out and keeps their sum."""
+    bin_count = costs.shape[1]
+    smoothers = [smoother[:bin_count, :bin_count] for smoother in _SMOOTHERS]
+    return [smoother / smoother.sum(axis=0) @ costs for smoother in smoothers]
 
 
 def _best_smoothing(costs: Floats, smoothed: list[Floats], *, replicates: slice) -> int:
     """Return the position of the smoothing whose choices cost these replicates least."""
-    totals = [held_out_total(costs[replicates], estimates[replicates]) for estimates in smoothed]
+    totals = [
+        held_out_costs(costs[replicates], estimates[replicates]).sum() for estimates in smoothed
+    ]
     return int(np.argmin(totals))
 
 
-def _merged_rows(lower_edges: Floats, years: Ints) -> list[PolicyRow]:
+def _merged_rows(edges: Floats, years: Ints) -> list[PolicyRow]:
     """Return one row for each run of bins with the same year."""
-    changes = np.flatnonzero(np.diff(years)) + 1
-    boundaries = lower_edges[changes].tolist()
-    row_years = years[[0, *changes]].tolist()
+    changes = np.flatnonzero(np.diff(years))
+    boundaries = edges[changes].tolist()
+    row_years = years[[*changes, -1]].tolist()
     return [
         PolicyRow(damage_from, damage_to, year)
         for damage_from, damage_to, year in zip(

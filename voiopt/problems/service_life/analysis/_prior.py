@@ -17,6 +17,7 @@ class PriorAnalysis:
         repair_criterion: The best criterion.
         loss, loss_se: The expected cost of that choice, cross-fitted, and its standard error.
         loss_pairs: That cost by replicate, as `held_out_pairs` gives it, shape (R, R).
+        criterion_gap: What a criterion between those that were tried might save.
         evpi, evpi_se: The value of knowing everything but the loads, and its standard error.
         first_year_failure: The probability of failing in the first year.
     """
@@ -31,6 +32,7 @@ class PriorAnalysis:
         self._best_row, best_column = np.unravel_index(mean_totals.argmin(), mean_totals.shape)
         self.repair_criterion = float(criteria[self._best_row])
         self.inspection_year = int(best_column) + 1
+        self.criterion_gap = _gap_between_nodes(mean_totals.min(axis=1))
 
         # Without readings there is one case, whose options are all the criteria and years.
         options = np.ascontiguousarray(self._totals).reshape(len(replicates), 1, -1)
@@ -63,3 +65,14 @@ class PriorAnalysis:
             "total": totals.mean(axis=0).tolist(),
             "total_se": standard_error(totals).tolist(),
         }
+
+
+def _gap_between_nodes(costs: Floats) -> float:
+    """Return how far a parabola through the least cost and its two neighbours dips below it."""
+    best = int(costs.argmin())
+    if best in (0, len(costs) - 1):
+        return 0.0
+
+    below, least, above = costs[best - 1 : best + 2]
+    curvature = below - 2 * least + above
+    return float((above - below) ** 2 / (8 * curvature)) if curvature > 0 else 0.0

@@ -10,6 +10,7 @@ from voiopt.core import Floats
 from voiopt.execution import run_in_threads
 from voiopt.problems.service_life.analysis._compiled import Singles
 from voiopt.problems.service_life.analysis._costs import CostTerms, PathCosts, just_below
+from voiopt.problems.service_life.analysis._importance import fit_proposal
 from voiopt.problems.service_life.analysis._lives import LifeSampler, Lives
 from voiopt.problems.service_life.analysis._survival import (
     Survival,
@@ -18,7 +19,7 @@ from voiopt.problems.service_life.analysis._survival import (
     tabulate_load,
 )
 from voiopt.problems.service_life.schema import ServiceLifeSettings
-from voiopt.sampling import score_blocks
+from voiopt.sampling import score_blocks, sobol_scores
 
 # Enough independent scramblings for a steady standard error, with many paths in each.
 _REPLICATES = 16
@@ -28,10 +29,17 @@ _BLOCK_SIZE = 2**12
 _EXACT_PATHS = 2**10
 # The baseline chooses among this many criteria, if the criterion has a range.
 _CRITERION_COUNT = 41
+# The bins of the readings are set on this many lives, on which no policy is fitted or scored.
+_TRIAL_PATHS = 2**13
+# The replicates take the first streams of random numbers, and the trial lives the next.
+_PROPOSAL_STREAM = _REPLICATES
+_TRIAL_STREAM = _REPLICATES + 1
 
 
 class Paths(NamedTuple):
     """What a policy is fitted to and scored on. Costs are discounted, by the year of inspection.
+
+    Each path's costs are multiplied by its importance weight, so plain means are unbiased.
 
     Attributes:
         damage: The damage if nothing is repaired, shape (N, T + 1).
@@ -90,6 +98,9 @@ class Simulator:
         self.criteria = np.unique(criteria)
         self.paths_per_replicate = 2 ** math.ceil(math.log2(settings.sampling.paths / _REPLICATES))
 
+        rng = np.random.default_rng([self._seed, _PROPOSAL_STREAM])
+        self._proposal = fit_proposal(self._sampler, self._risks_at, rng)
+
     def replicates(self) -> list[Replicate]:
         """Return the R replicates."""
         by_number: dict[int, Replicate] = {}
@@ -100,19 +111,41 @@ class Simulator:
         run_in_threads(simulate, range(_REPLICATES))
         return [by_number[number] for number in range(_REPLICATES)]
 
+    def trial_paths(self) -> Paths:
+        """Return some more paths, which are drawn as the replicates' are."""
+        rng = np.random.default_rng([self._seed, _TRIAL_STREAM])
+        lives, survival = self._simulate(sobol_scores(self._proposal.dimensions, _TRIAL_PATHS, rng))
+        paths = _empty_paths(_TRIAL_PATHS, year_count=len(self._discount))
+        _store(paths, lives, PathCosts(self._decision, survival, self._discount))
+        return paths
+
+    def _risks_at(self, scores: Floats) -> Floats:
+        """Return the chance of failure, and the most of it that a repair prevents: shape (N, 2)."""
+        survival = survival_of(self._sampler.draw(scores), self._load, self._discount)
+        fails = survival.failed[:, -1:]
+        prevented = fails - survival.failed - survival.fails_after_repair
+        return np.hstack([fails, prevented.max(axis=1, keepdims=True)])
+
+    def _simulate(self, normal_scores: Floats) -> tuple[Lives, Survival]:
+        """Return lives from the proposal, and their weighted chances."""
+        scores, weights = self._proposal.draw(normal_scores)
+        lives = self._sampler.draw(scores)
+        survival = survival_of(lives, self._load, self._discount)
+        survival.apply_weights(weights)
+        return lives, survival
+
     def _replicate(self, number: int) -> Replicate:
         count = self.paths_per_replicate
         block_size = min(count, _BLOCK_SIZE)
         rng = np.random.default_rng([self._seed, number])
-        blocks = score_blocks(self._sampler.dimensions, count, rng, block=block_size)
+        blocks = score_blocks(self._proposal.dimensions, count, rng, block=block_size)
 
         paths = _empty_paths(count, year_count=len(self._discount))
         term_sums = np.zeros((len(CostTerms._fields), len(self.criteria), len(self._discount)))
         perfect_extra = 0.0
         first_year_failure = 0.0
         for first, scores in zip(range(0, count, block_size), blocks, strict=True):
-            lives = self._sampler.draw(scores)
-            survival = survival_of(lives, self._load, self._discount)
+            lives, survival = self._simulate(scores)
             costs = PathCosts(self._decision, survival, self._discount)
             block = paths.rows(slice(first, first + block_size))
             _store(block, lives, costs)

@@ -40,6 +40,11 @@ class Survival(NamedTuple):
     failed: Floats
     fails_after_repair: Floats
 
+    def apply_weights(self, weights: Floats) -> None:
+        """Multiply each life's chances by its weight, in place. Every cost is linear in them."""
+        for chances in self:
+            chances *= weights[:, None]
+
 
 def tabulate_load(load: Distribution) -> LoadTable:
     """Return the table of a year's greatest load."""

@@ -1,5 +1,7 @@
 """Lays out the sections of a service life's report."""
 
+import numpy as np
+
 from voiopt.core import Evaluation, ReportContent, Section, TextTable
 from voiopt.problems.service_life.report import _figures, _wording
 from voiopt.problems.service_life.report._data import ReportData
@@ -31,7 +33,7 @@ def _policy_section(best: Evaluation) -> Section:
     return Section(
         "The policy",
         f"At the end of year {end}, add up the damage read in years {start + 1} to {end}, and look "
-        "up the year of inspection. Neighbouring years cost nearly the same.",
+        "up the year of inspection. A sum on a boundary belongs to the row that starts there.",
         table=TextTable(["Damage seen", "Inspect at the end of year"], rows),
     )
 
@@ -40,10 +42,15 @@ def _range_text(low: float | None, high: float | None) -> str:
     if low is None and high is None:
         return "any"
     if low is None:
-        return f"below {high:z.3f}"
+        return f"below {_damage_text(high)}"
     if high is None:
-        return f"{low:z.3f} or more"
-    return f"{low:z.3f} to {high:z.3f}"
+        return f"{_damage_text(low)} or more"
+    return f"{_damage_text(low)} to {_damage_text(high)}"
+
+
+def _damage_text(damage: float) -> str:
+    """Return every digit of a boundary, which is round already. The VoI holds for these."""
+    return np.format_float_positional(damage, trim="-")
 
 
 def _window_section(data: ReportData) -> Section:

@@ -2,16 +2,35 @@
 
 from voiopt.core import Evaluation
 from voiopt.core.text import amount, count_of
+from voiopt.problems.service_life.report._accuracy import could_pay
 from voiopt.problems.service_life.schema import ServiceLifeSettings
 from voiopt.report import worth_text
 
 
-def recommendation(best: Evaluation, currency: str) -> str:
-    """Say how long to monitor."""
-    start = best.design["start"]
-    duration = best.design["duration"]
+def recommendation(best: Evaluation, front: list[Evaluation], currency: str) -> str:
+    """Say how long to monitor, and whether a large error puts that in doubt."""
+    advice = _advice(best, currency)
+    if "note" in best.details:
+        return f"{advice} {best.details['note']}"
+    if best.net > 0:
+        return advice
+
+    doubtful = [rival for rival in front if "note" in rival.details and could_pay(rival)]
+    if not doubtful:
+        return advice
+    rival = max(doubtful, key=lambda evaluation: evaluation.net + evaluation.voi_se)
+    return f"{advice} Monitoring for {_window_text(rival)} may still pay. {rival.details['note']}"
+
+
+def _window_text(evaluation: Evaluation) -> str:
+    start = evaluation.design["start"]
+    duration = evaluation.design["duration"]
+    return f"{count_of(duration, 'year')} (years {start + 1} to {start + duration})"
+
+
+def _advice(best: Evaluation, currency: str) -> str:
     prior_year = best.details["prior_inspection_year"]
-    if best.net <= 0 or duration == 0:
+    if best.net <= 0 or best.design["duration"] == 0:
         criterion = best.details["prior_repair_criterion"]
         return (
             f"Do not monitor. Inspect in year {prior_year}, and repair at a damage of "
@@ -19,8 +38,7 @@ def recommendation(best: Evaluation, currency: str) -> str:
         )
 
     action = (
-        f"Monitor for {count_of(duration, 'year')} (years {start + 1} to {start + duration}), "
-        "then choose the year of inspection from the damage seen"
+        f"Monitor for {_window_text(best)}, then choose the year of inspection from the damage seen"
     )
     if "repair_criterion" in best.design:
         action += f", and repair at a damage of {best.design['repair_criterion']:.3g}"
@@ -67,9 +85,11 @@ def trust(*, path_count: int, replicate_count: int) -> list[str]:
     return [
         f"All designs share {path_count:,} simulated lives in {replicate_count} independent "
         "groups. Each group is scored under the policy that the others choose, so no VoI is "
-        "flattered by its own sample. The errors come from the scatter between the groups.",
+        "flattered by its own sample. The errors come from the scatter between the groups. "
+        "If rare lives carry the risk, they are drawn more often and weighted down.",
         "Designs whose values differ by less than their errors are as good as each other. "
         "Raise sampling.paths to tell them apart.",
-        "The VoI is that of a table on the sum of the readings. A finer table, or one that "
-        "used each reading, could be worth a little more.",
+        "The VoI is that of following the policy's rows. A finer rule, or one that used each "
+        "reading, could be worth more. Where that gain is estimated to exceed the sampling error, "
+        "it is given as the error.",
     ]
