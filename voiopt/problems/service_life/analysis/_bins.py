@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from voiopt.core import Floats
-from voiopt.problems.service_life.analysis._compiled import Singles, compiled
+from voiopt.problems.service_life.analysis._compiled import Singles, compiled, helper
 
 BinNumbers = NDArray[np.uint8]
 
@@ -13,11 +13,23 @@ BIN_COUNT = 128
 # Singles cannot tell damages apart that are much closer than this.
 _FINEST_STEP = 1e-7
 _MOST_DECIMALS = 7
+# A sum at which the costs jump gets an edge of its own, if it has at most this many decimals.
+_CLIFF_DECIMALS = 4
+# A search starts from a guide with this many equal slots, most of which lie within one bin.
+_GUIDE_SLOTS = 2**13
 # A step is one of these times a power of ten.
 _ROUND_NUMBERS = np.array([1.0, 2.0, 5.0])
 
 
-def round_edges(readings: Singles, *, bin_count: int = BIN_COUNT) -> Floats:
+def sum_edges(sums: Singles, *, cliff: float | None) -> Floats:
+    """Return the edges for the trial `sums` of a window. One is at `cliff`, if that is round."""
+    edges = round_edges(sums, bin_count=BIN_COUNT - 1)
+    if cliff is None or cliff != round(cliff, _CLIFF_DECIMALS):
+        return edges
+    return np.union1d(edges, [cliff])
+
+
+def round_edges(readings: Singles, *, bin_count: int) -> Floats:
     """Return the rising edges between at most `bin_count` bins, as round numbers.
 
     The bins follow the quantiles of the trial `readings`. Those favour the lives at risk, so the
@@ -37,9 +49,7 @@ def round_edges(readings: Singles, *, bin_count: int = BIN_COUNT) -> Floats:
 
 def bin_numbers(readings: Singles, edges: Floats) -> BinNumbers:
     """Return how many of at most 255 rising `edges` each reading reaches, shape (N,)."""
-    padded_edges = np.full(2 ** len(edges).bit_length(), np.inf, dtype=np.float32)
-    padded_edges[: len(edges)] = edges
-    return np.minimum(_bisect(readings, padded_edges), len(edges))
+    return _search(readings, edges.astype(np.float32))
 
 
 def _round_steps(widths: Floats) -> Floats:
@@ -51,15 +61,42 @@ def _round_steps(widths: Floats) -> Floats:
 
 
 @compiled
-def _bisect(readings: Singles, edges: Singles) -> BinNumbers:
-    # All readings take each step together and with no branch, which is many times faster than
-    # NumPy's search. Unsigned indices spare Numba's test for negative ones.
-    numbers = np.zeros(len(readings), dtype=np.uint32)
-    step = np.uint32(len(edges) // 2)
-    while step:
-        last = np.uint32(step - 1)
-        for path in range(len(readings)):
-            is_reached = readings[path] >= edges[np.uint32(numbers[path] + last)]
-            numbers[path] += step * np.uint32(is_reached)
-        step = np.uint32(step // 2)
-    return numbers.astype(np.uint8)
+def _search(readings: Singles, edges: Singles) -> BinNumbers:
+    """Search by Chen and Asau's guide table, which is many times faster than bisection alone."""
+    lowest = edges[0]
+    span = max(edges[-1] - lowest, _FINEST_STEP)
+    slots_per_unit = np.float32(_GUIDE_SLOTS / span)
+
+    edges_before = np.empty(_GUIDE_SLOTS + 2, dtype=np.uint8)
+    filled = 0
+    for count in range(len(edges)):
+        following = int(_slot(edges[count], lowest, slots_per_unit)) + 1
+        edges_before[filled:following] = count
+        filled = following
+    edges_before[filled:] = len(edges)
+
+    # This has its own loop, so that it can use vectors.
+    slots = np.empty(len(readings), dtype=np.uint16)
+    for path in range(len(readings)):
+        slots[path] = _slot(readings[path], lowest, slots_per_unit)
+
+    numbers = np.empty(len(readings), dtype=np.uint8)
+    for path in range(len(readings)):
+        low = edges_before[slots[path]]
+        high = edges_before[slots[path] + np.uint16(1)]
+        while low < high:
+            middle = (low + high) // np.uint8(2)
+            if readings[path] >= edges[middle]:
+                low = np.uint8(middle + 1)
+            else:
+                high = np.uint8(middle)
+        numbers[path] = low
+    return numbers
+
+
+@helper
+def _slot(reading: np.float32, lowest: np.float32, slots_per_unit: np.float32) -> np.int32:
+    position = (reading - lowest) * slots_per_unit
+    # Written so that NaN too falls in a slot, since nothing checks the index.
+    position = position if position > 0 else np.float32(0)
+    return np.int32(min(position, np.float32(_GUIDE_SLOTS)))

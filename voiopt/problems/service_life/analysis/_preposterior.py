@@ -12,10 +12,10 @@ from voiopt.problems.service_life.analysis._bins import (
     BIN_COUNT,
     BinNumbers,
     bin_numbers,
-    round_edges,
+    sum_edges,
 )
 from voiopt.problems.service_life.analysis._costs import just_below
-from voiopt.problems.service_life.analysis._cross_fitting import cross_fitted_error, held_out_costs
+from voiopt.problems.service_life.analysis._cross_fitting import cross_fitted_error
 from voiopt.problems.service_life.analysis._policy import FittedPolicy, PolicyRow, fit_policy
 from voiopt.problems.service_life.analysis._prior import PriorAnalysis
 from voiopt.problems.service_life.analysis._readings import ReadingSums
@@ -24,13 +24,10 @@ from voiopt.problems.service_life.analysis._single_readings import (
     CELL_COUNT,
     SingleReadings,
     is_sum_sufficient,
+    single_readings_gain,
 )
 from voiopt.problems.service_life.plan import Errors, Plan
 from voiopt.problems.service_life.schema import ServiceLifeSettings
-from voiopt.sampling import standard_error
-
-# The single readings are credited only with a gain of more than this many standard errors.
-_CLEAR_GAIN_IN_ERRORS = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,9 +76,9 @@ class Analysis:
         for criterion in {plan.repair_criterion for plan in new_plans}:
             batch = sorted(plan for plan in new_plans if plan.repair_criterion == criterion)
             policies = self._fit_policies(batch)
-            cell_costs = self._costs_on_single_readings(batch)
-            for plan, policy in zip(batch, policies, strict=True):
-                self._values[plan] = self._value_of(policy, cell_costs.get(plan))
+            gains = self._gains_from_single_readings(policies)
+            for plan, policy in policies.items():
+                self._values[plan] = self._value_of(policy, richer_gain=gains.get(plan, 0.0))
 
         # Not monitoring is the best prior plan, whatever the other variables are.
         year = self.prior.inspection_year
@@ -89,8 +86,11 @@ class Analysis:
         unmonitored = PlanValue(voi=0.0, errors=Errors(), policy=[any_damage])
         return [self._values[plan] if plan.monitors else unmonitored for plan in plans]
 
-    def _fit_policies(self, plans: list[Plan]) -> list[FittedPolicy]:
-        edges = {plan: round_edges(self._trial_sums.within(plan)) for plan in plans}
+    def _fit_policies(self, plans: list[Plan]) -> dict[Plan, FittedPolicy]:
+        edges = {
+            plan: sum_edges(self._trial_sums.within(plan), cliff=self._cliff(plan))
+            for plan in plans
+        }
 
         def bins_of(replicate: int) -> BinNumbers:
             paths = self._replicates[replicate].paths
@@ -107,17 +107,23 @@ class Analysis:
                 edges[plan],
                 # The inspection waits for the monitoring to end.
                 earliest_year=plan.end,
+                cliff=self._cliff(plan),
                 baseline=np.diag(self._baseline_pairs),
             )
 
         with serial_blas():
             run_in_threads(fit_window, range(len(plans)))
-        return [policies[plan] for plan in plans]
+        return policies
 
-    def _costs_on_single_readings(self, plans: list[Plan]) -> dict[Plan, Floats]:
-        """Return each replicate's cost under a table on the single readings, if those tell more."""
+    def _cliff(self, plan: Plan) -> float | None:
+        """Return the sum at which the costs jump: the criterion, if the sum is the damage."""
+        is_damage_known = plan.start == 0 and self._settings.monitoring.noise == 0
+        return plan.repair_criterion if is_damage_known else None
+
+    def _gains_from_single_readings(self, policies: dict[Plan, FittedPolicy]) -> dict[Plan, float]:
+        """Return what a policy on the single readings would save, where those can tell more."""
         single_readings = self._single_readings
-        plans = [plan for plan in plans if plan.end - plan.start > 1]
+        plans = sorted(plan for plan in policies if plan.end - plan.start > 1)
         if single_readings is None or not plans:
             return {}
         cells = single_readings.cells(plans)
@@ -127,11 +133,11 @@ class Analysis:
             return single_readings.cell_numbers(paths, plans, cells, replicate=replicate)
 
         costs = self._costs_by_bin(plans, cells_of, bin_count=CELL_COUNT)
-        cell_costs = {}
+        gains = {}
         for window, plan in enumerate(plans):
-            allowed = costs[:, window, :, plan.end :]
-            cell_costs[plan] = held_out_costs(allowed, estimates=allowed)
-        return cell_costs
+            row_costs = np.diag(policies[plan].cost_pairs)
+            gains[plan] = single_readings_gain(row_costs, costs[:, window, :, plan.end :])
+        return gains
 
     def _costs_by_bin(
         self, plans: list[Plan], bins_of: Callable[[int], BinNumbers], *, bin_count: int
@@ -153,29 +159,14 @@ class Analysis:
         run_in_threads(add_replicate, range(self.replicate_count))
         return costs
 
-    def _value_of(self, policy: FittedPolicy, cell_costs: Floats | None) -> PlanValue:
+    def _value_of(self, policy: FittedPolicy, *, richer_gain: float) -> PlanValue:
         gain_pairs = self._baseline_pairs - policy.cost_pairs
-        row_costs = np.diag(policy.cost_pairs)
-        row_cost = float(row_costs.mean())
-
-        # Each of these is what a better policy would save, and includes the ones before it.
-        with_more_paths = max(policy.table_cost - policy.ideal_cost, 0.0)
-        with_more_rows = max(row_cost - policy.ideal_cost, with_more_paths)
-        with_single_readings = with_more_rows
-        if cell_costs is not None:
-            with_single_readings = max(_clear_gain(row_costs - cell_costs), with_more_rows)
-
         errors = Errors(
             sampling=cross_fitted_error(gain_pairs),
-            few_paths=with_more_paths,
-            few_rows=with_more_rows - with_more_paths,
-            sum_only=with_single_readings - with_more_rows,
+            few_paths=policy.few_paths,
+            few_rows=policy.few_rows,
+            # The gain of the richer policy includes that of its finer table.
+            sum_only=max(richer_gain - policy.few_paths - policy.few_rows, 0.0),
             few_criteria=self.prior.criterion_gap,
         )
         return PlanValue(voi=float(np.diag(gain_pairs).mean()), errors=errors, policy=policy.rows)
-
-
-def _clear_gain(gains: Floats) -> float:
-    """Return the mean of the replicates' gains, or 0 if it may be chance."""
-    gain = float(gains.mean())
-    return gain if gain > _CLEAR_GAIN_IN_ERRORS * standard_error(gains) else 0.0

@@ -40,7 +40,7 @@ def choose_penalties(estimates: Floats, *, most_rows: int, sampling_error: float
 
     def has_few_rows(penalty: float) -> bool:
         choices = best_choices(estimates, Penalties(row=penalty, delay=delay))
-        return np.count_nonzero(np.diff(choices)) < most_rows
+        return int(np.count_nonzero(np.diff(choices))) < most_rows
 
     # No row can save more than this.
     high = float(np.ptp(estimates, axis=1).sum())
@@ -61,7 +61,7 @@ def choose_penalties(estimates: Floats, *, most_rows: int, sampling_error: float
 def best_choices(estimates: Floats, penalties: Penalties) -> Ints:
     """Return the option for each bin that makes the cost plus the penalties least."""
     choices = np.empty(len(estimates), dtype=np.intp)
-    _choose(choices, estimates.copy(), penalties)
+    _choose(choices, estimates.copy(), np.empty(len(estimates)), penalties)
     return choices
 
 
@@ -70,8 +70,11 @@ def held_out_row_pairs(costs: Floats, estimates: Floats, penalties: Penalties) -
     """Return what `held_out_pairs` does, for choices that `best_choices` makes."""
     replicate_count, bin_count, option_count = costs.shape
     pairs = np.zeros((replicate_count, replicate_count))
-    totals = estimates.sum(axis=0)
+    by_cell = estimates.reshape(replicate_count, -1)
+    totals = by_cell.sum(axis=0)
     means = np.empty((bin_count, option_count))
+    means_by_cell = means.reshape(-1)
+    lowest = np.empty(bin_count)
     choices = np.empty(bin_count, dtype=np.intp)
 
     for r in range(replicate_count):
@@ -79,14 +82,11 @@ def held_out_row_pairs(costs: Floats, estimates: Floats, penalties: Penalties) -
             # On the diagonal, the one replicate must not be left out twice.
             s_weight = 1.0 if s < r else 0.0
             share = 1 / (replicate_count - 1 - s_weight)
-            for number in range(bin_count):
-                for option in range(option_count):
-                    left_out = (
-                        estimates[r, number, option] + s_weight * estimates[s, number, option]
-                    )
-                    means[number, option] = share * (totals[number, option] - left_out)
+            for cell in range(len(totals)):
+                left_out = by_cell[r, cell] + s_weight * by_cell[s, cell]
+                means_by_cell[cell] = share * (totals[cell] - left_out)
 
-            _choose(choices, means, penalties)
+            _choose(choices, means, lowest, penalties)
             for number in range(bin_count):
                 pairs[r, s] += costs[r, number, choices[number]]
                 pairs[s, r] += s_weight * costs[s, number, choices[number]]
@@ -94,36 +94,46 @@ def held_out_row_pairs(costs: Floats, estimates: Floats, penalties: Penalties) -
 
 
 @helper
-def _choose(choices: Ints, table: Floats, penalties: Penalties) -> None:
-    """Fill in `choices`. The bins' costs in `table` become the least costs up to each bin."""
+def _choose(choices: Ints, table: Floats, lowest: Floats, penalties: Penalties) -> None:
+    """Fill in `choices`, given the bins' costs in `table`.
+
+    The table is overwritten with the least cost up to each bin, and `lowest` with its rows' minima.
+    """
     bin_count, option_count = table.shape
+    lowest[0] = table[0, _cheapest(table[0])]
     for number in range(1, bin_count):
         before = table[number - 1]
-        after_delay = before[_cheapest(before)] + penalties.row + penalties.delay
+        costs = table[number]
+        after_delay = lowest[number - 1] + penalties.row + penalties.delay
         least_later = np.inf
-        for option in range(option_count - 1, -1, -1):
+        least = np.inf
+        for step in range(option_count):
+            # An unsigned index spares Numba's test for negative ones.
+            option = np.uint64(option_count - 1 - step)
             after_change = min(least_later + penalties.row, after_delay)
-            table[number, option] += min(before[option], after_change)
             least_later = min(least_later, before[option])
+            costs[option] += min(before[option], after_change)
+            least = min(least, costs[option])
+        lowest[number] = least
 
     choices[-1] = _cheapest(table[-1])
     for number in range(bin_count - 2, -1, -1):
         following = choices[number + 1]
         choices[number] = following
         least = table[number, following]
-        for option in range(option_count):
-            penalty = penalties.row + penalties.delay * (option < following)
-            if table[number, option] + penalty < least:
-                least = table[number, option] + penalty
-                choices[number] = option
+        if least <= lowest[number] + penalties.row:
+            continue
+        for rival in range(option_count):
+            penalty = penalties.row + penalties.delay * (rival < following)
+            if table[number, rival] + penalty < least:
+                least = table[number, rival] + penalty
+                choices[number] = rival
 
 
 @helper
 def _cheapest(costs: Floats) -> int:
     choice = 0
-    least = costs[0]
     for option in range(1, len(costs)):
-        if costs[option] < least:
-            least = costs[option]
+        if costs[option] < costs[choice]:
             choice = option
     return choice

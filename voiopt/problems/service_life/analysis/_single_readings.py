@@ -14,11 +14,12 @@ from scipy.special import ndtri
 from voiopt.core import Floats, Ints
 from voiopt.problems.service_life.analysis._bins import BinNumbers, bin_numbers, round_edges
 from voiopt.problems.service_life.analysis._compiled import Singles, reordered
+from voiopt.problems.service_life.analysis._cross_fitting import held_out_costs
 from voiopt.problems.service_life.analysis._lives import is_normal
 from voiopt.problems.service_life.analysis._replicates import Paths
 from voiopt.problems.service_life.plan import Plan
 from voiopt.problems.service_life.schema import ServiceLifeSettings
-from voiopt.sampling import sobol_scores
+from voiopt.sampling import sobol_scores, standard_error
 
 _SUM_BINS = 32
 _RATE_BINS = 8
@@ -40,6 +41,8 @@ _LEAST_LIKELIHOOD = 1e-9
 _LEAST_POSTERIOR = 1e-20
 # The spread of the rate's score within a bin counts as at least this, since it divides.
 _LEAST_SPREAD = 1e-6
+# The single readings are credited only with a gain of more than this many standard errors.
+_CLEAR_GAIN_IN_ERRORS = 2
 # Keeps these draws apart from those of the lives.
 _STREAM = 1
 
@@ -106,6 +109,24 @@ class SingleReadings:
         summaries = _Summaries(*np.empty((2, len(plans), len(readings)), dtype=np.float32))
         _summarise(summaries, readings, numbers, self._likelihoods, starts, ends)
         return summaries
+
+
+def single_readings_gain(row_costs: Floats, cell_costs: Floats) -> float:
+    """Return what a policy on the single readings would save, or 0 if that may be chance.
+
+    Args:
+        row_costs: Each replicate's cost under the policy on the sum, shape (R,).
+        cell_costs: Each cell's part of a replicate's mean cost, shape (R, cells, options).
+    """
+    table_costs = held_out_costs(cell_costs, estimates=cell_costs)
+    by_pairs = cell_costs.reshape(len(cell_costs), _SUM_BINS // 2, 2, _RATE_BINS // 2, 2, -1)
+    doubled = by_pairs.sum(axis=(2, 4)).reshape(len(cell_costs), CELL_COUNT // 4, -1)
+    # The cells are coarse, and lose about as much again as doubling their sides does.
+    coarseness = max(float((held_out_costs(doubled, estimates=doubled) - table_costs).mean()), 0.0)
+
+    gains = row_costs - table_costs
+    is_clear = gains.mean() > _CLEAR_GAIN_IN_ERRORS * standard_error(gains)
+    return float(gains.mean()) + coarseness if is_clear else 0.0
 
 
 def _tabulate_likelihoods(

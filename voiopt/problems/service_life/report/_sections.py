@@ -30,19 +30,24 @@ def _policy_section(best: Evaluation) -> Section:
         damage = _range_text(row["damage_from"], row["damage_to"])
         rows.append([damage, str(row["inspection_year"])])
 
-    return Section(
-        "The policy",
+    text = (
         f"At the end of year {end}, add up the damage read in years {start + 1} to {end}, and look "
-        "up the year of inspection. A sum on a boundary belongs to the row that starts there.",
-        table=TextTable(["Damage seen", "Inspect at the end of year"], rows),
+        "up the year of inspection. A sum on a boundary belongs to the row that starts there."
     )
+    years = [row["inspection_year"] for row in best.details["policy"]]
+    if years != sorted(years, reverse=True):
+        text += (
+            " More damage does not always mean an earlier year: it can pay to inspect a slow rate "
+            "early, before its damage forces a repair, or to wait until a repair is due."
+        )
+
+    table = TextTable(["Damage seen", "Inspect at the end of year"], rows)
+    return Section("The policy", text, table=table)
 
 
 def _range_text(low: float | None, high: float | None) -> str:
-    if low is None and high is None:
-        return "any"
     if low is None:
-        return f"below {_damage_text(high)}"
+        return "any" if high is None else f"below {_damage_text(high)}"
     if high is None:
         return f"{_damage_text(low)} or more"
     return f"{_damage_text(low)} to {_damage_text(high)}"
@@ -63,7 +68,7 @@ def _window_section(data: ReportData) -> Section:
     return Section(
         "How long, and from when",
         "The inspection waits for the monitoring to end, so the VoI falls again at long "
-        "durations, and can be negative. Bands are two standard errors.",
+        "durations, and can be negative. Bands are two errors wide to either side.",
         figures=figures,
     )
 

@@ -25,6 +25,8 @@ def recommendation(best: Evaluation, front: list[Evaluation], currency: str) -> 
 def _window_text(evaluation: Evaluation) -> str:
     start = evaluation.design["start"]
     duration = evaluation.design["duration"]
+    if duration == 1:
+        return f"1 year (year {start + 1})"
     return f"{count_of(duration, 'year')} (years {start + 1} to {start + duration})"
 
 
