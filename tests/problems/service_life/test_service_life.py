@@ -70,7 +70,10 @@ def test_reference_values(sd, first_year, costs, years, least, values, best):
         values, abs=0.08
     )
     assert np.argmax([each.voi for each in by_duration]) in best
-    assert max(each.voi_se for each in by_duration) < 0.01 * max(each.voi for each in by_duration)
+    highest = max(each.voi for each in by_duration)
+    assert max(each.details["voi_sampling_se"] for each in by_duration) < 0.01 * highest
+    # The stated error also counts what the few rows lose.
+    assert max(each.voi_se for each in by_duration) < 0.05 * highest
 
 
 def plain_terms(increments, rng, year):
@@ -140,9 +143,9 @@ def test_nested_monte_carlo_agrees_with_a_late_start_and_noisy_readings():
 
 def test_the_stated_error_matches_the_scatter_over_seeds():
     designs = [{"duration": 1}, {"duration": 3}, {"duration": 2, "start": 2}]
-    runs = [small(2**12, seed).evaluate_many(designs) for seed in range(40)]
+    runs = [small(2**12, seed).evaluate_many(designs) for seed in range(80)]
     voi, error = np.array([[(each.voi, each.voi_se) for each in run] for run in runs]).T
-    assert voi.std(axis=1, ddof=1) / np.sqrt((error**2).mean(axis=1)) == pytest.approx(1, abs=0.28)
+    assert voi.std(axis=1, ddof=1) / np.sqrt((error**2).mean(axis=1)) == pytest.approx(1, abs=0.2)
 
 
 def test_threads_change_no_value():
