@@ -28,6 +28,9 @@ LEAST_REDUCED_LOAD = -5
 
 INNER_PATHS = 1_000
 
+# Durations 11 and 12 tie for the best. A fixed one keeps the nested draws the same in every run.
+NESTED_DURATION = 12
+
 
 def survival(increments: np.ndarray, capacity: np.ndarray) -> np.ndarray:
     """Return the probability of standing at the end of each year, with the loads integrated.
@@ -115,19 +118,20 @@ def main(*, paths: int, outer_draws: int) -> None:
     memory = peak_memory()
     best = max(curve, key=lambda evaluation: evaluation.voi)
 
-    duration = best.design["duration"]
     prior_year = best.details["prior_inspection_year"]
     rng = np.random.default_rng(0)
-    gains, seconds = timed(lambda: nested_gains(duration, prior_year, outer_draws, rng))
+    gains, seconds = timed(lambda: nested_gains(NESTED_DURATION, prior_year, outer_draws, rng))
     gain_sd = gains.std(ddof=1)
     nested_error = gain_sd / np.sqrt(outer_draws)
 
-    draws_needed = (gain_sd / best.voi_se) ** 2
+    sampling_error = best.details["voi_sampling_se"]
+    draws_needed = (gain_sd / sampling_error) ** 2
     seconds_per_draw = seconds / outer_draws
     nested_seconds = seconds_per_draw * draws_needed * LIFE / CORES
 
     record = {
-        "Best VoI": f"{best.voi:.3f} ± {best.voi_se:.3f}",
+        "Best VoI": f"{best.voi:.3f} ± {sampling_error:.3f}",
+        "With its bias": f"± {best.voi_se:.3f}",
         "Nested estimate": f"{gains.mean():.2f} ± {nested_error:.2f}",
         "voiopt": f"{our_seconds:.1f} s",
         "Memory": f"{memory:.2f} GB",
@@ -137,7 +141,8 @@ def main(*, paths: int, outer_draws: int) -> None:
     print_records(
         f"The VoI for durations 1 to {LIFE}. Nested Monte Carlo has {INNER_PATHS:,} inner paths, "
         f"and is extrapolated from {outer_draws} outer draws to the {draws_needed:,.0f} that match "
-        "our error at the best duration, for each duration, on two cores. Its bias is not counted.",
+        "our sampling error at the best duration, for each duration, on two cores. Its bias is not "
+        "counted.",
         [record],
     )
 

@@ -48,6 +48,7 @@ def table_column(analysis: Analysis) -> dict[str, str]:
     first_year_probability = best.details["first_year_failure_probability"]
     best_year = best.details["prior_inspection_year"]
     best_duration = best.design["duration"]
+    sampling_error = best.details["voi_sampling_se"]
 
     costs = [f"{analysis.prior_costs[year - 1]:.2f}" for year in PRINTED_YEARS]
     voi = [f"{analysis.evaluations[duration].voi:.2f}" for duration in PRINTED_DURATIONS]
@@ -56,7 +57,8 @@ def table_column(analysis: Analysis) -> dict[str, str]:
         f"Cost with inspection in the years {PRINTED_YEARS}": ", ".join(costs),
         "Best year, and its cost": f"{best_year}: {best.prior_loss:.3f}",
         f"VoI for the durations {PRINTED_DURATIONS}": ", ".join(voi),
-        "Best duration, and its VoI": f"{best_duration}: {best.voi:.3f} ± {best.voi_se:.3f}",
+        "Best duration, and its VoI": f"{best_duration}: {best.voi:.3f} ± {sampling_error:.3f}",
+        "Its error, with what the policy's few rows lose": f"{best.voi_se:.3f}",
     }
 
 
