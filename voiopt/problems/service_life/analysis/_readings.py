@@ -18,7 +18,7 @@ class ReadingSums:
     """The sum of the readings of N paths, in any window."""
 
     def __init__(self, paths: Paths, *, noise: float) -> None:
-        self._damage_by_year = _transposed(paths.damage)
+        self._damage_by_year = transposed(paths.damage)
         self._errors = (noise * paths.reading_errors).astype(np.float32)
 
     def within(self, plan: Plan) -> Singles:
@@ -35,8 +35,8 @@ def _noisy_growth(before: Singles, after: Singles, factor: np.float32, errors: S
 
 
 @compiled
-def _transposed(damage: Singles) -> Singles:
-    """Return a copy by year and path, several times faster than NumPy does."""
+def transposed(damage: Singles) -> Singles:
+    """Return a copy of (paths, years) by year and path, several times faster than NumPy does."""
     path_count, year_count = damage.shape
     by_year = np.empty((year_count, path_count + _PADDING), dtype=np.float32)
     for start in range(0, path_count, _BLOCK_SIZE):

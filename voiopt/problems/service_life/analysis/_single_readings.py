@@ -16,6 +16,7 @@ from voiopt.problems.service_life.analysis._bins import BinNumbers, bin_numbers,
 from voiopt.problems.service_life.analysis._compiled import Singles, reordered
 from voiopt.problems.service_life.analysis._cross_fitting import held_out_costs
 from voiopt.problems.service_life.analysis._lives import is_normal
+from voiopt.problems.service_life.analysis._readings import transposed
 from voiopt.problems.service_life.analysis._replicates import Paths
 from voiopt.problems.service_life.plan import Plan
 from voiopt.problems.service_life.schema import ServiceLifeSettings
@@ -106,9 +107,10 @@ class SingleReadings:
         numbers = bin_numbers(readings.ravel(), self._edges).reshape(readings.shape)
         starts = np.array([plan.start for plan in plans])
         ends = np.array([plan.end for plan in plans])
-        summaries = _Summaries(*np.empty((2, len(plans), len(readings)), dtype=np.float32))
-        _summarise(summaries, readings, numbers, self._likelihoods, starts, ends)
-        return summaries
+        # Writing path by path keeps the writes together in the cache.
+        sums, rates = np.empty((2, len(readings), len(plans)), dtype=np.float32)
+        _summarise(sums, rates, readings, numbers, self._likelihoods, starts, ends)
+        return _Summaries(transposed(sums), transposed(rates))
 
 
 def single_readings_gain(row_costs: Floats, cell_costs: Floats) -> float:
@@ -162,23 +164,28 @@ def _cell_numbers(cells: Cells, sums: Singles, rates: Singles) -> BinNumbers:
 
 @reordered
 def _summarise(
-    summaries: _Summaries,
+    sums: Singles,
+    rates: Singles,
     readings: Singles,
     numbers: BinNumbers,
     likelihoods: Singles,
     starts: Ints,
     ends: Ints,
 ) -> None:
-    """Apply Bayes' rule year by year. The windows are sorted, so each can extend the last."""
+    """Fill in `sums` and `rates`, each (N, W), by applying Bayes' rule year by year.
+
+    The windows are sorted, so each can extend the last.
+    """
     scores = _RATE_SCORES.astype(np.float32)
     prior = np.exp(-0.5 * _RATE_SCORES**2).astype(np.float32)
     posterior = np.empty_like(prior)
     least = np.float32(_LEAST_POSTERIOR)
+    node_count = likelihoods.shape[1]
 
     for path in range(len(readings)):
         for window in range(len(starts)):
             if window == 0 or starts[window] != starts[window - 1]:
-                for node in range(len(prior)):
+                for node in range(node_count):
                     posterior[node] = prior[node]
                 scale = np.float32(1)
                 total = np.float32(0)
@@ -188,8 +195,8 @@ def _summarise(
                 number = numbers[path, year]
                 mass = np.float32(0)
                 moment = np.float32(0)
-                for node in range(len(prior)):
-                    chance = max(posterior[node] * scale, least) * likelihoods[number, node]
+                for node in range(node_count):
+                    chance = (posterior[node] * scale + least) * likelihoods[number, node]
                     posterior[node] = chance
                     mass += chance
                     moment += chance * scores[node]
@@ -197,5 +204,5 @@ def _summarise(
                 total += readings[path, year]
 
             first_year = ends[window]
-            summaries.sums[window, path] = total
-            summaries.rates[window, path] = moment * scale
+            sums[path, window] = total
+            rates[path, window] = moment * scale
