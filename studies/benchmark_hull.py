@@ -4,44 +4,65 @@ NUTS needs `pip install ".[peers]"`, and is left out without it.
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from common import CORES, is_installed, parse_options, timed, variant
 from printing import print_missing_peers, print_records
+from scipy.special import softmax
+
+from voiopt.surrogates import load_surrogate
 
 STRATEGIES = ("z2", "z3")
 
 # The inputs of `hull`.
 NOISE = 5.0  # µε
 CORROSION_START = 10  # years
-OUTCOMES = 1024  # The simulated futures in one VoI.
+OUTCOMES = 4096  # The simulated futures in one VoI.
 ALPHA_RANGE = (4, 13)
 BETA_MEAN = 250
 BETA_SD = 50
 GAMMA_RANGE = (4, 8.5)
+NEIGHBOUR_RANGE = (0, 0.4)  # mm
+LOADS = {"filling": (0.9, 0.03), "stress": (60.0, 10.0)}  # The mean and the sd of each.
+PANEL = Path(__file__).parents[1] / "problems" / "hull" / "panel.json"
 
 # Enough that thousands still carry weight after the sharp readings of z3.
 PRIOR_CURVES = 2**16
 
 
 class Likelihood(NamedTuple):
-    """A visit's mean readings, which are normal about a polynomial in the thickness loss.
+    """A visit's mean readings, which are normal given the two thickness losses.
+
+    The panel is linear in its loads, and their scatter is taken at each curve's own loss.
 
     Attributes:
-        coefficients: Each gauge's polynomial, by rising power, in shape (powers, gauges).
-        whitener: Turns residuals into independent standard normals, in shape (gauges, gauges).
+        coefficients: Of `terms`, for the mean and then for one sd of each load, in shape
+            (terms, 1 + loads, gauges).
+        noise: The standard deviation of a visit's mean.
     """
 
     coefficients: np.ndarray
-    whitener: np.ndarray
+    noise: float
 
-    def log_density(self, readings: Any, losses: Any) -> Any:
-        """Return the log-likelihood, up to a constant, of the readings at each loss in mm."""
-        powers = losses[:, None] ** np.arange(len(self.coefficients))
-        residuals = readings - powers @ self.coefficients
-        scores = residuals @ self.whitener
-        return -0.5 * (scores**2).sum(axis=1)
+    def log_density(self, readings: Any, losses: Any, neighbour_losses: Any, xp: Any = np) -> Any:
+        """Return the log-likelihood, up to a constant, at n losses in mm. `xp` is NumPy or JAX."""
+        rows = xp.tensordot(terms(losses, neighbour_losses), self.coefficients, axes=1)
+        residuals = (readings - rows[:, 0]) / self.noise
+        swings = rows[:, 1:] / self.noise
+
+        # Woodbury's identity leaves a matrix of loads by loads.
+        inner = xp.eye(len(LOADS)) + xp.einsum("nig,njg->nij", swings, swings)
+        along = xp.einsum("nig,...ng->...ni", swings, residuals)
+        explained = xp.einsum("...ni,nij,...nj->...n", along, xp.linalg.inv(inner), along)
+        return (explained - (residuals**2).sum(axis=-1) - xp.linalg.slogdet(inner)[1]) / 2
+
+
+def terms(losses: Any, neighbour_losses: Any) -> Any:
+    """Return a polynomial's terms in the two losses, in shape (n, terms)."""
+    powers = losses[:, None, None] ** np.arange(6)[:, None]
+    return (powers * neighbour_losses[:, None, None] ** np.arange(3)).reshape(len(losses), -1)
 
 
 class Moments(NamedTuple):
@@ -51,15 +72,22 @@ class Moments(NamedTuple):
     sd: np.ndarray
 
 
-def likelihood_of(posteriors: dict[str, Any], readings_per_visit: int) -> Likelihood:
-    """Return the likelihood behind what `problem.posteriors` returned."""
-    polynomials = posteriors["mean_reading"]
-    coefficients = np.array([polynomial.convert().coef for polynomial in polynomials])
+def likelihood_of(design: dict[str, Any]) -> Likelihood:
+    """Return the likelihood of a design's readings, from the example's surrogate."""
+    surrogate = load_surrogate(PANEL)
+    grids = np.meshgrid(np.linspace(0, 2.2, 12), np.linspace(*NEIGHBOUR_RANGE, 5))
+    losses, neighbour_losses = (grid.ravel() for grid in grids)
+    inputs = {"loss": losses, "neighbour_loss": neighbour_losses}
+    inputs |= {name: mean for name, (mean, _) in LOADS.items()}
 
-    noise_variance = NOISE**2 / readings_per_visit
-    covariance = posteriors["scatter"] + noise_variance * np.eye(len(polynomials))
-    whitener = np.linalg.inv(np.linalg.cholesky(covariance))
-    return Likelihood(coefficients.T, whitener.T)
+    rows = [surrogate.predict(inputs)[0]]
+    for name, (mean, sd) in LOADS.items():
+        rows.append(surrogate.predict(inputs | {name: mean + sd})[0] - rows[0])
+
+    columns = [surrogate.outputs.index(name) for name in design["gauges"]]
+    fit = np.linalg.pinv(terms(losses, neighbour_losses))
+    coefficients = np.tensordot(fit, np.stack(rows, axis=1)[..., columns], axes=1)
+    return Likelihood(coefficients, noise=NOISE / np.sqrt(design["readings"]))
 
 
 def thickness_loss(alpha: Any, beta: Any, gamma: Any, dates: np.ndarray) -> Any:
@@ -73,23 +101,18 @@ def reweight_prior(posteriors: dict[str, Any], likelihood: Likelihood) -> Moment
     alpha = rng.uniform(*ALPHA_RANGE, size=PRIOR_CURVES)
     beta = rng.normal(BETA_MEAN, BETA_SD, size=PRIOR_CURVES)
     gamma = rng.uniform(*GAMMA_RANGE, size=PRIOR_CURVES)
+    neighbour_losses = rng.uniform(*NEIGHBOUR_RANGE, size=PRIOR_CURVES)
     # In shape (dates, curves). There is a visit at every date.
     losses = thickness_loss(alpha, beta, gamma, posteriors["dates"][:, None])
-    squared_losses = losses**2
 
-    means = []
-    variances = []
-    for readings in posteriors["readings"]:
-        log_weights = np.zeros(PRIOR_CURVES)
-        for visit_readings, visit_losses in zip(readings, losses, strict=True):
-            log_weights += likelihood.log_density(visit_readings, visit_losses)
-        weights = np.exp(log_weights - log_weights.max())
-        weights /= weights.sum()
+    log_weights = np.zeros((len(posteriors["readings"]), PRIOR_CURVES))
+    for visit, visit_losses in enumerate(losses):
+        readings = posteriors["readings"][:, visit, None]
+        log_weights += likelihood.log_density(readings, visit_losses, neighbour_losses)
+    weights = softmax(log_weights, axis=1)
 
-        mean = losses @ weights
-        means.append(mean)
-        variances.append(squared_losses @ weights - mean**2)
-    return Moments(np.array(means), np.sqrt(variances))
+    mean = weights @ losses.T
+    return Moments(mean, np.sqrt(weights @ losses.T**2 - mean**2))
 
 
 def compile_nuts(
@@ -108,7 +131,9 @@ def compile_nuts(
         gamma = numpyro.sample("gamma", distributions.Uniform(*GAMMA_RANGE))
         losses = thickness_loss(alpha, beta, gamma, posteriors["dates"])
         numpyro.deterministic("loss", losses)
-        numpyro.factor("readings", likelihood.log_density(readings, losses).sum())
+        neighbour = numpyro.sample("neighbour_loss", distributions.Uniform(*NEIGHBOUR_RANGE))
+        densities = likelihood.log_density(readings, losses, neighbour + 0 * losses, xp=jax.numpy)
+        numpyro.factor("readings", densities.sum())
 
     @jax.jit
     def run_chain(key: Any, readings: Any) -> Any:
@@ -145,7 +170,7 @@ def compare_with_brute_force(strategy: str, outcomes: int) -> dict[str, str]:
     design = problem.complete({"strategy": strategy})
     posteriors = problem.posteriors(design, outcomes)
 
-    likelihood = likelihood_of(posteriors, design["readings"])
+    likelihood = likelihood_of(design)
     moments = reweight_prior(posteriors, likelihood)
     evaluation = problem.evaluate(design)
     return {
@@ -160,7 +185,7 @@ def compare_with_nuts(strategy: str, outcomes: int, draws: int) -> dict[str, str
     design = problem.complete({"strategy": strategy})
     posteriors = problem.posteriors(design, outcomes)
 
-    likelihood = likelihood_of(posteriors, design["readings"])
+    likelihood = likelihood_of(design)
     sample = compile_nuts(posteriors, likelihood, draws)
     chains, seconds = timed(lambda: [sample(outcome) for outcome in range(outcomes)])
     moments = Moments(np.mean(chains, axis=1), np.std(chains, axis=1))
@@ -178,14 +203,14 @@ def compare_with_nuts(strategy: str, outcomes: int, draws: int) -> dict[str, str
         "NUTS, each": f"{chain_seconds:.2f} s",
         "Our VoI": f"{voi_seconds:.2f} s",
         "Ratio": f"{nuts_seconds / voi_seconds:,.0f}",
-        "1,024 fine posteriors": f"{posterior_seconds:.1f} s",
+        "4,096 fine posteriors": f"{posterior_seconds:.1f} s",
     }
 
 
 def main(*, outcomes: int, draws: int) -> None:
     print_records(
         f"Against {PRIOR_CURVES:,} reweighted prior curves, on {outcomes} outcomes. Differences "
-        "are mean / worst over outcomes and dates. The VoI is ours, of 1,024 outcomes.",
+        "are mean / worst over outcomes and dates. The VoI is ours, of 4,096 outcomes.",
         [compare_with_brute_force(strategy, outcomes) for strategy in STRATEGIES],
     )
 
@@ -195,7 +220,7 @@ def main(*, outcomes: int, draws: int) -> None:
 
     print_records(
         f"{outcomes} outcomes, {draws:,} draws each. Differences are mean / worst over outcomes "
-        "and dates. Our VoI, of 1,024 outcomes, infers a posterior at every date, and NUTS one.",
+        "and dates. Our VoI, of 4,096 outcomes, infers a posterior at every date, and NUTS one.",
         [compare_with_nuts(strategy, outcomes, draws) for strategy in STRATEGIES],
     )
 

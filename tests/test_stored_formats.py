@@ -22,7 +22,6 @@ def stored(name):
     return json.loads((SAMPLES / name).read_text())
 
 
-@pytest.mark.filterwarnings("ignore:A design's VoI is uncertain")
 @pytest.mark.parametrize(
     ("kind", "key", "expected"),
     [
@@ -66,7 +65,6 @@ def test_a_log_of_format_1_is_replayed(tmp_path):
     assert voiopt.optimize(problem, store=store).best.voi == 77
 
 
-@pytest.mark.filterwarnings("ignore:A design's VoI is uncertain")
 def test_a_log_of_corrected_values_opens_whole_and_is_not_replayed(tmp_path):
     store = shutil.copytree(SAMPLES / "corrected-1", tmp_path / "log")
     (log,) = store.glob("evaluations-*.jsonl")
@@ -85,7 +83,6 @@ def test_a_log_of_corrected_values_opens_whole_and_is_not_replayed(tmp_path):
     assert log.read_text().splitlines() == lines
 
 
-@pytest.mark.filterwarnings("ignore:A design's VoI is uncertain")
 @pytest.mark.parametrize("kind", ["hull", "service-life"])
 def test_a_study_of_corrected_values_opens_whole_and_is_not_replayed(kind, tmp_path):
     problem = voiopt.load(SAMPLES / f"{kind}-1")

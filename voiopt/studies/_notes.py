@@ -33,9 +33,6 @@ def winner_notes(run: Run, best: Evaluation) -> list[str]:
             f"The best design has {run.size_text(space.max_size)}, the most that the search may "
             f"use. More may pay: raise {limit}."
         )
-    remedy = best.details.get("remedy")
-    if isinstance(remedy, str):
-        notes.append(f"The best design's VoI is uncertain by over 5%. {remedy}")
     was_confirmed = "first_voi" in best.details
     if run.traits.independent_errors and best.voi_se and not was_confirmed:
         notes.append("The best design was not checked on fresh draws, and may be lucky.")

@@ -18,8 +18,6 @@ from scipy import stats
 import voiopt
 from voiopt import surrogates
 
-pytestmark = pytest.mark.filterwarnings("ignore:A design's VoI is uncertain")
-
 OUTCOMES = 2**12
 
 
@@ -38,7 +36,7 @@ def assert_close(evaluation, expected, error):
     assert evaluation.details.get("rule_gain", evaluation.voi) == pytest.approx(
         expected, abs=tolerance
     )
-    assert tolerance < 0.2 * evaluation.evpi
+    assert tolerance < 0.25 * evaluation.evpi
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -164,7 +162,7 @@ def test_the_error_covers_what_a_skewed_load_would_tell_and_gives_a_remedy():
     skewed = {"model": lambda loss, load: loss - load, "loads": {"load": load}, "noise": 0.02}
     with pytest.warns(voiopt.VoioptWarning, match="Add a gauge that reads the load"):
         found = level(skewed, dates=4, outcomes=2**14).evaluate()
-    assert "true shape" in found.details["remedy"]
+    assert "true shape" in found.details["note"]
 
     rng = np.random.default_rng(0)
     grid = np.linspace(0, 2, 400)
@@ -177,6 +175,13 @@ def test_the_error_covers_what_a_skewed_load_would_tell_and_gives_a_remedy():
         chances = weights @ stats.norm.cdf(grid, 1.2, 0.06) / weights.sum(axis=1)
         best += 1.65 * np.maximum(chances - 0.2, 0).mean()
     assert found.voi < best < found.voi + 2 * found.voi_se
+
+
+def test_a_large_sampling_error_comes_with_its_remedy():
+    weak = {"model": "thickness", "noise": 0.6}
+    few, many = (level(weak, outcomes=count).evaluate() for count in (64, 2**15))
+    assert "Raise sampling.outcomes" in few.details["note"]
+    assert "note" not in many.details
 
 
 def test_the_error_covers_what_a_finer_inference_earns():

@@ -5,9 +5,6 @@ from scipy import stats
 
 import voiopt
 
-# Many tests take few outcomes.
-pytestmark = pytest.mark.filterwarnings("ignore:A design's VoI is uncertain")
-
 DIRECT = {"model": "thickness", "noise": 0.5, "default": None, "positions": None}
 DIRECT |= {"loads": {}, "unknowns": {}}
 THRESHOLDS = [0.6, 0.8, 1.0, 1.2, 1.4, 1.6]

@@ -12,8 +12,6 @@ from pymoo.optimize import minimize
 
 import voiopt
 
-pytestmark = pytest.mark.filterwarnings("ignore:A design's VoI is uncertain")
-
 DIRECT = {"model": "thickness", "noise": 0.1, "default": None, "positions": None}
 DIRECT |= {"loads": {}, "unknowns": {}}
 

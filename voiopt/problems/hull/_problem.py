@@ -45,7 +45,7 @@ from voiopt.problems.hull.model import (
 from voiopt.problems.hull.report import recommendation, render
 
 # As a share of the EVPI.
-_ERROR_TO_WARN_OF = 0.02
+_BIAS_TO_WARN_OF = 0.03
 
 
 class HullProblem(Kind[HullSettings]):
@@ -94,9 +94,10 @@ class HullProblem(Kind[HullSettings]):
         cost = plan.costs.total
 
         remedy = value.errors.remedy(value.voi)
-        # A search evaluates many weak designs, whose own details say enough.
-        if remedy and value.errors.total > _ERROR_TO_WARN_OF * abs(loss.evpi):
-            self.warn(f"A design's VoI is uncertain by over 5%, as its error shows. {remedy}")
+        note = {"note": f"The VoI is uncertain by over 5%. {remedy}"} if remedy else {}
+        # A bias can also mislead the choice among designs, so the whole problem gets a warning.
+        if remedy and value.errors.bias > _BIAS_TO_WARN_OF * abs(loss.evpi):
+            self.warn(f"A design's VoI may be over 5% too low. {remedy}")
 
         voi_per_cost = value.voi / cost if cost else None
         return Evaluation(
@@ -115,8 +116,8 @@ class HullProblem(Kind[HullSettings]):
                 "upkeep_cost": plan.costs.upkeep,
                 "effective_curves": value.effective_curves,
                 "errors": value.errors._asdict(),
-                "remedy": remedy,
                 **value.details,
+                **note,
             },
         )
 

@@ -39,9 +39,14 @@ class Errors(NamedTuple):
     load_shape: float = 0.0
 
     @property
+    def bias(self) -> float:
+        """About how far the VoI is below that of the best inference."""
+        return self.resolution + self.load_shape
+
+    @property
     def total(self) -> float:
-        """The two biases have one sign, so they add up before they join the rest."""
-        return math.hypot(self.sampling, self.prior, self.resolution + self.load_shape)
+        """The whole error."""
+        return math.hypot(self.sampling, self.prior, self.bias)
 
     def remedy(self, voi: float) -> str | None:
         """Say why the error of `voi` is above 5%, and what to do. Return None if it is not."""

@@ -18,6 +18,8 @@ def recommendation(settings: HullSettings, best: Evaluation) -> str:
         if pays_once:
             sentences.append(rule_text(settings, best))
         sentences.append(worth_text(best, settings.currency))
+        if "note" in best.details:
+            sentences.append(best.details["note"])
 
     sentences.append(baseline_text(best) if pays_once else _paper_amounts_text(settings))
     return " ".join(sentences)
