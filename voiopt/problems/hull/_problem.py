@@ -44,6 +44,8 @@ from voiopt.problems.hull.model import (
 )
 from voiopt.problems.hull.report import recommendation, render
 
+# A posterior's standard deviation needs this many times the components that a decision does.
+_REFINEMENT = 16
 # As a share of the EVPI.
 _BIAS_TO_WARN_OF = 0.03
 
@@ -227,7 +229,7 @@ class HullProblem(Kind[HullSettings]):
             raise InputError("This design infers no curve. Give z0, or z2 or z3 with gauges.")
         count = require_whole("count", count, least=1)
 
-        posteriors = sample_posteriors(self._model, plan, count=count)
+        posteriors = sample_posteriors(self._model, plan, count=count, refinement=_REFINEMENT)
         return asdict(posteriors)
 
     def stand_in(self) -> Problem:

@@ -85,7 +85,7 @@ def _posteriors(model: HullModel, monitoring: Evaluation) -> Posteriors | None:
     plan = model.plan(monitoring.design | {"strategy": SPARSE_MONITORING.name})
     if plan.reads_nothing:
         return None
-    return sample_posteriors(model, plan, count=_POSTERIOR_OUTCOMES)
+    return sample_posteriors(model, plan, count=_POSTERIOR_OUTCOMES, refinement=1)
 
 
 def _rule_sweep(model: HullModel, analysis: Analysis, best: Evaluation) -> RuleSweep | None:

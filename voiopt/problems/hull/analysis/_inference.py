@@ -119,7 +119,8 @@ class Inference:
     def _local_curves(self) -> LocalCurves:
         count = self._resolution.count
         if self._emphasis is None:
-            chosen = np.arange(count)
+            # In order of loss, so that each cell of the unknowns gets curves of every size.
+            chosen = np.argsort(self._model.prior_curves[-1, :count])
             weights = np.ones(count)
         else:
             chosen, weights = self._emphasis.draw(_midpoints(count))

@@ -12,8 +12,6 @@ from voiopt.problems.hull.analysis._outcomes import Outcomes
 from voiopt.problems.hull.model import GaugeModel, HullModel, Plan
 from voiopt.sampling import sobol_scores
 
-# A standard deviation needs this many times the components that a decision does.
-_REFINEMENT = 4
 # The scatter is taken over this many draws of the loads and the unknowns.
 _DRAWS = 1024
 _POLYNOMIAL_DEGREE = 8
@@ -34,13 +32,16 @@ class Posteriors:
     mean_reading: list[Polynomial]
 
 
-def sample_posteriors(model: HullModel, plan: Plan, *, count: int) -> Posteriors:
-    """Return the posteriors of `count` futures from the prior, under a plan that infers a curve."""
+def sample_posteriors(model: HullModel, plan: Plan, *, count: int, refinement: int) -> Posteriors:
+    """Return the posteriors of `count` futures from the prior, under a plan that infers a curve.
+
+    They take `refinement` times the components that a decision does.
+    """
     decision = model.settings.decision
     outcomes = Outcomes(model, model.outcome_count, emphasis=None, kept=count)
     evidence = outcomes.evidence(plan, telling_direction=np.ones(max(len(plan.gauges), 1)))
 
-    component_count = min(_REFINEMENT * model.settings.sampling.components, model.most_components)
+    component_count = min(refinement * model.settings.sampling.components, model.most_components)
     inference = Inference(model, resolution_of(model, component_count), None, worst_so_far=False)
     with serial_blas():
         posterior = inference.of_curve(
