@@ -77,7 +77,7 @@ def likelihood_of(design: dict[str, Any]) -> Likelihood:
     surrogate = load_surrogate(PANEL)
     grids = np.meshgrid(np.linspace(0, 2.2, 12), np.linspace(*NEIGHBOUR_RANGE, 5))
     losses, neighbour_losses = (grid.ravel() for grid in grids)
-    inputs = {"loss": losses, "neighbour_loss": neighbour_losses}
+    inputs: dict[str, Any] = {"loss": losses, "neighbour_loss": neighbour_losses}
     inputs |= {name: mean for name, (mean, _) in LOADS.items()}
 
     rows = [surrogate.predict(inputs)[0]]

@@ -1,4 +1,4 @@
-"""A hull by brute force: particles that carry the curve and the unknowns, and share no code with it.
+"""A hull by brute force, with particles that carry the curve and the unknowns.
 
 Each visit's load is normal and scales the strains, so a particle's likelihood is exactly Gaussian.
 """

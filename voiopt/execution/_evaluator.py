@@ -122,6 +122,11 @@ class Evaluator:
         finally:
             self._workers = usual
 
+    def close(self) -> None:
+        """End any worker processes. New work starts them again."""
+        with self._workers:
+            pass
+
     def _new_workers(self, workers: Any) -> Workers:
         work = partial(run_job, self.problem, singly=self._singly)
         return Workers(work, workers, describe=job_text, on_idle=self._stop_if_due)

@@ -5,10 +5,11 @@ Optuna and Dask do both.
 """
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
@@ -48,9 +49,33 @@ def using_cores(count: int) -> Iterator[None]:
         _granted_cores.reset(token)
 
 
-def serial_blas() -> AbstractContextManager[object]:
+class _SerialBlas:
+    """The limit is the whole process's, so the first thread in sets it and the last lifts it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._users == 0:
+                self._limit = _thread_pools().limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *failure: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if self._users == 0:
+                self._limit.restore_original_limits()
+
+
+_SERIAL_BLAS = _SerialBlas()
+
+
+def serial_blas() -> _SerialBlas:
     """Keep BLAS to one thread. After a small product its others spin, and starve our kernels."""
-    return _thread_pools().limit(limits=1, user_api="blas")
+    return _SERIAL_BLAS
 
 
 def run_in_threads(work: Callable[[Job], object], jobs: Sequence[Job]) -> None:

@@ -1,5 +1,6 @@
 """Subset search that needs no framework. It knows a problem only through its scorer."""
 
+from voiopt.search._designs import MAX_ENUMERATED, count_designs, every_design
 from voiopt.search._exact import ExactSearch, enumeration_seconds
 from voiopt.search._exchange import Exchange
 from voiopt.search._greedy import (
@@ -17,6 +18,7 @@ from voiopt.search._scorers import EvaluatingScorer, scorer_for
 from voiopt.search._submodularity import Submodularity, diagnose
 
 __all__ = [
+    "MAX_ENUMERATED",
     "EvaluatingScorer",
     "ExactSearch",
     "Exchange",
@@ -25,8 +27,10 @@ __all__ = [
     "Unsuited",
     "blend",
     "cost_benefit_greedy",
+    "count_designs",
     "diagnose",
     "enumeration_seconds",
+    "every_design",
     "forward_greedy",
     "greedy_by",
     "lazy_greedy",

@@ -17,9 +17,9 @@ from voiopt.core import (
 )
 from voiopt.core.text import items_noun
 from voiopt.files import package_versions
-from voiopt.search import Submodularity, Unsuited
+from voiopt.search import Submodularity, Unsuited, count_designs
 from voiopt.studies._baselines import baselines_for, run_baseline
-from voiopt.studies._enumeration import count_designs, run_enumeration
+from voiopt.studies._enumeration import run_enumeration
 from voiopt.studies._gap_result import Gap
 from voiopt.studies._methods import run_nsga2
 from voiopt.studies._notes import closing_history, closing_notes, nothing_found

@@ -3,9 +3,10 @@
 from functools import partial
 
 from voiopt.core import InputError, Traits, nearest, shown
+from voiopt.search import count_designs
 from voiopt.studies._baselines import baselines_for, run_baseline
 from voiopt.studies._bayes import run_bayes
-from voiopt.studies._enumeration import count_designs, run_enumeration, run_known_optima
+from voiopt.studies._enumeration import run_enumeration, run_known_optima
 from voiopt.studies._evolution import run_memetic, run_mixed
 from voiopt.studies._greedy import run_greedy
 from voiopt.studies._proof import run_branch_and_bound

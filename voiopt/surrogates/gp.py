@@ -1,6 +1,7 @@
 """An exact Gaussian process in GPyTorch, fitted in the same way wherever one is needed."""
 
 import math
+import threading
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -8,8 +9,6 @@ from contextlib import contextmanager
 import gpytorch
 import numpy as np
 import torch
-from botorch.models.gpytorch import GPyTorchModel
-from botorch.optim.fit import fit_gpytorch_mll_scipy
 from gpytorch.constraints import GreaterThan, Interval, Positive
 from gpytorch.distributions import MultivariateNormal
 from gpytorch.kernels import Kernel, RBFKernel, ScaleKernel
@@ -17,11 +16,28 @@ from gpytorch.likelihoods import FixedNoiseGaussianLikelihood, GaussianLikelihoo
 
 from voiopt.core import Floats
 from voiopt.execution import serial_blas
+from voiopt.surrogates.botorch_parts import GPyTorchModel, fit_gpytorch_mll_scipy
 
 # Some noise variance keeps the covariance of close points invertible.
 _NOISE_FLOOR = 1e-8
 # A learned noise variance starts here, at a hundredth of the targets' variance.
 _STARTING_NOISE = 1e-2
+
+# The settings below are global, and two threads would restore each other's.
+_ONE_THREAD = threading.RLock()
+# Their warnings can name the module that called them. Another thread's must still get through.
+_NOISY_MODULES = r"botorch|gpytorch|linear_operator|torch|scipy\.optimize|voiopt\.surrogates"
+
+
+@contextmanager
+def _on_one_thread() -> Iterator[None]:
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        with serial_blas():
+            yield
+    finally:
+        torch.set_num_threads(threads)
 
 
 @contextmanager
@@ -30,26 +46,23 @@ def exact_algebra() -> Iterator[None]:
 
     Its default above 800 points, conjugate gradients, gives larger errors and negative variances.
     """
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        with (
-            serial_blas(),
-            gpytorch.settings.fast_computations(
-                covar_root_decomposition=False, log_prob=False, solves=False
-            ),
-            gpytorch.settings.max_cholesky_size(2**31),
-            gpytorch.settings.cholesky_max_tries(6),
-            gpytorch.settings.min_fixed_noise(double_value=0.0),
-            gpytorch.settings.min_variance(double_value=1e-14),
-            gpytorch.settings.debug(state=False),
-            warnings.catch_warnings(),
-        ):
-            # Jitter and early stops are routine here; validation is what judges a fit.
-            warnings.simplefilter("ignore")
-            yield
-    finally:
-        torch.set_num_threads(threads)
+    with (
+        _ONE_THREAD,
+        _on_one_thread(),
+        gpytorch.settings.fast_computations(
+            covar_root_decomposition=False, log_prob=False, solves=False
+        ),
+        gpytorch.settings.max_cholesky_size(2**31),
+        gpytorch.settings.max_eager_kernel_size(4096),
+        gpytorch.settings.cholesky_max_tries(6),
+        gpytorch.settings.min_fixed_noise(double_value=0.0),
+        gpytorch.settings.min_variance(double_value=1e-14),
+        gpytorch.settings.debug(state=False),
+        warnings.catch_warnings(),
+    ):
+        # Jitter and early stops are routine here; validation is what judges a fit.
+        warnings.filterwarnings("ignore", module=_NOISY_MODULES)
+        yield
 
 
 def tensor(values: Floats | float) -> torch.Tensor:

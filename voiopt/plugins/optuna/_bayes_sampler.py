@@ -1,6 +1,8 @@
 """Bayesian optimisation as an Optuna sampler."""
 
-from voiopt.core import Design, Problem, Traits
+from dataclasses import replace
+
+from voiopt.core import Design, Problem, Traits, restrict
 from voiopt.plugins.optuna._sampler import DesignSampler, History
 from voiopt.plugins.optuna._spaces import Space
 
@@ -33,13 +35,27 @@ class BayesSampler(DesignSampler):
     def _propose(self, space: Space, history: History, step: int) -> Design:
         from voiopt.surrogates.bayes import propose
 
+        # The model is of the designs that can still be tried, so it leaves out what is fixed.
+        fixed = history.fixed
+        screening_model = self._screening_model
+        if screening_model is not None:
+            screening_model = restrict(screening_model, **fixed)
+
+        def free_part(design: Design) -> Design:
+            return {name: value for name, value in design.items() if name not in fixed}
+
+        observations = [
+            replace(each, design=free_part(each.design))
+            for each in history.observations
+            if each.design | fixed == each.design
+        ]
         proposals = propose(
-            space.variables,
-            history.observations,
-            history.tried,
+            [variable for variable in space.variables if variable.name not in fixed],
+            observations,
+            [free_part(design) for design in history.tried if design | fixed == design],
             seed=self._seed,
             step=step,
             startup=self._startup,
-            screening_model=self._screening_model,
+            screening_model=screening_model,
         )
-        return proposals[0].design
+        return proposals[0].design | fixed

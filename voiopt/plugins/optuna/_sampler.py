@@ -1,6 +1,7 @@
 """What our samplers share."""
 
 import math
+import threading
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +12,15 @@ from optuna.search_space import intersection_search_space
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from voiopt.core import Design, InputError, Problem, Traits, require_whole
+from voiopt.core import Design, InputError, Problem, Subset, Traits, require_whole
 from voiopt.plugins.optuna._objective import is_outdated, stored_evaluation
 from voiopt.plugins.optuna._spaces import ProblemSpace, Space, StudySpace
 from voiopt.search import Observation
 
 # Optuna's own samplers take seeds below this.
 _SEED_LIMIT = 2**32
+# With `n_jobs`, threads share a sampler and its scorer. A lock in the sampler would not pickle.
+_ONE_PROPOSAL = threading.Lock()
 
 
 class History(NamedTuple):
@@ -26,10 +29,12 @@ class History(NamedTuple):
     Attributes:
         observations: Those that gave finite values.
         tried: The designs of all, running and failed ones too.
+        fixed: The variables that a `PartialFixedSampler` holds, as the latest trial had them.
     """
 
     observations: list[Observation]
     tried: list[Design]
+    fixed: Design
 
 
 class DesignSampler(BaseSampler):
@@ -58,7 +63,8 @@ class DesignSampler(BaseSampler):
             trial: The trial that is about to be sampled.
         """
         if self._space is not None:
-            return self._space.distributions
+            # `PartialFixedSampler` deletes its parameters from what it is given.
+            return dict(self._space.distributions)
         shared = intersection_search_space(study.get_trials(deepcopy=False))
         return {
             name: distribution for name, distribution in shared.items() if not distribution.single()
@@ -80,8 +86,12 @@ class DesignSampler(BaseSampler):
             raise ValueError(f"{type(self).__name__} takes one objective or two.")
         space = self._space or StudySpace(search_space)
         history = _history(study, space, self._revision)
-        design = self._propose(space, history, step=trial.number)
-        return space.parameters(design)
+        history = history._replace(fixed=_fixed_values(space, search_space, history))
+        with _ONE_PROPOSAL:
+            design = self._propose(space, history, step=trial.number)
+        return {
+            name: value for name, value in space.parameters(design).items() if name in search_space
+        }
 
     def sample_independent(
         self,
@@ -108,8 +118,17 @@ class DesignSampler(BaseSampler):
         raise NotImplementedError
 
 
+def _fixed_values(
+    space: Space, search_space: dict[str, BaseDistribution], history: History
+) -> Design:
+    if not history.tried:
+        return {}
+    scalars = [variable.name for variable in space.variables if not isinstance(variable, Subset)]
+    return {name: history.tried[-1][name] for name in scalars if name not in search_space}
+
+
 def _history(study: Study, space: Space, revision: int | None) -> History:
-    history = History(observations=[], tried=[])
+    history = History(observations=[], tried=[], fixed={})
     for trial in study.get_trials(deepcopy=False):
         if revision is not None and is_outdated(trial, revision):
             continue

@@ -2,7 +2,7 @@
 
 Optuna has no set-valued parameter. A subset NAME is the integer NAME_count and that many
 positions NAME_0, NAME_1, …; a position that is not free moves on to the next that is. Required
-items have no parameters.
+items have no parameters. If one of those names is taken, NAME gets underscores until none is.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -38,15 +38,24 @@ class ProblemSpace:
     def __init__(self, variables: Sequence[Variable]) -> None:
         self.variables = list(variables)
         self.distributions: dict[str, BaseDistribution] = {}
+        self._stems: dict[str, str] = {}
+        taken = {variable.name for variable in variables if not isinstance(variable, Subset)}
         for variable in variables:
-            self.distributions |= _distributions(variable)
+            stem = variable.name
+            while isinstance(variable, Subset) and taken & _distributions(variable, stem).keys():
+                stem += "_"
+            self._stems[variable.name] = stem
+            self.distributions |= _distributions(variable, stem)
+            taken |= self.distributions.keys()
 
     def design(self, parameter: Parameter) -> Design:
         """Return the design that a trial's parameters stand for."""
         design: Design = {}
         for variable in self.variables:
             if isinstance(variable, Subset):
-                design[variable.name] = _read_subset(space_of(variable), parameter)
+                design[variable.name] = _read_subset(
+                    space_of(variable), self._stems[variable.name], parameter
+                )
             else:
                 design[variable.name] = parameter(variable.name)
         return design
@@ -57,13 +66,15 @@ class ProblemSpace:
         for variable in self.variables:
             value = design[variable.name]
             if isinstance(variable, Subset):
-                parameters |= _subset_parameters(space_of(variable), value)
+                parameters |= _subset_parameters(
+                    space_of(variable), self._stems[variable.name], value
+                )
             else:
                 parameters[variable.name] = value
         return parameters
 
 
-def _distributions(variable: Variable) -> dict[str, BaseDistribution]:
+def _distributions(variable: Variable, stem: str) -> dict[str, BaseDistribution]:
     if isinstance(variable, Real):
         return {variable.name: FloatDistribution(variable.low, variable.high, log=variable.log)}
     if isinstance(variable, Integer):
@@ -73,16 +84,16 @@ def _distributions(variable: Variable) -> dict[str, BaseDistribution]:
 
     space = space_of(variable)
     slots = space.max_size - len(space.base)
-    distributions: dict[str, BaseDistribution] = {f"{space.name}_count": IntDistribution(0, slots)}
+    distributions: dict[str, BaseDistribution] = {f"{stem}_count": IntDistribution(0, slots)}
     for slot in range(slots):
-        distributions[f"{space.name}_{slot}"] = IntDistribution(0, len(space.items) - 1)
+        distributions[f"{stem}_{slot}"] = IntDistribution(0, len(space.items) - 1)
     return distributions
 
 
-def _read_subset(space: SubsetSpace, parameter: Parameter) -> list[str]:
+def _read_subset(space: SubsetSpace, stem: str, parameter: Parameter) -> list[str]:
     subset = space.base
-    for slot in range(parameter(f"{space.name}_count")):
-        wanted = parameter(f"{space.name}_{slot}")
+    for slot in range(parameter(f"{stem}_count")):
+        wanted = parameter(f"{stem}_{slot}")
         free = np.flatnonzero(space.addable(subset))
         if len(free):
             next_free = np.searchsorted(free, wanted) % len(free)
@@ -90,11 +101,11 @@ def _read_subset(space: SubsetSpace, parameter: Parameter) -> list[str]:
     return space.ids(subset)
 
 
-def _subset_parameters(space: SubsetSpace, ids: list[str]) -> dict[str, int]:
+def _subset_parameters(space: SubsetSpace, stem: str, ids: list[str]) -> dict[str, int]:
     positions = [position for position in space.indices(ids) if position not in space.base]
-    parameters = {f"{space.name}_count": len(positions)}
+    parameters = {f"{stem}_count": len(positions)}
     for slot, position in enumerate(positions):
-        parameters[f"{space.name}_{slot}"] = position
+        parameters[f"{stem}_{slot}"] = position
     return parameters
 
 

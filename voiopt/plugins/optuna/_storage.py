@@ -5,7 +5,7 @@ from pathlib import Path
 
 import optuna
 from optuna.samplers import BaseSampler
-from optuna.storages.journal import JournalFileBackend, JournalStorage
+from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock, JournalStorage
 from optuna.trial import TrialState
 
 from voiopt.core import InputError
@@ -73,4 +73,6 @@ def _open_journal(path: Path) -> JournalStorage:
         cut_torn_line(path)
         # A writer that was killed leaves its lock behind.
         Path(f"{path}.lock").unlink(missing_ok=True)
-    return JournalStorage(JournalFileBackend(str(path)))
+    # Optuna's usual lock is a symbolic link, which Windows refuses to most users.
+    lock = JournalFileOpenLock(str(path))
+    return JournalStorage(JournalFileBackend(str(path), lock_obj=lock))

@@ -93,7 +93,7 @@ class SubsetSampler(DesignSampler):
         parents = _elite(history.observations)
         tried = set(map(design_key, history.tried))
         for _ in range(_ATTEMPTS):
-            child = _breed(space, parents, rng)
+            child = _breed(space, parents, rng) | history.fixed
             if self._with_exchange:
                 child = self._improved(child)
             if design_key(child) not in tried:

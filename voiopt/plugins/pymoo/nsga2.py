@@ -102,6 +102,10 @@ class _PricedProblem(PymooProblem):
         self._evaluator = evaluator
         self._price = price
 
+    def has_constraints(self) -> bool:
+        # A failure stays a constraint, so that a stored log replays on the course that made it.
+        return self.n_constr > 0
+
     def _objectives(self, evaluation: Evaluation) -> tuple[float, ...]:
         return (-evaluation.voi, self._price(evaluation))
 

@@ -3,12 +3,12 @@
 import math
 
 import torch
-from botorch.acquisition.analytic import LogExpectedImprovement
 from gpytorch.constraints import GreaterThan
 from gpytorch.kernels import Kernel, LinearKernel, MaternKernel, ScaleKernel
 from gpytorch.priors import LogNormalPrior
 
 from voiopt.core import Floats
+from voiopt.surrogates.botorch_parts import LogExpectedImprovement
 from voiopt.surrogates.gp import GaussianProcess, tensor
 
 # The process is fitted again for every proposal, so each fit is short.

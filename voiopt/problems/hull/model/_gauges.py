@@ -29,7 +29,7 @@ class GaugeModel:
     Attributes:
         nodes: The thickness losses at which they are tabulated.
         mean: The mean readings there, shape (nodes, G).
-        misfit: How far a cubic between the nodes misses the mean where it decides, as an RMS, shape (G,).
+        misfit: The RMS error of a cubic between the deciding nodes, shape (G,).
         lasting_error: The surrogate's error along the nodes, as independent modes of unit
             variance, shape (modes, nodes, G).
         fresh_error: The sd of the rest of its error, which changes with the loads, shape (G,).

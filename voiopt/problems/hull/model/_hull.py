@@ -19,7 +19,7 @@ from voiopt.problems.hull.model._strategies import survey_date
 _PRIOR_CURVES = 2**16
 # The gauge model covers all but this share of the prior's losses at either end.
 _UNCOVERED_SHARE = 1e-5
-# Nor does it go past this many thresholds. The plate has failed by then, and a model may be singular.
+# It stops at this many thresholds. The plate has failed by then, and a model may be singular.
 _MOST_THRESHOLDS = 3
 # Outcomes × dates × gauges. A plan's simulated readings are all in memory at once.
 _MAX_READINGS = 2**24
