@@ -18,8 +18,8 @@ REPAIR_COST = 4.0
 INTEREST = 0.05
 
 
-def power_law(t, rate, power=1.0, start=0.0):
-    return start + rate * t**power
+def power_law(t, rate, power=1.0, start=0.0, jump=0.0, jump_year=0.0):
+    return start + rate * t**power + jump * (t > jump_year)
 
 
 def strains(loss, load, mill=0.0, gain=1.0, offset=0.0):
@@ -154,6 +154,17 @@ CASES = {
         load_sd=15,
         gauges=["patch", "web"],
         unknowns={"gain": lognormal(1, 0.25)},
+    ),
+    "a jump": Case(
+        {
+            "rate": lognormal(0.15, 0.4),
+            "jump": lognormal(0.5, 0.3),
+            "jump_year": stats.uniform(0, 6),
+        },
+        1.6,
+        noise=4,
+        load_sd=5,
+        gauges=["patch", "web"],
     ),
     "three unknowns": Case(
         {"rate": lognormal(0.2, 0.5), "start": stats.uniform(0, 0.4)},

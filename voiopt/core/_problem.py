@@ -222,7 +222,7 @@ class Problem(ABC):
         return None
 
     def _tuned(self, design: Design) -> Design:
-        """Return a screened design with those variables at their best that cost nothing to try."""
+        """Return a design with those variables at their best that cost nothing to try."""
         return design
 
     def _known_optima_given(self, fixed: Design) -> list[Design]:

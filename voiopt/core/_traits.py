@@ -78,7 +78,7 @@ class Traits:
         return self._problem.stand_in()
 
     def tuned(self, design: Design) -> Design:
-        """Return a design from the screening model, with what the kind can tune itself tuned."""
+        """Return a screened or named design, with what the kind can tune itself tuned."""
         return self._problem._tuned(design)
 
     def known_optima(self) -> list[Design]:

@@ -113,7 +113,7 @@ class Run:
 
     def _evaluate_named(self, designs: dict[str, Design]) -> None:
         named = {name: design for name, design in designs.items() if name not in self.baselines}
-        evaluations = self.evaluator.evaluate_many(named.values())
+        evaluations = self.evaluator.evaluate_many(map(self.traits.tuned, named.values()))
         for name, evaluation in zip(named, evaluations, strict=True):
             self.baselines[name] = [evaluation]
 

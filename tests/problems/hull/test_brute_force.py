@@ -20,6 +20,9 @@ from voiopt import surrogates
 
 OUTCOMES = 2**12
 
+# The jump's inference says that it could be finer.
+FINER = pytest.mark.filterwarnings("ignore:.*Raise sampling.components")
+
 
 @cache
 def brute_force(name):
@@ -39,6 +42,7 @@ def assert_close(evaluation, expected, error):
     assert tolerance < 0.25 * evaluation.evpi
 
 
+@FINER
 @pytest.mark.parametrize("name", CASES)
 def test_the_papers_loss(name):
     prior, true, inferred = brute_force(name)
@@ -52,6 +56,7 @@ def test_the_papers_loss(name):
     assert_close(evaluation, *mean_and_error(gains, papers_gains(true, true, mean), evpi))
 
 
+@FINER
 @pytest.mark.parametrize("name", CASES)
 def test_the_owners_loss(name):
     prior, true, inferred = brute_force(name)
@@ -153,8 +158,12 @@ def test_a_surrogates_error_lasts():
         surrogate = surrogates.train_from_table(runs, inputs=["loss"])
     _, sd = surrogate.predict({"loss": 1.1})
 
-    by_date = level({"model": surrogate, "noise": 0.01}, dates=8).evaluate().details["voi_by_date"]
-    assert by_date == pytest.approx([value_of_gaussian_error(sd.item() ** 2)] * 8, rel=0.08)
+    with pytest.warns(voiopt.VoioptWarning, match="Train it on more runs"):
+        found = level({"model": surrogate, "noise": 0.01}, dates=8).evaluate()
+    expected = value_of_gaussian_error(sd.item() ** 2)
+    assert found.details["voi_by_date"] == pytest.approx([expected] * 8, rel=0.08)
+    # The true function may be the surrogate's mean, and would then earn the EVPI.
+    assert found.voi_se == pytest.approx(found.evpi - found.voi, rel=0.2)
 
 
 def test_the_error_covers_what_a_skewed_load_would_tell_and_gives_a_remedy():

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize
+from scipy import stats
 
 import voiopt
 
@@ -68,6 +69,34 @@ def test_advice_on_the_first_visits_does_not_change_with_later_ones():
     assert not late["repair"][0]
 
 
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda read: read[:, ::-1],
+        lambda read: -read,
+        lambda read: read * 1e-6,
+        lambda read: read - read[0],
+    ],
+)
+def test_readings_that_cannot_be_are_flagged(spoil):
+    case = CASES["a skewed gain"]
+    _, (readings,) = case.simulate(1, np.random.default_rng(0))
+    columns = dict(zip(case.gauges, spoil(readings).T, strict=True))
+    with pytest.warns(voiopt.VoioptWarning, match="fit no future"):
+        advice = case.owners_problem().advise({}, columns)
+    assert not advice["plausible"][-1]
+
+
+def test_a_plate_that_has_failed_already_costs_the_same_with_readings_and_without():
+    """A fifth of the plates start past the threshold, and the others never reach it."""
+    priors = {"level": stats.uniform(0, 1)}
+    corrosion = {"curve": lambda t, level: 2.0 * (level > 0.8) + 0 * t, "priors": priors}
+    found = direct(256, corrosion=corrosion).evaluate()
+    assert found.prior_loss == pytest.approx(0.2 * 2e6, rel=1e-3)
+    assert found.voi == found.evpi == 0
+    assert found.details["prior_repair_year"] is None
+
+
 def test_failures_too_rare_to_be_drawn_still_count():
     """With few outcomes a lax rule may miss no failure, and must not pass for a safe one."""
     sections = {"gauges": {"noise": 0.2}, "decision": {"failure_cost": 2.5e7, "per_year": 1}}
@@ -108,6 +137,7 @@ def test_the_report_says_what_to_fit_how_often_to_read_and_when_to_repair(open_r
     for part in ("Fit ", "months", f"thickness of {thinnest:.2f}", "repair in year 14"):
         assert part in result.recommendation
     assert sum(row["probability"] for row in rows) <= result.best.details["repair_share"] + 1e-9
+    assert result.baselines["z3"][0].voi > problem.evaluate({"strategy": "z3"}).voi
     assert 0 < result.best.details["repair_loss_gain"] < result.best.voi
 
     result.save(tmp_path)

@@ -1,28 +1,56 @@
 """What an owner's real readings say: the estimated loss, and whether to repair."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
-from voiopt.core import Floats, InputError
-from voiopt.problems.hull.analysis import Evidence, Inference, log_loss, look_ahead
+from voiopt.core import Bools, Floats, InputError, VoioptWarning
+from voiopt.problems.hull.analysis import Evidence, OnceAnalysis, log_loss, look_ahead
 from voiopt.problems.hull.model import HullModel, Plan
 
 _SURVEY_COLUMN = "loss"
+# The real readings are filtered beside this many simulated ones, which fills one block.
+_SIMULATED = 255
+# They may be less likely than the least likely of those by at least this, in log density.
+_LEAST_MARGIN = 10
 
 
-def advise(model: HullModel, inference: Inference, plan: Plan, readings: Any) -> dict[str, Any]:
+def advise(
+    model: HullModel, analysis: OnceAnalysis, plan: Plan, readings: Any
+) -> dict[str, list[Any]]:
     """Return the table of `HullProblem.advise`."""
     values = _checked(readings, plan, model.gauges.names)
-    outlook = look_ahead(model, plan, inference, Evidence(values[None]))
-    hazards = outlook.hazard[0].tolist()
+    simulated = analysis.evidence(plan).readings[:_SIMULATED, : len(values)]
+    evidence = Evidence(np.concatenate([values[None], simulated]))
+    outlook = look_ahead(model, plan, analysis.inference_for(plan), evidence)
+
+    years = model.settings.decision.dates[plan.visits[: len(values)]]
+    is_plausible = _is_plausible(outlook.log_evidence[0], outlook.log_evidence[1:])
+    if not is_plausible.all():
+        warnings.warn(
+            f"From year {years[is_plausible.argmin()]:g} the readings fit no future of this "
+            "problem, so do not trust the advice. Check their columns, unit, sign and zero. If "
+            "those are right, the model or the priors are wrong: inspect the plate.",
+            VoioptWarning,
+            stacklevel=3,
+        )
+
     return {
-        "year": model.settings.decision.dates[plan.visits[: len(values)]].tolist(),
+        "year": years.tolist(),
         "loss": outlook.loss[0].tolist(),
         "loss_sd": outlook.loss_sd[0].tolist(),
-        "probability": hazards,
-        "repair": [hazard > plan.repair_probability for hazard in hazards],
+        "probability": outlook.hazard[0].tolist(),
+        "repair": (outlook.hazard[0] > plan.repair_probability).tolist(),
+        "plausible": is_plausible.tolist(),
     }
+
+
+def _is_plausible(log_evidence: Floats, simulated: Floats) -> Bools:
+    """Compare the readings' log density so far, (visits,), with simulated ones', (n, visits)."""
+    least = simulated.min(axis=0)
+    tail = np.median(simulated, axis=0) - least
+    return np.logical_and.accumulate(log_evidence > least - np.maximum(tail, _LEAST_MARGIN))
 
 
 def _checked(readings: Any, plan: Plan, names: list[str]) -> Floats:

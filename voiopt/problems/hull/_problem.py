@@ -31,7 +31,6 @@ from voiopt.problems.hull.analysis import (
     EveryDateAnalysis,
     OnceAnalysis,
     ScreeningModel,
-    analysis_of,
     sample_posteriors,
 )
 from voiopt.problems.hull.model import (
@@ -46,8 +45,9 @@ from voiopt.problems.hull.report import recommendation, render
 
 # A posterior's standard deviation needs this many times the components that a decision does.
 _REFINEMENT = 16
-# As a share of the EVPI.
+# A bias gets a warning if it is above this share of the EVPI, and this many sampling errors.
 _BIAS_TO_WARN_OF = 0.03
+_ERRORS_OF_CHANCE = 2
 
 
 class HullProblem(Kind[HullSettings]):
@@ -98,8 +98,10 @@ class HullProblem(Kind[HullSettings]):
         remedy = value.errors.remedy(value.voi)
         note = {"note": f"The VoI is uncertain by over 5%. {remedy}"} if remedy else {}
         # A bias can also mislead the choice among designs, so the whole problem gets a warning.
-        if remedy and value.errors.bias > _BIAS_TO_WARN_OF * abs(loss.evpi):
-            self.warn(f"A design's VoI may be over 5% too low. {remedy}")
+        bias = value.errors.bias + value.errors.surrogate
+        is_real = bias > _ERRORS_OF_CHANCE * value.errors.sampling
+        if remedy and is_real and bias > _BIAS_TO_WARN_OF * abs(loss.evpi):
+            self.warn(f"A design's VoI may be off by over 5%. {remedy}")
 
         voi_per_cost = value.voi / cost if cost else None
         return Evaluation(
@@ -135,7 +137,11 @@ class HullProblem(Kind[HullSettings]):
         Returns:
             A dict of lists with a value for each of those visits: the `year`; the estimated
             `loss` and its `loss_sd`, in mm; the `probability` of passing the threshold before the
-            next visit, given that it has not been passed; and whether the rule says `repair`.
+            next visit, given that it has not been passed; whether the rule says `repair`; and
+            whether the readings so far are `plausible` under the problem.
+
+        Warns:
+            VoioptWarning: If they are not.
 
         Raises:
             InputError: If the loss is the paper's, the design is not valid or reads nothing, or
@@ -148,12 +154,12 @@ class HullProblem(Kind[HullSettings]):
             >>> advice["year"], advice["repair"]
             ([15.0], [True])
         """
-        if not self._inputs.decision.pays_once:
+        if not isinstance(self._analysis, OnceAnalysis):
             raise InputError('Only an owner\'s loss has a rule. Set decision.loss = "once".')
         plan = self._model.plan(self.complete(design))
         if plan.reads_nothing:
             raise InputError("This design reads nothing. Give z0, or z2 or z3 with gauges.")
-        return advise(self._model, self._analysis.inference, plan, readings)
+        return advise(self._model, self._analysis, plan, readings)
 
     def voi_by_threshold(
         self, designs: Sequence[Mapping[str, Any]], thresholds: Sequence[float]
@@ -262,7 +268,9 @@ class HullProblem(Kind[HullSettings]):
 
     @cached_property
     def _analysis(self) -> Analysis:
-        return analysis_of(self._model)
+        if self._inputs.decision.pays_once:
+            return OnceAnalysis(self._model)
+        return EveryDateAnalysis(self._model)
 
     @cached_property
     def _screening_model(self) -> ScreeningModel:

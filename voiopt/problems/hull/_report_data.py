@@ -65,12 +65,10 @@ def compute_report_data(
 def _compared_designs(problem: Problem, result: ResultData) -> dict[str, Evaluation]:
     compared = {}
     for name, design in problem.named_designs.items():
-        # A fair rival has its own best rule.
-        tuned = Traits(problem).tuned(design)
-        if name in result.baselines and tuned == design:
+        if name in result.baselines:
             compared[name] = result.baselines[name][0]
         else:
-            compared[name] = problem.evaluate(tuned)
+            compared[name] = problem.evaluate(Traits(problem).tuned(design))
     compared[BEST] = result.best
     return compared
 

@@ -20,6 +20,10 @@ _REMEDIES = {
         "The inference takes the loads' scatter as Gaussian, and one that knew its true shape "
         "would earn more. Add a gauge that reads the load, or read more often."
     ),
+    "surrogate": (
+        "It is an average over the errors that the surrogate may have, and with the errors that it "
+        "does have you may earn much more or much less. Train it on more runs."
+    ),
 }
 
 
@@ -31,12 +35,15 @@ class Errors(NamedTuple):
         prior: From the finite number of prior curves.
         resolution: About what a finer mixture would add to the VoI.
         load_shape: About what a likelihood of the loads' true shape would add.
+        surrogate: About what the surrogate's error takes away, on average. Its one true error may
+            take nothing, or twice as much.
     """
 
     sampling: float = 0.0
     prior: float = 0.0
     resolution: float = 0.0
     load_shape: float = 0.0
+    surrogate: float = 0.0
 
     @property
     def bias(self) -> float:
@@ -46,11 +53,14 @@ class Errors(NamedTuple):
     @property
     def total(self) -> float:
         """The whole error."""
-        return math.hypot(self.sampling, self.prior, self.bias)
+        return math.hypot(self.sampling, self.prior, self.bias, self.surrogate)
 
     def remedy(self, voi: float) -> str | None:
         """Say why the error of `voi` is above 5%, and what to do. Return None if it is not."""
         if self.total <= _ACCEPTED_SHARE * abs(voi):
             return None
         parts = self._asdict()
+        # A poor surrogate also makes the model look rough and its scatter look skewed.
+        if self.surrogate > _ACCEPTED_SHARE * abs(voi):
+            return _REMEDIES["surrogate"]
         return _REMEDIES[max(parts, key=lambda name: parts[name])]

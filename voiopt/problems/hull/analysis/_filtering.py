@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import logsumexp, softmax
 
 from voiopt.core import Floats
 from voiopt.execution import run_in_threads
@@ -35,12 +35,14 @@ class Posterior(NamedTuple):
         exceedance: The probability that it is past each of T thresholds, shape (T, O, Q).
         mean, sd: In mm, shape (O, Q).
         effective_curves: The effective number of components that carry it, shape (O, Q).
+        log_evidence: The log density of the readings, up to a constant, shape (O, Q).
     """
 
     exceedance: Floats
     mean: Floats
     sd: Floats
     effective_curves: Floats
+    log_evidence: Floats
 
 
 def run_filter(
@@ -60,7 +62,8 @@ def run_filter(
         answers.log_evidence[:] += _repeats_log_density(observation, evidence, queries, noise)
         by_level.append(answers)
 
-    shares = softmax([answers.log_evidence for answers in by_level], axis=0)[:, :, None]
+    log_evidence = [answers.log_evidence for answers in by_level]
+    shares = softmax(log_evidence, axis=0)[:, :, None]
     exceedance = (shares * [answers.exceedance for answers in by_level]).sum(axis=0)
     moments = (shares * [answers.moments for answers in by_level]).sum(axis=0)
     effective = (shares[:, :, 0] * [answers.effective for answers in by_level]).sum(axis=0)
@@ -70,6 +73,7 @@ def run_filter(
         mean=mean,
         sd=np.sqrt(np.maximum(mean_square - mean**2, 0)),
         effective_curves=effective.T,
+        log_evidence=logsumexp(log_evidence, axis=0).T,
     )
 
 

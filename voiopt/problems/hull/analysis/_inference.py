@@ -1,6 +1,5 @@
 """From a plan's readings to the posterior of the thickness loss."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,35 +15,13 @@ from voiopt.problems.hull.analysis._kalman import Components, Queries
 from voiopt.problems.hull.analysis._local_draws import local_scores, scores_about
 from voiopt.problems.hull.analysis._observation import log_loss, observe
 from voiopt.problems.hull.analysis._outcomes import Evidence
+from voiopt.problems.hull.analysis._resolution import Resolution
 from voiopt.problems.hull.model import HullModel, Plan, loss_curves
 from voiopt.sampling import sobol_scores
 
-# The spread of C components in d dimensions is this times C to the power -1 / (d + 4).
-_SPREAD_FACTOR = 0.55
-_WIDEST_SPREAD = 0.9
 # Components share cells of the unknowns, since each cell costs many runs of the gauges' model.
 _COMPONENTS_PER_CELL = 4
 _MOST_CELLS = 128
-
-
-@dataclass(frozen=True)
-class Resolution:
-    """How finely the prior is split: into `count` components, with an sd of `spread` times its."""
-
-    count: int
-    spread: float
-
-    def coarser(self) -> "Resolution":
-        """Return a resolution whose components have twice the variance."""
-        return Resolution(self.count // 4, min(self.spread * 2**0.5, _WIDEST_SPREAD))
-
-
-def resolution_of(model: HullModel, count: int) -> Resolution:
-    """Return the spread at which `count` components still overlap enough."""
-    settings = model.settings
-    laws = [*settings.corrosion.priors.values(), *settings.gauges.unknowns.values()]
-    dimensions = sum(law.sd > 0 for law in laws)
-    return Resolution(count, _SPREAD_FACTOR * count ** (-1 / (dimensions + 4)))
 
 
 class Inference:
@@ -126,7 +103,9 @@ class Inference:
             chosen, weights = self._emphasis.draw(_midpoints(count))
 
         centres = self._model.prior_scores[chosen]
-        scores = scores_about(centres, local_scores(centres.shape[1]), self._resolution.spread)
+        scores = centres[:, None]
+        if not self._resolution.single_curves:
+            scores = scores_about(centres, local_scores(centres.shape[1]), self._resolution.spread)
         losses = loss_curves(self._model.settings, scores.reshape(-1, centres.shape[1]))
         losses = losses.T.reshape(count, scores.shape[1], -1)
         target = np.maximum.accumulate(losses, axis=2) if self._worst_so_far else losses

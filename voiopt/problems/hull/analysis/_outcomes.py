@@ -56,6 +56,7 @@ class Outcomes:
         kept: How many of them to keep, from the first. By default, all.
 
     Attributes:
+        chosen: Their positions among the prior curves, shape (O,).
         curves: The true thickness loss in mm, shape (D, O).
         weights: What undoes the emphasis, shape (O,).
     """
@@ -85,6 +86,7 @@ class Outcomes:
             self.weights = np.ones(len(points))
         else:
             chosen, self.weights = emphasis.draw(points)
+        self.chosen = chosen
         self.curves = model.prior_curves[:, chosen]
 
         # Errors matter most in the shapes in which the curves vary.

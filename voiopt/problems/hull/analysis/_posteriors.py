@@ -7,8 +7,9 @@ from numpy.polynomial import Polynomial
 
 from voiopt.core import Floats
 from voiopt.execution import serial_blas
-from voiopt.problems.hull.analysis._inference import Inference, resolution_of
+from voiopt.problems.hull.analysis._inference import Inference
 from voiopt.problems.hull.analysis._outcomes import Outcomes
+from voiopt.problems.hull.analysis._resolution import resolution_of
 from voiopt.problems.hull.model import GaugeModel, HullModel, Plan
 from voiopt.sampling import sobol_scores
 

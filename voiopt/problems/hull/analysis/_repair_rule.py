@@ -25,6 +25,7 @@ class Outlook(NamedTuple):
             the end if there is none.
         hazard: The same, given that it has not been passed yet.
         effective_curves: The effective number of components behind these.
+        log_evidence: The log density of the readings so far, up to a constant.
     """
 
     loss: Floats
@@ -32,6 +33,7 @@ class Outlook(NamedTuple):
     failing: Floats
     hazard: Floats
     effective_curves: Floats
+    log_evidence: Floats
 
 
 class RuleGains(NamedTuple):
@@ -86,6 +88,7 @@ def look_ahead(model: HullModel, plan: Plan, inference: Inference, evidence: Evi
         failing=failing,
         hazard=hazard,
         effective_curves=posterior.effective_curves[now],
+        log_evidence=posterior.log_evidence[now],
     )
 
 
@@ -96,7 +99,7 @@ class RuleScorer:
         self.outlook = outlook
         self._loss = loss
         self._weights = outcomes.weights
-        exposure = loss.exposure(outcomes.curves)
+        exposure = loss.exposure(outcomes.chosen)
         self._perfect_gains = self._weights * loss.gains_of_knowing(exposure)
 
         # Every table has a row for a repair at each visit, and a last one for none: (V + 1, O).

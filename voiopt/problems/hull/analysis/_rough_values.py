@@ -67,7 +67,7 @@ class RoughOnce(RoughValues):
         chosen, weights = emphasis.draw((np.arange(_CURVE_COUNT) + 0.5) / _CURVE_COUNT)
         self._weights = weights / weights.sum()
         self._curves = model.prior_curves[:, chosen]
-        exposure = loss.exposure(self._curves)
+        exposure = loss.exposure(chosen)
         self._gains = loss.baseline_costs(exposure) - exposure.cost
 
     def voi(self, plan: Plan, *, sharpening: float = 1.0) -> float:

@@ -22,6 +22,14 @@ def chance_of_passing(losses: Floats, threshold: float, cov: float) -> Floats:
     return ndtr((losses / threshold - 1) / cov)
 
 
+def losses_at_start(settings: HullSettings, scores: Floats) -> Floats:
+    """Return the loss at `decision.start` in mm, shape (n,), or 0 where the curve has none yet."""
+    parameters = draw_named(settings.corrosion.priors, scores)
+    with np.errstate(all="ignore"):
+        (losses,) = _run_curve(settings, np.array([settings.decision.start]), parameters)
+    return np.where(np.isfinite(losses), losses, 0.0)
+
+
 def loss_curves(settings: HullSettings, scores: Floats) -> Floats:
     """Return the thickness loss in mm at each date, shape (D, n).
 
@@ -29,7 +37,13 @@ def loss_curves(settings: HullSettings, scores: Floats) -> Floats:
         scores: The normal scores of the curve's parameters, shape (n, parameters).
     """
     parameters = draw_named(settings.corrosion.priors, scores)
-    years = settings.decision.dates[:, None]
+    curves = _run_curve(settings, settings.decision.dates, parameters)
+    _require_finite(curves, parameters)
+    return np.ascontiguousarray(curves)
+
+
+def _run_curve(settings: HullSettings, dates: Floats, parameters: dict[str, Floats]) -> Floats:
+    years = dates[:, None]
     own_curve = settings.corrosion.curve
     if own_curve is None:
         losses = _logistic(years, start=settings.decision.start, **parameters)
@@ -37,10 +51,8 @@ def loss_curves(settings: HullSettings, scores: Floats) -> Floats:
         require_arguments("corrosion.curve", own_curve, parameters, leading=1)
         losses = own_curve(years, **parameters)
 
-    shape = (len(years), len(scores))
-    curves = np.broadcast_to(np.asarray(losses, dtype=float), shape)
-    _require_finite(curves, parameters)
-    return np.ascontiguousarray(curves)
+    shape = (len(dates), len(next(iter(parameters.values()))))
+    return np.broadcast_to(np.asarray(losses, dtype=float), shape)
 
 
 def _logistic(years: Floats, *, start: float, alpha: Floats, beta: Floats, gamma: Floats) -> Floats:

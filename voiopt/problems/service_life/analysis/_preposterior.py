@@ -161,12 +161,17 @@ class Analysis:
 
     def _value_of(self, policy: FittedPolicy, *, richer_gain: float) -> PlanValue:
         gain_pairs = self._baseline_pairs - policy.cost_pairs
+        voi = float(np.diag(gain_pairs).mean())
+        # No policy is worth more than perfect information.
+        room = max(self.prior.evpi - voi, 0.0)
+        few_paths = min(policy.few_paths, room)
+        few_rows = min(policy.few_rows, room - few_paths)
         errors = Errors(
             sampling=cross_fitted_error(gain_pairs),
-            few_paths=policy.few_paths,
-            few_rows=policy.few_rows,
+            few_paths=few_paths,
+            few_rows=few_rows,
             # The gain of the richer policy includes that of its finer table.
-            sum_only=max(richer_gain - policy.few_paths - policy.few_rows, 0.0),
+            sum_only=max(min(richer_gain, room) - few_paths - few_rows, 0.0),
             few_criteria=self.prior.criterion_gap,
         )
-        return PlanValue(voi=float(np.diag(gain_pairs).mean()), errors=errors, policy=policy.rows)
+        return PlanValue(voi=voi, errors=errors, policy=policy.rows)
