@@ -1,10 +1,11 @@
 """From a path to text, whatever the encoding."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import NamedTuple
 
-from voiopt.core import InputError, nearest
+from voiopt.core import InputError, nearest, shown
 
 # Old Windows programs end a text file with Ctrl-Z.
 DOS_END_OF_FILE = "\x1a"
@@ -31,6 +32,10 @@ _WESTERN_CODE_PAGE = "cp1252"
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
 # Code pages fit equally well if charset-normalizer's measure of garbling differs by no more.
 _CHAOS_MARGIN = 0.05
+# More lines than this would only slow the guess.
+_MOST_LINES_OF_EVIDENCE = 100_000
+
+_WORD_NOT_IN_ASCII = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f](?:\w|[^\x00-\x7f]){0,20}")
 
 
 class Decoded(NamedTuple):
@@ -38,6 +43,17 @@ class Decoded(NamedTuple):
 
     text: str
     guessed_code_page: str | None = None
+
+    def notes(self, path: Path, remedy: str) -> list[str]:
+        """Return a note on any guess, with a word that shows it. `remedy` has no full stop."""
+        if self.guessed_code_page is None:
+            return []
+        word = _WORD_NOT_IN_ASCII.search(self.text)
+        sample = shown(word[0] if word else "")
+        return [
+            f"{path.name} is not UTF-8, and was read as {self.guessed_code_page}, which is a "
+            f"guess. If {sample} looks wrong, {remedy}."
+        ]
 
 
 def read_text(path: Path) -> str:
@@ -122,7 +138,8 @@ def _guess_code_page(content: bytes) -> str:
 
     # Lines of plain ASCII read alike in every code page, and would drown the evidence.
     evidence = [line for line in content.splitlines() if not line.isascii()]
-    matches = from_bytes(b"\n".join(evidence), cp_isolation=_CODE_PAGES)
+    stride = 1 + len(evidence) // _MOST_LINES_OF_EVIDENCE
+    matches = from_bytes(b"\n".join(evidence[::stride]), cp_isolation=_CODE_PAGES)
     best = matches.best()
     if best is None:
         return _WESTERN_CODE_PAGE

@@ -2,10 +2,10 @@
 
 A file becomes a `Table` in three steps, and a new form of table belongs in one of them:
 
-1. `_delimited` splits text into rows of cells, and `_workbook` does so for a spreadsheet. Both
-   give a `Sheet`, which has no header yet.
+1. `_text` splits text into rows of cells, at a delimiter or at spaces, and `_workbook` does so for
+   a spreadsheet. Both give a `Preview` of each sheet, so that only those in use are read in full.
 2. `_reading` finds the header of an ordinary table, and `_grids` the top edge of a grid.
-3. `_body` joins a row of units to the header, drops a total, and checks the other rows.
+3. `_body` joins a row of units to the header, drops comments and a total, and checks the rest.
 
 A data frame needs none of these, and goes through `_frames`. Cells stay as typed until a column is
 asked for, as text or as numbers.
@@ -13,6 +13,7 @@ asked for, as text or as numbers.
 
 from voiopt.files.tables._grids import read_grids
 from voiopt.files.tables._headers import as_text, column_key
+from voiopt.files.tables._numbers import is_number
 from voiopt.files.tables._reading import read_table
 from voiopt.files.tables._sources import (
     TableFile,
@@ -31,6 +32,7 @@ __all__ = [
     "check_table_input",
     "column_key",
     "conversion",
+    "is_number",
     "numbers_in",
     "read_grids",
     "read_table",

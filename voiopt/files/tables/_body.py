@@ -1,39 +1,56 @@
 """Makes a table of a header and the rows under it, which may include units and a total."""
 
-from itertools import zip_longest
+from collections.abc import Set
 from typing import Any
 
 from voiopt.core import InputError, shown
+from voiopt.core.text import count_of
 from voiopt.files.tables._cells import Row, Sheet
+from voiopt.files.tables._comments import (
+    abbreviates,
+    header_without_mark,
+    legend_units,
+    without_comments,
+)
 from voiopt.files.tables._headers import as_text, column_key
 from voiopt.files.tables._table import Table
-from voiopt.files.tables._units import is_unit
+from voiopt.files.tables._unit_rows import split_off_units
 
 # A last row that starts with one of these sums up the others.
 _TOTAL_KEYS = ("total", "totals", "grand_total", "sum", "average")
 
 
-def table_under_header(sheet: Sheet, rows: list[Row], decimal: str | None) -> Table:
+def table_under_header(
+    sheet: Sheet, rows: list[Row], decimal: str | None, expected_keys: Set[str] = frozenset()
+) -> Table:
     """Return the table that starts at the first of `rows`.
 
     Args:
         sheet: Where the rows come from.
         rows: The header, and the rows below it that are not empty.
         decimal: The decimal mark, if the user stated one.
+        expected_keys: The keys of columns that the header may name.
 
     Raises:
         InputError: If there is no data, or a row is wider than the header.
     """
     header_row, *body = rows
+    rows_above = [row for row in sheet.top_rows() if row.number < header_row.number]
     headers = [as_text(cell) for cell in header_row.cells]
-    notes = list(sheet.notes)
+    headers, header_remarks = header_without_mark(headers, rows_above, expected_keys)
 
-    if body and _is_units_row(body[0]):
-        units_row = body.pop(0)
-        headers = _headers_with_units(headers, units_row)
+    # A listing in pages repeats its header.
+    body = [row for row in body if not row.is_rule() and row.cells != header_row.cells]
+    headers, body = split_off_units(headers, body)
+    body, comment_remarks = without_comments(body, headers)
+    if body and abbreviates(body[0], headers):
+        body = body[1:]
+    body, margin_remarks = _without_margin_rows(body, headers)
+
+    remarks = [*header_remarks, *comment_remarks, *margin_remarks]
     if body and _is_total_row(body[-1]):
         total_row = body.pop()
-        notes.append(f"{sheet.source}: skipped row {total_row.number}, which is a total.")
+        remarks.append(f"skipped row {total_row.number}, which is a total.")
     if not body:
         raise InputError(f"{sheet.source} has a header and no rows. Add the data below it.")
 
@@ -45,42 +62,23 @@ def table_under_header(sheet: Sheet, rows: list[Row], decimal: str | None) -> Ta
         row_numbers=[row.number for row in body],
         decimal=decimal,
         delimiter=sheet.delimiter,
-        notes=notes,
+        notes=[*sheet.notes, *(f"{sheet.source}: {remark}" for remark in remarks)],
+        legend_units=legend_units(headers, rows_above),
     )
 
 
-def _bare_unit(cell: Any) -> str:
-    """Return a unit without its brackets. A dash, which says that there is no unit, gives ""."""
-    return as_text(cell).strip("[]() ").strip("-")
+def _without_margin_rows(body: list[Row], headers: list[str]) -> tuple[list[Row], list[str]]:
+    """Drop the rows that hold nothing but cells to the right of the last header."""
+    if headers[-1]:
+        return body, []
 
-
-def _is_units_row(row: Row) -> bool:
-    """Return whether a row has no digits, and has a unit or else nothing but dashes."""
-    texts = [as_text(cell) for cell in row.cells]
-    if any(character.isdigit() for character in "".join(texts)):
-        return False
-
-    stated = [text for text in texts if _bare_unit(text)]
-    if not stated:
-        return "-" in texts
-    return any(_looks_like_unit(text) for text in stated)
-
-
-def _looks_like_unit(text: str) -> bool:
-    return text.startswith(("[", "(")) or is_unit(_bare_unit(text))
-
-
-def _headers_with_units(headers: list[str], units_row: Row) -> list[str]:
-    units = [_bare_unit(cell) for cell in units_row.cells[: len(headers)]]
-    return [_with_unit(header, unit) for header, unit in zip_longest(headers, units, fillvalue="")]
-
-
-def _with_unit(header: str, unit: str) -> str:
-    """Add a unit to a header, unless the header has it in brackets already."""
-    _, _, bracketed = header.replace("(", "[").partition("[")
-    if not header or not unit or unit in bracketed:
-        return header
-    return f"{header} [{unit}]"
+    last_named = max((position for position, header in enumerate(headers) if header), default=0)
+    in_margin = [row.number for row in body if row.first_filled() > last_named]
+    if not in_margin:
+        return body, []
+    rows = count_of(len(in_margin), "row")
+    remark = f"skipped {rows} with nothing under the header, starting with row {in_margin[0]}."
+    return [row for row in body if row.first_filled() <= last_named], [remark]
 
 
 def _is_total_row(row: Row) -> bool:
@@ -91,7 +89,9 @@ def _is_total_row(row: Row) -> bool:
 def _padded_cells(row: Row, width: int, sheet: Sheet) -> list[Any]:
     """Return at least `width` cells, or raise `InputError` if any past that width is filled."""
     shortfall = width - len(row.cells)
-    if shortfall >= 0:
+    if shortfall == 0:
+        return row.cells
+    if shortfall > 0:
         return row.cells + [""] * shortfall
 
     if any(cell != "" for cell in row.cells[width:]):

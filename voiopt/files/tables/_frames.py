@@ -4,10 +4,11 @@ from typing import Any
 
 from voiopt.core import InputError
 from voiopt.files.tables._cells import trimmed
+from voiopt.files.tables._limits import check_row_count
 from voiopt.files.tables._table import Table
 
 
-def table_from_columns(columns: Any) -> Table:
+def table_from_columns(columns: Any, max_rows: int) -> Table:
     """Return a data frame or a dict of columns as a table. A named index becomes a column."""
     import pandas as pd
 
@@ -15,6 +16,8 @@ def table_from_columns(columns: Any) -> Table:
         frame = pd.DataFrame(columns)
     except ValueError as error:
         raise InputError(f"The table is unusable: {error}. Give columns of one length.") from None
+
+    check_row_count(len(frame), max_rows, "The table")
 
     index_name = frame.index.name
     if index_name is not None and index_name not in frame.columns:

@@ -8,9 +8,14 @@ from voiopt.core import shown
 from voiopt.files.tables._body import table_under_header
 from voiopt.files.tables._cells import HEADER_SEARCH_ROWS, Row, Sheet, best_header_score
 from voiopt.files.tables._headers import column_keys
-from voiopt.files.tables._sheets import read_sheets
+from voiopt.files.tables._limits import MAX_ROWS, within_memory
+from voiopt.files.tables._numbers import is_number
+from voiopt.files.tables._sheets import preview_sheets
 from voiopt.files.tables._sources import TableFile
 from voiopt.files.tables._table import Table
+
+# A line of a grid may be labelled as a spreadsheet's column is.
+_MOST_LETTERS = 2
 
 
 class _Corner(NamedTuple):
@@ -38,10 +43,10 @@ def read_grids(
         labels along the top.
     """
     expected_keys = column_keys(expected)
-    tables = []
-    for sheet in read_sheets(source, folder, expected_keys=set()):
+    grids = []
+    for preview in preview_sheets(source, folder, expected_keys=set()):
         # A row with a single cell is a title or a remark.
-        wide_rows = [row for row in sheet.rows if row.count_filled() > 1]
+        wide_rows = [row for row in preview.top.rows if row.count_filled() > 1]
         if not wide_rows:
             continue
         if not forced and best_header_score(wide_rows, expected_keys) > 0:
@@ -49,11 +54,18 @@ def read_grids(
 
         corner = _find_corner(wide_rows, must_be_empty=not forced)
         if corner is not None:
-            tables.append(_grid_table(sheet, corner, source.decimal))
-    return tables
+            grids.append((preview, corner))
+
+    with within_memory(source.path_from(folder)):
+        return [
+            _grid_table(preview.read_all(MAX_ROWS), corner, source.decimal)
+            for preview, corner in grids
+        ]
 
 
 def _find_corner(rows: list[Row], *, must_be_empty: bool) -> _Corner | None:
+    # A comment's commas make no grid, but a mark such as # may stand in a corner.
+    rows = [row for row in rows if not row.is_marked() or _has_labels(row)] or rows
     left_edge = min(row.first_filled() for row in rows)
     for row in rows[:HEADER_SEARCH_ROWS]:
         if not must_be_empty or row.cells[left_edge] == "":
@@ -61,10 +73,14 @@ def _find_corner(rows: list[Row], *, must_be_empty: bool) -> _Corner | None:
     return None
 
 
+def _has_labels(row: Row) -> bool:
+    return all(is_number(cell) or len(str(cell)) <= _MOST_LETTERS for cell in row.cells[1:])
+
+
 def _grid_table(sheet: Sheet, corner: _Corner, decimal: str | None) -> Table:
     rows = [
         Row(row.number, row.cells[corner.column :])
-        for row in sheet.filled_rows()
+        for row in sheet.rows
         if row.number >= corner.row_number
     ]
     # A remark to the left of the grid leaves nothing in its row.

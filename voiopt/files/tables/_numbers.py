@@ -13,10 +13,17 @@ from voiopt.core import Floats
 _THOUSANDS_MARK = {".": ",", ",": "."}
 # So may these spaces and apostrophes, under either decimal mark.
 _OTHER_THOUSANDS_MARKS = " \u00a0\u202f\u2009'’"
-# The patterns see each of them as "_", and a typeset minus sign as a plain one.
-_PLAIN_SPELLING = str.maketrans(dict.fromkeys(_OTHER_THOUSANDS_MARKS, "_") | {"−": "-"})
+# Fortran's exponents start with D in double precision.
+_FORTRAN_LETTERS = "dD"
+# The patterns see a separator as "_", a typeset minus sign as a plain one, and D as "e".
+_PLAIN_SPELLING = str.maketrans(
+    dict.fromkeys(_OTHER_THOUSANDS_MARKS, "_") | {"−": "-"} | dict.fromkeys(_FORTRAN_LETTERS, "e")
+)
 
 _PLAIN_CHARACTERS = re.compile(r"[0-9.eE+-]*")
+
+# Fortran drops the letter to make room for a third digit. A range like 1.5-200 has another shape.
+_LETTERLESS_EXPONENT = re.compile(r"([+-]?\d?[.,]\d{3,})([+-][1-3]\d\d)", re.ASCII)
 
 
 def _number_pattern(decimal_mark: str) -> re.Pattern[str]:
@@ -24,10 +31,11 @@ def _number_pattern(decimal_mark: str) -> re.Pattern[str]:
     point = f"[{decimal_mark}]"
 
     grouped_digits = rf"[1-9]\d{{0,2}}(?:{separator}\d{{3}})+"
-    whole_part = rf"(?:\d+|{grouped_digits})"
-    mantissa = rf"(?:{whole_part}(?:{point}\d*)?|{point}\d+)"
+    grouped = rf"{grouped_digits}(?:{point}\d*)?"
+    # Thousands are never separated before an exponent, so 1.161E+03 reads in just one way.
+    mantissa = rf"(?:\d+(?:{point}\d*)?|{point}\d+)"
     exponent = r"(?:[eE][+-]?\d+)?"
-    return re.compile(f"[+-]?{mantissa}{exponent}", re.ASCII)
+    return re.compile(f"[+-]?(?:{mantissa}{exponent}|{grouped})", re.ASCII)
 
 
 _NUMBER_PATTERNS = {mark: _number_pattern(mark) for mark in _THOUSANDS_MARK}
@@ -39,6 +47,9 @@ def values_by_mark(text: str) -> dict[str, float]:
     "1.5" gives {".": 1.5}, "1,250" gives {".": 1250.0, ",": 1.25}, and "n/a" gives {}.
     """
     text = text.translate(_PLAIN_SPELLING)
+    if letterless := _LETTERLESS_EXPONENT.fullmatch(text):
+        text = "e".join(letterless.groups())
+
     values = {}
     for mark, pattern in _NUMBER_PATTERNS.items():
         if not pattern.fullmatch(text):
@@ -48,6 +59,13 @@ def values_by_mark(text: str) -> dict[str, float]:
         if math.isfinite(value):
             values[mark] = value
     return values
+
+
+def is_number(cell: object) -> bool:
+    """Return whether a cell is a number, or spells a finite one under either decimal mark."""
+    if isinstance(cell, str):
+        return bool(values_by_mark(cell))
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
 def proven_mark(cells: Iterable[Any]) -> str | None:

@@ -4,14 +4,14 @@ from collections.abc import Set
 from pathlib import Path
 
 from voiopt.files.decoding import read_bytes
-from voiopt.files.tables._cells import Sheet
-from voiopt.files.tables._delimited import read_delimited
+from voiopt.files.tables._cells import Preview
 from voiopt.files.tables._sources import TableFile
-from voiopt.files.tables._workbook import is_workbook, read_workbook
+from voiopt.files.tables._text import preview_text
+from voiopt.files.tables._workbook import is_workbook, preview_workbook
 
 
-def read_sheets(source: TableFile, folder: Path, expected_keys: Set[str]) -> list[Sheet]:
-    """Read every sheet of a workbook, or the one that `source` names, or else the file as text.
+def preview_sheets(source: TableFile, folder: Path, expected_keys: Set[str]) -> list[Preview]:
+    """Preview every sheet of a workbook, or the one that `source` names, or else the file as text.
 
     Args:
         source: The file and its options.
@@ -21,5 +21,5 @@ def read_sheets(source: TableFile, folder: Path, expected_keys: Set[str]) -> lis
     path = source.path_from(folder)
     content = read_bytes(path)
     if is_workbook(content):
-        return read_workbook(content, path, source.sheet)
-    return [read_delimited(content, path, source.encoding, expected_keys)]
+        return preview_workbook(content, path, source.sheet)
+    return [preview_text(content, path, source.encoding, expected_keys)]

@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 
 from voiopt.core import Floats, InputError, nearest, shown
-from voiopt.files.tables._headers import as_text, column_key, header_unit
+from voiopt.files.tables._headers import as_text, column_key, header_unit, matching_headers
 from voiopt.files.tables._numbers import plain_numbers, proven_mark, values_by_mark
 
 # Our own CSV files put an apostrophe before text that looks like a formula.
 _GUARDED_FORMULA_STARTS = ("'=", "'+", "'-", "'@")
 # Two swapped letters in a word of four, as in "maen", leave a similarity of 0.75.
 _MISSPELLING_SIMILARITY = 0.74
+# A column is read at once if this many cells at its top show a decimal point.
+_CELLS_FOR_THE_MARK = 20
 
 
 @dataclass
@@ -35,6 +37,7 @@ class Table:
         decimal: The decimal mark that the user stated.
         delimiter: What separated the cells, if the source was text.
         notes: Guesses made while reading, for the user to see.
+        legend_units: By header, a unit that a comment above the table states.
     """
 
     source: str
@@ -44,6 +47,7 @@ class Table:
     decimal: str | None = None
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    legend_units: Mapping[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -53,7 +57,8 @@ class Table:
 
     def unit(self, name: str) -> str:
         """Return the unit in a column's header, or "" if it has none."""
-        return header_unit(self.headers[self._position(name)])
+        header = self.headers[self._position(name)]
+        return header_unit(header) or self.legend_units.get(header, "")
 
     def note_near_misses(self, known: Sequence[str], used: Sequence[str] = ()) -> None:
         """Add a note for each header that is ignored, but looks like a misspelling.
@@ -119,7 +124,8 @@ class Table:
             InputError: If a cell is no finite number, could be two numbers, or is below `least`.
         """
         cells = self._cells(name)
-        point_is_decimal = self.delimiter == "," and self.decimal != ","
+        usual_mark = "." if self.delimiter == "," else proven_mark(cells[:_CELLS_FOR_THE_MARK])
+        point_is_decimal = (self.decimal or usual_mark) == "."
         values = plain_numbers(cells, point_is_decimal=point_is_decimal)
         if values is not None and values.min() >= least:
             return values
@@ -139,20 +145,15 @@ class Table:
         return InputError(f"{place}: {name} is {value}. {remedy}")
 
     def _position(self, name: str) -> int:
-        key = column_key(name)
-        # A header as typed tells apart columns with one key, such as "Depth [mm]" and "Depth [%]".
-        if name != key and self.headers.count(name) == 1:
-            return self.headers.index(name)
-
-        positions = [
-            position for position, header in enumerate(self.headers) if column_key(header) == key
-        ]
+        positions = matching_headers(name, self.headers)
         if not positions:
             headers = [header for header in self.headers if header]
             raise InputError(f"{self.source} has no column {name!r}. {nearest(name, headers)}")
         if len(positions) > 1:
             listed = " and ".join(shown(self.headers[position]) for position in positions)
-            raise InputError(f"{self.source} has the columns {listed}. Keep one as {name!r}.")
+            raise InputError(
+                f"{self.source} has the columns {listed}. Name one in full, or remove the others."
+            )
         return positions[0]
 
     def _cells(self, name: str) -> list[Any]:

@@ -14,7 +14,7 @@ from voiopt.problems.field.readings._missing import Codes, rows_with_codes, skip
 from voiopt.problems.field.readings._survey import Survey
 
 _LETTERS = re.compile("[A-Za-z]{1,2}")
-_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?([eEdD][+-]?\d+)?")
 
 
 class _Cell(NamedTuple):
@@ -122,7 +122,7 @@ def _cell_id(row_label: str, column_label: str) -> str:
 def _coordinate(label: str, origin: str) -> float:
     """Return the number that a label stands for. Letters count as a spreadsheet's columns do."""
     if _NUMBER.fullmatch(label):
-        return float(label.replace(",", "."))
+        return float(label.replace(",", ".").lower().replace("d", "e"))
     if not _LETTERS.fullmatch(label):
         raise InputError(
             f"{origin}: the grid's label is {shown(label)}. Give a number or a letter."

@@ -4,7 +4,7 @@ import re
 
 from voiopt.core import InputError, nearest
 from voiopt.core.text import count_of
-from voiopt.files import Table, as_text, column_key
+from voiopt.files import Table, as_text, column_key, is_number
 from voiopt.problems.field.readings._missing import Codes, rows_with_codes, skipped_note
 from voiopt.problems.field.readings._survey import Survey
 from voiopt.problems.field.schema import AXES, ReadingsTable
@@ -76,7 +76,7 @@ def _guess_value_column(table: Table, other_columns: list[str]) -> str:
 
 
 def _holds_a_number(table: Table, column: str) -> bool:
-    return any(_LOOKS_NUMERIC.fullmatch(cell) for cell in table.texts(column))
+    return any(_LOOKS_NUMERIC.fullmatch(cell) or is_number(cell) for cell in table.texts(column))
 
 
 def _without_blank_rows(table: Table, value_column: str) -> tuple[Table, list[str]]:
