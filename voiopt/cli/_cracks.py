@@ -19,7 +19,7 @@ from voiopt.cli.options import (
     Where,
     WorkerOptions,
     load_problem,
-    parse_assignments,
+    parse_conditions,
     with_option_groups,
 )
 
@@ -57,15 +57,15 @@ def cracks(
         from voiopt.files import check_output, output_names
         from voiopt.problems import crack
 
-        loaded = load_problem(problem)
         check_output(out, output_names("cracks"))
+        loaded = load_problem(problem)
 
         findings = crack.rank_cracks(
             loaded,
             table.source(listing),
             **asdict(columns),
             tool=tool,
-            where=parse_assignments(where),
+            where=parse_conditions(where),
             workers=workers,
         )
         findings.save(out)

@@ -41,8 +41,8 @@ def gap(
         from voiopt import studies
         from voiopt.files import check_output
 
-        loaded = load_restricted(problem, fixed)
         check_output(out, studies.GAP_FILES)
+        loaded = load_restricted(problem, fixed)
 
         comparison = studies.gap(
             loaded,

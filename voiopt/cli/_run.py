@@ -84,8 +84,8 @@ def run(
         from voiopt.files import check_output
         from voiopt.studies import optimize
 
-        loaded = load_restricted(problem, fixed)
         check_output(out)
+        loaded = load_restricted(problem, fixed)
 
         result = optimize(
             loaded,

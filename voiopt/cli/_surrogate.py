@@ -64,9 +64,11 @@ def train(
 ) -> None:
     """Train on a table of runs, and show the cross-validation."""
     with friendly_errors():
+        from voiopt.files import check_unlocked
         from voiopt.surrogates import train_from_table
         from voiopt.surrogates.emulator import check_destination
 
+        check_unlocked(out)
         check_destination(out)
         trained = train_from_table(
             table_options.source(table),

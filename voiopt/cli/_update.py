@@ -31,8 +31,8 @@ def update(
         from voiopt.files import check_output, output_names
         from voiopt.problems import field
 
-        loaded = load_problem(problem)
         check_output(out, output_names("update"))
+        loaded = load_problem(problem)
 
         findings = field.update(loaded, **readings_arguments(readings, columns, table))
         findings.save(out)

@@ -6,6 +6,7 @@ read through `decoding`. Other packages import all that they need from here.
 
 from voiopt.files._csv import csv_text
 from voiopt.files._json import read_json, reading_stored
+from voiopt.files._locks import check_unlocked
 from voiopt.files._results import (
     check_output,
     output_names,
@@ -13,9 +14,9 @@ from voiopt.files._results import (
     write_outputs,
     write_result,
 )
-from voiopt.files._toml import read_toml
+from voiopt.files._toml import read_toml, read_toml_with_notes
 from voiopt.files._versions import package_versions
-from voiopt.files._writing import write_new, write_together
+from voiopt.files._writing import check_new, write_new, write_together
 from voiopt.files.decoding import read_text
 from voiopt.files.schema import (
     Checked,
@@ -36,6 +37,7 @@ from voiopt.files.schema import (
     validate,
 )
 from voiopt.files.tables import (
+    Condition,
     Table,
     TableFile,
     TableInput,
@@ -52,6 +54,7 @@ from voiopt.files.tables import (
 
 __all__ = [
     "Checked",
+    "Condition",
     "Finite",
     "NonNegative",
     "Positive",
@@ -67,9 +70,11 @@ __all__ = [
     "Whole",
     "WholeRange",
     "as_text",
+    "check_new",
     "check_output",
     "check_range",
     "check_table_input",
+    "check_unlocked",
     "column_key",
     "conversion",
     "csv_text",
@@ -84,6 +89,7 @@ __all__ = [
     "read_table",
     "read_text",
     "read_toml",
+    "read_toml_with_notes",
     "reading_stored",
     "record_table_input",
     "reseeded",

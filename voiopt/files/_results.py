@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from voiopt.core import InputError, ResultData
 from voiopt.files._csv import csv_text
 from voiopt.files._json import json_text, read_json
+from voiopt.files._locks import check_unlocked, locked_files
 from voiopt.files._writing import write_together
 from voiopt.files.decoding import read_text
 
@@ -33,18 +34,15 @@ def output_names(stem: str) -> list[str]:
 def check_output(folder: Path, names: Sequence[str] = _RESULT_FILES) -> None:
     """Raise `InputError` unless files can go in a folder without harm to a user's own.
 
+    A command calls this before its work, so that a file which is open in Excel costs no time.
+
     Args:
         folder: Where the files will go. It need not exist yet.
         names: The names of the files. The first is the JSON file that marks them all as ours.
     """
     _check_writable(folder)
-
-    existing = [name for name in names if (folder / name).exists()]
-    if existing and not _is_ours(folder / names[0]):
-        raise InputError(
-            f"{folder / existing[0]} exists and is not part of a voiopt result. "
-            "Move it, or choose another folder."
-        )
+    check_unlocked(*(folder / name for name in names))
+    _check_ours(folder, names)
 
 
 def write_outputs(
@@ -59,32 +57,24 @@ def write_outputs(
         rows: The records of the CSV file.
         page: The HTML of the report.
     """
-    check_output(folder, names)
-
     data_name, table_name, report_name = names
     contents = {
         data_name: json_text(data),
         table_name: csv_text(rows),
         report_name: page,
     }
-    write_together(folder, contents)
+    _replace_outputs(folder, contents)
 
 
 def write_result(folder: Path, result: ResultData, report: str | None) -> None:
     """Write a result's files, replacing an earlier result only once all are written."""
-    check_output(folder)
-
     contents = {
         RESULT_FILE: json_text(result.to_dict()),
         FRONT_FILE: csv_text(result.rows),
+        # With None, an earlier result's report is removed, since it would pass for this one's.
+        REPORT_FILE: report,
     }
-    if report is not None:
-        contents[REPORT_FILE] = report
-    write_together(folder, contents)
-
-    if report is None:
-        # An earlier result's report would pass for this one's.
-        (folder / REPORT_FILE).unlink(missing_ok=True)
+    _replace_outputs(folder, contents)
 
 
 def read_result(path: Path) -> StoredResult:
@@ -97,6 +87,23 @@ def read_result(path: Path) -> StoredResult:
     if data_file.name != RESULT_FILE or not report_file.is_file():
         return StoredResult(data, report=None)
     return StoredResult(data, report=read_text(report_file))
+
+
+def _replace_outputs(folder: Path, contents: Mapping[str, str | None]) -> None:
+    _check_writable(folder)
+    # A locked file may not even be readable. Nothing is replaced then, and the work is kept apart.
+    if not locked_files(folder / name for name in contents):
+        _check_ours(folder, list(contents))
+    write_together(folder, contents)
+
+
+def _check_ours(folder: Path, names: Sequence[str]) -> None:
+    existing = [name for name in names if (folder / name).exists()]
+    if existing and not _is_ours(folder / names[0]):
+        raise InputError(
+            f"{folder / existing[0]} exists and is not part of a voiopt result. "
+            "Move it, or choose another folder."
+        )
 
 
 def _check_writable(folder: Path) -> None:

@@ -1,11 +1,13 @@
 """From a path to text, whatever the encoding."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 from typing import NamedTuple
 
 from voiopt.core import InputError, nearest, shown
+from voiopt.files._locks import is_lock_error
 
 # Old Windows programs end a text file with Ctrl-Z.
 DOS_END_OF_FILE = "\x1a"
@@ -69,16 +71,24 @@ def read_bytes(path: Path) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. {_missing_file_remedy(path)}") from None
     except OSError as error:
+        if is_lock_error(error) and not os.path.isdir(path):
+            raise InputError(
+                f"{path} cannot be read: it is open in another program, such as Excel, or "
+                "protected. Close it there, or use a copy."
+            ) from None
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
 
 
-def decode(content: bytes, path: Path, encoding: str | None = None) -> Decoded:
+def decode(
+    content: bytes, path: Path, encoding: str | None = None, *, code_page: str | None = None
+) -> Decoded:
     """Return the text in a file's content.
 
     Args:
         content: The bytes of the file.
         path: What an error calls the file.
         encoding: The encoding, if the user stated one.
+        code_page: What to use in place of a guess, if the file is not Unicode.
     """
     encoding = encoding or _wide_or_marked_encoding(content)
     if encoding is not None:
@@ -87,9 +97,10 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> Decoded:
     try:
         return Decoded(content.decode("utf-8"))
     except UnicodeDecodeError:
-        code_page = _guess_code_page(content)
-    text = _decode_as(code_page, content, path)
-    return Decoded(text, guessed_code_page=code_page)
+        if code_page is not None:
+            return Decoded(_decode_as(code_page, content, path))
+        guess = _guess_code_page(content)
+    return Decoded(_decode_as(guess, content, path), guessed_code_page=guess)
 
 
 def _check_size(path: Path) -> None:
@@ -114,7 +125,11 @@ def _missing_file_remedy(path: Path) -> str:
 def _decode_as(encoding: str, content: bytes, path: Path) -> str:
     try:
         text = content.decode(encoding)
-    except (UnicodeError, LookupError):
+    except LookupError:
+        raise InputError(
+            f"{path}: there is no encoding {shown(encoding)}. Give one such as cp1250 or gbk."
+        ) from None
+    except UnicodeError:
         raise InputError(f"{path} is not text in {encoding}. Save it as UTF-8.") from None
     return text.lstrip("\ufeff")
 

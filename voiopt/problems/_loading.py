@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from voiopt.core import InputError, Problem, nearest, shown
-from voiopt.files import read_toml
+from voiopt.files import read_toml_with_notes
 from voiopt.problems._examples_index import PROBLEM_FILE, example_folders
 
 # Other packages add kinds under this group of entry points.
@@ -51,15 +51,20 @@ def load(problem: str | os.PathLike[str]) -> Problem:
         (17851, 2000)
     """
     path = _find_problem_file(Path(problem))
-    settings = read_toml(path)
+    settings, notes = read_toml_with_notes(path)
     settings.setdefault("name", _default_name(path))
 
     try:
         problem_class = _class_of_kind(settings.get("kind"))
-        return problem_class.from_settings(settings, path.parent)
+        loaded = problem_class.from_settings(settings, path.parent)
     except InputError as error:
-        mistakes = str(error).split("\n")
+        # A wrong guess at the code page may be the cause.
+        mistakes = [*str(error).split("\n"), *notes]
         raise InputError("\n".join(f"{path}: {mistake}" for mistake in mistakes)) from None
+
+    for note in notes:
+        loaded.warn(note)
+    return loaded
 
 
 def build(kind: str, **settings: Any) -> Problem:

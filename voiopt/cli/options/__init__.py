@@ -12,7 +12,12 @@ from voiopt.cli.options._common import (
     load_restricted,
 )
 from voiopt.cli.options._groups import OptionGroup, with_option_groups
-from voiopt.cli.options._parsing import parse_assignments, parse_ranges, split_names
+from voiopt.cli.options._parsing import (
+    parse_assignments,
+    parse_conditions,
+    parse_ranges,
+    split_names,
+)
 from voiopt.cli.options._readings import (
     ReadingColumns,
     Readings,
@@ -42,6 +47,7 @@ __all__ = [
     "load_problem",
     "load_restricted",
     "parse_assignments",
+    "parse_conditions",
     "parse_ranges",
     "readings_arguments",
     "split_names",

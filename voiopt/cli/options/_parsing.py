@@ -25,6 +25,21 @@ def parse_assignments(assignments: list[str] | None) -> dict[str, str]:
     return values
 
 
+def parse_conditions(conditions: list[str] | None) -> dict[str, dict[str, list[str]]]:
+    """Read each COLUMN=VALUE and COLUMN!=VALUE of --where. Only the table can tell what A,B is."""
+    by_column: dict[str, dict[str, list[str]]] = {}
+    for condition in conditions or []:
+        column, equals_sign, value = condition.partition("=")
+        if not equals_sign:
+            raise InputError(
+                f"--where is {shown(condition)}. Write it like zone=A, zone=A,B or 'zone!=C'."
+            )
+        sense = "not" if column.endswith("!") else "is"
+        senses = by_column.setdefault(column.removesuffix("!").strip(), {})
+        senses.setdefault(sense, []).append(value.strip())
+    return by_column
+
+
 def parse_ranges(assignments: list[str]) -> dict[str, list[float]]:
     """Read arguments of the form NAME=LOW:HIGH. Whoever uses a range checks its ends."""
     ranges = {}

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from voiopt.cli.options._groups import OptionGroup
-from voiopt.cli.options._parsing import parse_assignments
+from voiopt.cli.options._parsing import parse_conditions
 from voiopt.cli.options._tables import TABLE_PANEL, Column, TableOptions, Where
 
 Readings = Annotated[
@@ -52,7 +52,7 @@ def readings_arguments(path: Path, columns: ReadingColumns, table: ReadingsTable
     """Return the keyword arguments that `voiopt.fit` and `voiopt.update` have in common."""
     return {
         "readings": table.source(path),
-        "where": parse_assignments(table.where),
+        "where": parse_conditions(table.where),
         "grid": table.grid,
         "missing": table.missing or None,
         **asdict(columns),

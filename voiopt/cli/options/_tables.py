@@ -17,7 +17,11 @@ Column = Annotated[
 ]
 Where = Annotated[
     list[str] | None,
-    Option(metavar="COLUMN=VALUE", help="Use only such rows.", rich_help_panel=TABLE_PANEL),
+    Option(
+        metavar="COLUMN=VALUE",
+        help="Use only such rows. COLUMN=A,B takes either, and COLUMN!=A excludes.",
+        rich_help_panel=TABLE_PANEL,
+    ),
 ]
 
 

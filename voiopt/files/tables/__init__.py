@@ -11,6 +11,7 @@ A data frame needs none of these, and goes through `_frames`. Cells stay as type
 asked for, as text or as numbers.
 """
 
+from voiopt.files.tables._conditions import Condition
 from voiopt.files.tables._grids import read_grids
 from voiopt.files.tables._headers import as_text, column_key
 from voiopt.files.tables._numbers import is_number
@@ -25,6 +26,7 @@ from voiopt.files.tables._table import Table
 from voiopt.files.tables._units import conversion, numbers_in
 
 __all__ = [
+    "Condition",
     "Table",
     "TableFile",
     "TableInput",

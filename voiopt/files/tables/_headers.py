@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence, Set
 from functools import lru_cache
 
+from voiopt.files.formulas import unguarded
 from voiopt.files.tables._marks import unmarked
 
 # The search for the header reduces the same cells again for each delimiter that it tries.
@@ -88,7 +89,7 @@ def header_score(cells: Sequence[object], expected_keys: Set[str]) -> int:
 
 
 def _visible(text: str) -> str:
-    return _INVISIBLE.sub("", text)
+    return _INVISIBLE.sub("", unguarded(text))
 
 
 def _without_spaces(header: str) -> str:

@@ -9,6 +9,8 @@ from voiopt.files.tables._cells import MOST_TOP_ROWS
 
 # The limit for any table. A few columns of this length take most of a gigabyte.
 MAX_ROWS = 2_000_000
+# A sheet may have this many cells in the rows and columns that it uses.
+_MAX_CELLS = 50_000_000
 
 _REMEDY = "Remove the rows and columns that are not needed, or split the table."
 
@@ -26,6 +28,12 @@ def check_rows(rows: Iterable[object], max_rows: int, source: str) -> None:
     """Count rows without keeping them, and raise `InputError` as soon as there are too many."""
     enough = islice(rows, max_rows + MOST_TOP_ROWS + 1)
     check_row_count(sum(1 for _ in enough), max_rows, source)
+
+
+def check_cell_count(count: float, source: str, limit: int = _MAX_CELLS) -> None:
+    """Raise `InputError` if a sheet has too many cells."""
+    if count > limit:
+        raise InputError(f"{source} has too many cells: the limit is {limit:,}. {_REMEDY}")
 
 
 @contextmanager

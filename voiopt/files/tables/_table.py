@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from voiopt.core import Floats, InputError, nearest, shown
+from voiopt.files.formulas import unguarded
+from voiopt.files.tables._conditions import cells_by_value, wanted_values
 from voiopt.files.tables._headers import as_text, column_key, header_unit, matching_headers
 from voiopt.files.tables._numbers import plain_numbers, proven_mark, values_by_mark
 
-# Our own CSV files put an apostrophe before text that looks like a formula.
-_GUARDED_FORMULA_STARTS = ("'=", "'+", "'-", "'@")
 # Two swapped letters in a word of four, as in "maen", leave a similarity of 0.75.
 _MISSPELLING_SIMILARITY = 0.74
 # A column is read at once if this many cells at its top show a decimal point.
@@ -88,11 +88,19 @@ class Table:
         )
 
     def where(self, wanted: Mapping[str, object]) -> "Table":
-        """Return the rows that hold these values in these columns, or raise `InputError`."""
-        table = self
-        for name, value in wanted.items():
-            table = table._where_equal(name, value)
-        return table
+        """Return the rows that meet the condition on each column, or raise `InputError`.
+
+        Args:
+            wanted: By column, a value or a list of values. {"not": values} excludes them.
+        """
+        if not wanted:
+            return self
+        rows = set.intersection(*(self._rows_where(name, wanted[name]) for name in wanted))
+        if not rows:
+            raise InputError(
+                f"{self.source} has no row with {shown(dict(wanted))}. Loosen a condition."
+            )
+        return self.only(sorted(rows))
 
     def texts(self, name: str) -> list[str]:
         """Return a column as text, as typed."""
@@ -100,10 +108,7 @@ class Table:
 
     def labels(self, name: str) -> list[str]:
         """Return a column as text, without the mark that our own files put before a formula."""
-        return [
-            text.removeprefix("'") if text.startswith(_GUARDED_FORMULA_STARTS) else text
-            for text in self.texts(name)
-        ]
+        return [unguarded(text) for text in self.texts(name)]
 
     def ids(self, name: str) -> list[str]:
         """Return a column as text, or raise `InputError` unless each row has its own value."""
@@ -160,15 +165,29 @@ class Table:
         position = self._position(name)
         return [row[position] for row in self.rows]
 
-    def _where_equal(self, name: str, value: object) -> "Table":
+    def _rows_where(self, name: str, condition: object) -> set[int]:
+        included, excluded = wanted_values(name, condition)
+        # On the command line, "OK!=1" may be about a column whose name ends in "!".
+        if name not in self and f"{name}!" in self and not included:
+            return self._rows_where(f"{name}!", excluded)
+
         texts = self.texts(name)
-        wanted = as_text(value)
-        rows = [row for row, text in enumerate(texts) if _same_value(text, wanted)]
-        if not rows:
-            distinct_texts = dict.fromkeys(texts)
-            remedy = nearest(value, distinct_texts)
-            raise InputError(f"{self.source} has no row with {name} = {shown(value)}. {remedy}")
-        return self.only(rows)
+        distinct = dict.fromkeys(texts)
+        kept = set() if included else set(distinct)
+        for value, cells in cells_by_value(included, distinct).items():
+            if not cells:
+                remedy = nearest(value, distinct)
+                raise InputError(f"{self.source} has no row with {name} = {shown(value)}. {remedy}")
+            kept |= cells
+
+        for value, cells in cells_by_value(excluded, distinct).items():
+            if not cells:
+                self.notes.append(
+                    f"{self.source} has no row with {name} = {shown(value)} to leave out. "
+                    f"{nearest(value, distinct)}"
+                )
+            kept -= cells
+        return {row for row, text in enumerate(texts) if text in kept}
 
     def _numbers_one_by_one(self, name: str, cells: list[Any]) -> Floats:
         column_mark = self.decimal or proven_mark(cells)
@@ -209,16 +228,6 @@ class Table:
         """Return the decimal mark that usually goes with the delimiter, if `text` holds it."""
         mark = "," if self.delimiter == ";" else "."
         return mark if mark in text else None
-
-
-def _same_value(text: str, wanted: str) -> bool:
-    """Return whether a cell is the wanted text, or another spelling of the wanted number."""
-    if text == wanted:
-        return True
-    try:
-        return float(text.replace(",", ".")) == float(wanted)
-    except ValueError:
-        return False
 
 
 def _is_finite_number(cell: object) -> bool:

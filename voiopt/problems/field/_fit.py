@@ -76,7 +76,8 @@ def fit(
         z: Likewise for z.
         id: The column of the locations' ids, unless it has that name.
         survey: Columns that tell surveys apart. Each survey is an independent draw of the field.
-        where: Use only the rows that hold these values in these columns.
+        where: Use only the rows that hold these values in these columns. Give a list for
+            several values, or {"not": values} to exclude them.
         grid: Read a grid although its corner is not empty.
         correlation: "exponential", "gaussian", "matern32" or "matern52"; "auto" takes the
             likeliest.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from voiopt.core import InputError, Problem, shown
-from voiopt.files import check_output, csv_text, write_together
+from voiopt.files import check_new, check_output, csv_text, write_together
 from voiopt.problems.common import Findings
 from voiopt.problems.field._problem import FieldProblem
 from voiopt.problems.field.fitting import Draft
@@ -87,9 +87,8 @@ def fit_files(path: Path, *, in_hand: bool) -> FitFiles:
         readings=f"{path.stem}-readings.csv",
     )
     for name in names:
-        file = path.parent / name
-        if file.exists() and (in_hand or name != names.readings):
-            raise InputError(f"{file} exists. Remove it, or choose another name.")
+        if in_hand or name != names.readings:
+            check_new(path.parent / name)
     return names
 
 

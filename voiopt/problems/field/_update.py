@@ -43,7 +43,8 @@ def update(
         y: Likewise for y.
         z: Likewise for z.
         id: The column of the ids of locations or candidates, unless it has that name.
-        where: Use only the rows that hold these values in these columns.
+        where: Use only the rows that hold these values in these columns. Give a list for
+            several values, or {"not": values} to exclude them.
         grid: Read a grid although its corner is not empty.
         missing: A code, or several, that stands for no reading. By default they are those that
             the problem was fitted with; give [] for none.

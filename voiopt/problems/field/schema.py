@@ -7,7 +7,16 @@ import numpy as np
 from pydantic import Field
 
 from voiopt.core import Floats, plain
-from voiopt.files import Checked, Finite, NonNegative, ProblemSettings, Settings, TableInput, Text
+from voiopt.files import (
+    Checked,
+    Condition,
+    Finite,
+    NonNegative,
+    ProblemSettings,
+    Settings,
+    TableInput,
+    Text,
+)
 from voiopt.problems.common import Layouts, SensorCount, SensorSearch
 
 AXES = ("x", "y", "z")
@@ -173,7 +182,7 @@ class ReadingsTable(Settings):
     z: Text | None = None
     value: Text | None = None
     survey: list[Text] = Field(default_factory=list)
-    where: dict[str, str | float] = Field(default_factory=dict)
+    where: dict[str, Condition] = Field(default_factory=dict)
     grid: bool = False
     missing: Codes | None = None
 

@@ -34,7 +34,7 @@ def _open_table(settings: SamplesSettings, folder: Path, names: list[str]) -> Ta
         rng = simulator_rng(settings.sampling.seed)
         source = check_table_input(source(rng, settings.samples.rows))
 
-    table = read_table(source, folder, names)
+    table = read_table(source, folder, names, max_rows=MAX_ROWS)
     if not MIN_ROWS <= len(table) <= MAX_ROWS:
         raise InputError(
             f"{table.source} has {len(table):,} rows. Give from {MIN_ROWS} to {MAX_ROWS:,}."

@@ -17,18 +17,21 @@ _LEAST_EIGENVALUE = -1e-3
 _IDS_IN_HEADER = 20
 
 
-def read_covariance(source: Any, folder: Path, ids: list[str]) -> tuple[Floats, MatrixCorrelation]:
+def read_covariance(
+    source: Any, folder: Path, ids: list[str], notes: list[str]
+) -> tuple[Floats, MatrixCorrelation]:
     """Return the standard deviations, shape (N,), and the correlation, in the order of `ids`.
 
     Args:
         source: A square array, or a table with ids along its top and side.
         folder: What a path is relative to.
         ids: The ids of the N locations.
+        notes: Gets a sentence on anything that was guessed.
 
     Raises:
         InputError: If it is no covariance matrix of these locations. The message lacks the key.
     """
-    covariance = _read_matrix(source, folder, ids)
+    covariance = _read_matrix(source, folder, ids, notes)
     _check_entries(covariance, ids)
 
     sd = np.sqrt(np.diag(covariance))
@@ -40,7 +43,7 @@ def read_covariance(source: Any, folder: Path, ids: list[str]) -> tuple[Floats, 
     return sd, MatrixCorrelation(_made_semidefinite(correlation), covariance)
 
 
-def _read_matrix(source: Any, folder: Path, ids: list[str]) -> Floats:
+def _read_matrix(source: Any, folder: Path, ids: list[str], notes: list[str]) -> Floats:
     if isinstance(source, np.ndarray | list):
         try:
             return np.array(source, dtype=float)
@@ -51,6 +54,7 @@ def _read_matrix(source: Any, folder: Path, ids: list[str]) -> Floats:
     if is_data_frame and "id" not in source.columns:
         source = source.rename_axis("id")
     table = read_table(check_table_input(source), folder, ["id", *ids[:_IDS_IN_HEADER]])
+    notes.extend(table.notes)
     if "id" not in table:
         table.headers[0] = "id"
 

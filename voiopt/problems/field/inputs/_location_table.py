@@ -56,7 +56,7 @@ def read_location_table(settings: FieldSettings, folder: Path) -> LocationTable:
     """Read the table that `field.locations` names, and check its size, units and coordinates."""
     prior = settings.field
     try:
-        table = read_table(prior.locations, folder, _KNOWN_COLUMNS)
+        table = read_table(prior.locations, folder, _KNOWN_COLUMNS, max_rows=MAX_LOCATIONS)
     except InputError as error:
         raise InputError(f"field.locations: {error}") from None
     if len(table) > MAX_LOCATIONS:

@@ -88,6 +88,6 @@ def _read_sd_and_correlation(
     if len(source.locations) > MAX_DENSE:
         raise InputError(f"field.covariance is for at most {MAX_DENSE:,} locations. Give a length.")
     try:
-        return read_covariance(prior.covariance, folder, source.locations.ids)
+        return read_covariance(prior.covariance, folder, source.locations.ids, source.table.notes)
     except InputError as error:
         raise InputError(f"field.covariance: {error}") from None
