@@ -58,10 +58,20 @@ def test_the_code_page_of_a_covariance_table_is_noted(load, tmp_path):
 
 
 def test_readings_in_hand_can_be_excluded(load, tmp_path):
-    (tmp_path / "seen.csv").write_text("id,value,crew\nn,7.5,1\ns,2.0,2\ns,7.0,3\n")
+    (tmp_path / "seen.csv").write_text("id,value,crew\nn,7.5,1\ns,6.8,2\ns,7.0,3\n")
     section = '[readings]\ntable = "seen.csv"\nwhere = {{ crew = {} }}\n'
     losses = [
         load(PLAIN + section.format(condition), "utf-8").evaluate({"sensors": []}).prior_loss
         for condition in ("{ not = 2 }", "[1, 3]", "[1, 2, 3]")
     ]
     assert losses[0] == losses[1] < losses[2]
+
+
+def test_a_ranking_of_cracks_repeats_the_guess(tmp_path):
+    example = voiopt.problems.copy_example("pipeline-crack-rule", tmp_path / "line")
+    text = example.read_text("utf-8").encode("ascii", "ignore")
+    example.write_bytes("# Größe\n".encode("cp1252") + text)
+    with pytest.warns(VoioptWarning):
+        problem = voiopt.load(example)
+    findings = voiopt.rank_cracks(problem, {"depth [mm]": [1.0], "length [mm]": [40.0]})
+    assert any("is not UTF-8" in note for note in findings.notes)

@@ -71,4 +71,4 @@ def cracks(
         findings.save(out)
 
     closing = f"The report is {out / 'cracks.html'}."
-    print_findings(findings, closing, as_json=as_json)
+    print_findings(findings, closing, as_json=as_json, warned=loaded.notes)

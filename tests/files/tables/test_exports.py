@@ -34,6 +34,8 @@ EXPORTS = {
     "comment that lists them by spaces": f"# span load varied\n{SPACES}",
     "comments above a comment header": f"# span, load\n# {CSV}",
     "commas only in the header": "# span, load, sag\n" + SPACES.partition("\n")[2],
+    "spaces only in the header": "# span load sag\n" + CSV.partition("\n")[2],
+    "places under the header": ALIGNED.replace("sag\n", "sag\n         @Loc 1     @Loc 1\n"),
     "long preamble": "** solver output\n" * 300 + CSV,
     "unnamed index": "  span load sag\n0  2.5  10 1160\n1  3.0 -20 .002\n2 4.25  30 -45",
     "column named #": "#  span load sag\n1 2.5 10 1160\n2 3 -20 .002\n3 4.25 30 -45\n",

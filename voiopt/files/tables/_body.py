@@ -41,6 +41,8 @@ def table_under_header(
 
     # A listing in pages repeats its header.
     body = [row for row in body if not row.is_rule() and row.cells != header_row.cells]
+    if body and _is_row_of_places(body[0]):
+        body = body[1:]
     headers, body = split_off_units(headers, body)
     body, comment_remarks = without_comments(body, headers)
     if body and abbreviates(body[0], headers):
@@ -79,6 +81,11 @@ def _without_margin_rows(body: list[Row], headers: list[str]) -> tuple[list[Row]
     rows = count_of(len(in_margin), "row")
     remark = f"skipped {rows} with nothing under the header, starting with row {in_margin[0]}."
     return [row for row in body if row.first_filled() <= last_named], [remark]
+
+
+def _is_row_of_places(row: Row) -> bool:
+    """Abaqus says under each header where in the element it was read, as "@Loc 1"."""
+    return all(as_text(cell).startswith("@Loc") for cell in row.cells if cell != "")
 
 
 def _is_total_row(row: Row) -> bool:

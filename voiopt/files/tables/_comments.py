@@ -13,6 +13,7 @@ from voiopt.files.tables._numbers import is_number
 _VALUE_WITH_A_MARK = re.compile(r"#N/A|#[A-Z/0]+[!?]|\*{3,}|#{3,}|#\d+")
 # These marks are units too, as in "% depth".
 _MARKS_THAT_ARE_UNITS = ("%", "$")
+_MARKS_OF_NO_NAME = ("!", "**", "//")
 
 
 def without_comments(body: list[Row], headers: list[str]) -> tuple[list[Row], list[str]]:
@@ -39,7 +40,7 @@ def without_comments(body: list[Row], headers: list[str]) -> tuple[list[Row], li
         elif among_numbers and not _VALUE_WITH_A_MARK.fullmatch(row.cells[0]):
             skipped.add(row.number)
             switched_off.append(row.number)
-        elif _has_space_after_mark(row.cells[0]) and len(marked) <= len(plain):
+        elif _is_odd_name(row.cells[0]) and len(marked) <= len(plain):
             doubtful.append(row.number)
 
     remarks = []
@@ -110,5 +111,7 @@ def _is_remark(row: Row, least_width: int) -> bool:
     return not (is_full and (is_one_word or is_failure))
 
 
-def _has_space_after_mark(text: str) -> bool:
-    return text.removeprefix(mark_of(text)).startswith(" ")
+def _is_odd_name(text: str) -> bool:
+    """Return whether a cell that starts with a mark is likelier a comment than a name."""
+    mark = mark_of(text)
+    return mark in _MARKS_OF_NO_NAME or text.removeprefix(mark).startswith(" ")

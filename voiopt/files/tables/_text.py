@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Set
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from voiopt.core import InputError
@@ -14,6 +15,9 @@ from voiopt.files.tables._aligned import find_layout, split_aligned
 from voiopt.files.tables._cells import MOST_TOP_ROWS, Preview, Row, Sheet, header_scores
 from voiopt.files.tables._delimited import filled_records, find_delimiter, split_delimited
 from voiopt.files.tables._limits import check_rows
+from voiopt.files.tables._marks import unmarked
+from voiopt.files.tables._numbers import is_number
+from voiopt.files.tables._pieces import words_with_units
 
 # The form of a table is told from the start of the text, so that a long file is split just once.
 _SAMPLE_CHARACTERS = 2**20
@@ -54,6 +58,10 @@ def preview_text(
             split = partial(split_aligned, layout=layout, path=path)
             rows = _first_rows(split, text)
 
+    if not any(header_scores(rows, expected_keys)) and (header := _header_in_words(rows)):
+        split = partial(_with_row, split=split, replacement=header)
+        rows = _first_rows(split, text)
+
     notes = decoded.notes(path, _HOW_TO_SET_ENCODING)
     top = Sheet(source=str(path), rows=rows, delimiter=delimiter, notes=tuple(notes))
 
@@ -92,6 +100,21 @@ def _first_rows(split: Splitter, text: str) -> list[Row]:
             if len(rows) == MOST_TOP_ROWS:
                 break
     return rows
+
+
+def _header_in_words(rows: list[Row]) -> Row | None:
+    """Find a comment such as "# t F S" just above delimited numbers, as NumPy may write it."""
+    for row, below in pairwise(rows):
+        if not row.is_marked():
+            return None
+        if len(row.cells) == 1 and all(map(is_number, below.cells)):
+            names = [piece.text for piece in words_with_units(unmarked(row.cells[0]))]
+            return Row(row.number, names) if len(names) == len(below.cells) > 1 else None
+    return None
+
+
+def _with_row(lines: Iterator[str], split: Splitter, replacement: Row) -> Iterator[Row]:
+    return (replacement if row.number == replacement.number else row for row in split(lines))
 
 
 def _is_delimited(rows: list[Row], scores: list[int]) -> bool:

@@ -75,6 +75,7 @@ def rank_cracks(
         "id": id,
     }
     checked_listing = read_listing(listing, settings, named_columns, where=where or {})
+    checked_listing.notes.extend(problem.notes)
 
     ranking = rank(checked_listing, settings, settings.tool_named(design["tool"]), workers)
 

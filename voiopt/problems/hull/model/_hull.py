@@ -80,14 +80,15 @@ def build_model(settings: HullSettings, folder: Path, *, highest_threshold: floa
     span = _span_of_losses(settings, curves, most=_MOST_THRESHOLDS * highest_threshold)
     nodes = Nodes(span=span, scale=highest_threshold)
     gauges = read_gauge_model(settings.gauges, folder, nodes)
+    notes = model_notes(settings, gauges)
     return HullModel(
         settings=settings,
         prior_scores=scores,
         prior_curves=curves,
         gauges=gauges,
         gauge_variable=_gauge_variable(settings, gauges.names),
-        gauge_positions=_read_positions(settings, gauges.names, folder),
-        notes=model_notes(settings, gauges),
+        gauge_positions=_read_positions(settings, gauges.names, folder, notes),
+        notes=notes,
     )
 
 
@@ -136,11 +137,14 @@ def _gauge_variable(settings: HullSettings, names: list[str]) -> Subset:
         raise InputError(f"gauges.default: {error}") from None
 
 
-def _read_positions(settings: HullSettings, names: list[str], folder: Path) -> Floats | None:
+def _read_positions(
+    settings: HullSettings, names: list[str], folder: Path, notes: list[str]
+) -> Floats | None:
     if settings.gauges.positions is None:
         return None
 
     table = read_table(settings.gauges.positions, folder, ["id", "x", "y"])
+    notes.extend(table.notes)
     row_of = {name: row for row, name in enumerate(table.ids("id"))}
     for name in names:
         if name not in row_of:
