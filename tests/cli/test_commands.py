@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import pytest
 from helpers import cli
@@ -110,7 +111,9 @@ def test_a_misspelt_column_is_pointed_out(own_problem):
 def test_problem_files_from_windows_editors_load(own_problem, encoding):
     text = own_problem.read_text().replace('"EUR"', '"€"').replace("\n", "\r\n")
     own_problem.write_bytes(text.encode(encoding))
-    assert voiopt.load(own_problem).currency == "€"
+    guess = pytest.warns(voiopt.VoioptWarning, match="read as cp1252")
+    with guess if encoding == "cp1252" else nullcontext():
+        assert voiopt.load(own_problem).currency == "€"
 
 
 def test_importing_and_help_load_no_heavy_library():

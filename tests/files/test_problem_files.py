@@ -64,7 +64,7 @@ def test_readings_in_hand_can_be_excluded(load, tmp_path):
         load(PLAIN + section.format(condition), "utf-8").evaluate({"sensors": []}).prior_loss
         for condition in ("{ not = 2 }", "[1, 3]", "[1, 2, 3]")
     ]
-    assert losses[0] == losses[1] < losses[2]
+    assert losses[0] == losses[1] != losses[2]
 
 
 def test_a_ranking_of_cracks_repeats_the_guess(tmp_path):

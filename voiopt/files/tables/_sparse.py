@@ -60,11 +60,11 @@ def read_cells(cells: list[Cell], pack: Packer, source: str) -> Block:
     )
 
     rows = []
-    for number, cells_of_row in groupby(cells, key=lambda cell: cell.row):
+    for cells_of_row in rows_of(cells):
         row: list[Any] = [""] * len(columns)
         for cell in cells_of_row:
             row[position_of[cell.column]] = next(values, "")
-        rows.append(Row(number, trimmed(row)))
+        rows.append(Row(cells_of_row[0].row, trimmed(row)))
     return Block(rows, columns)
 
 
