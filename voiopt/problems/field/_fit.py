@@ -22,6 +22,7 @@ from voiopt.problems.field.fitting import (
     read_places,
     table_places,
     with_every_read_point,
+    without_near_copies,
 )
 from voiopt.problems.field.readings import Survey, read_survey
 from voiopt.problems.field.report import (
@@ -140,7 +141,7 @@ def fit(
     }
     table = validate(ReadingsTable, options)
 
-    surveyed = read_survey(table, Path())
+    surveyed = without_near_copies(read_survey(table, Path()))
     sample = checked_sample(surveyed)
     places = _places(sample, locations, terms.spacing, table)
     if _holds_readings(in_hand, surveyed):

@@ -3,6 +3,7 @@
 There are T values at N distinct points in d dimensions.
 """
 
+from voiopt.problems.field.fitting._copies import without_near_copies
 from voiopt.problems.field.fitting._draft import Draft, draft_problem
 from voiopt.problems.field.fitting._fitted import FittedField, fit_field
 from voiopt.problems.field.fitting._places import (
@@ -34,4 +35,5 @@ __all__ = [
     "read_places",
     "table_places",
     "with_every_read_point",
+    "without_near_copies",
 ]
