@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from voiopt.core import Floats
-from voiopt.problems.samples._simulations import Simulations, average, first_rows
+from voiopt.problems.samples._simulations import Simulations, first_rows
 
 # The numbers of neighbours that are tried, rising.
 _COUNTS = (1, 4, 12, 32)
@@ -33,11 +33,11 @@ def better_by_neighbours(
 
     neighbours = _Neighbours(simulations, scores)
     trial_gains = neighbours.gains(most_rows=_TRIAL_ROWS)
-    best = int(trial_gains.mean(axis=1).argmax())
+    trial_halves = [first_rows(half, _TRIAL_ROWS) for half in simulations.halves]
+    trial_rows = np.hstack([np.arange(half.start, half.stop) for half in trial_halves])
+    best = int(simulations.mean(trial_gains.T, trial_rows).argmax())
 
-    trial_rows = [first_rows(half, _TRIAL_ROWS) for half in simulations.halves]
-    rival_gains = np.hstack([regression_gains[rows] for rows in trial_rows])
-    lead = average(trial_gains[best] - rival_gains)
+    lead = simulations.average(trial_gains[best] - regression_gains[trial_rows], trial_rows)
     if lead.value <= _CLEAR_LEAD * lead.error:
         return None
     return neighbours.gains(most_rows=len(simulations))[best]
@@ -64,12 +64,15 @@ class _Neighbours:
         )
 
     def _gains(self, rows: slice, *, training: slice, tree: KDTree) -> Floats:
-        _, nearest = tree.query(self._points[rows], k=max(_COUNTS))
+        _, nearest = tree.query(self._points[rows], k=min(max(_COUNTS), tree.n))
         # The shape is (rows, neighbours, A - 1), with the nearest neighbour first.
         nearby_regrets = self._simulations.regrets[training][nearest]
+        nearby_weights = self._simulations.weights[training][nearest, None]
+        weighted_regrets = nearby_weights * nearby_regrets
 
         gains = []
         for count in _COUNTS:
-            predicted = nearby_regrets[:, :count].mean(axis=1)
+            # The choice of action needs only the sign and the order of the means.
+            predicted = weighted_regrets[:, :count].sum(axis=1)
             gains.append(self._simulations.gains(predicted, rows))
         return np.array(gains)

@@ -16,6 +16,7 @@ from voiopt.core import (
     space_of,
 )
 from voiopt.problems.common import Kind, named_layouts
+from voiopt.problems.samples._notes import row_notes
 from voiopt.problems.samples._readings import Readings
 from voiopt.problems.samples._report import render_summary
 from voiopt.problems.samples._schema import SamplesSettings
@@ -24,8 +25,9 @@ from voiopt.problems.samples._summary import summarise
 from voiopt.problems.samples._table import read_simulations
 from voiopt.problems.samples._valuation import Valuer
 
-# The VoI is earned in the rows that call for an unusual action. With fewer there is a warning.
-_ENOUGH_MINORITY_ROWS = 100
+# The fingerprint ignores the order of the rows. What was stored for a chain's rows out of order
+# must not be replayed for them in order, so a chain's values have a revision of their own.
+_CHAIN_REVISION = 3
 
 
 class SamplesProblem(Kind[SamplesSettings]):
@@ -38,17 +40,22 @@ class SamplesProblem(Kind[SamplesSettings]):
     _schema = SamplesSettings
     search_evaluations = 12
     expensive = True
+    _revision = 2
 
     def __init__(self, settings: SamplesSettings, folder: Path) -> None:
         self._inputs = settings
-        self._simulations = read_simulations(settings, folder)
+        self._table = read_simulations(settings, folder)
+        self._simulations = self._table.simulations
+        if self._table.findings.block_count:
+            self._revision = _CHAIN_REVISION
         readings = Readings(self._simulations.quantities, settings.sensors, settings.sampling.seed)
         self._valuer = Valuer(self._simulations, readings)
 
         self._variable = _sensors_variable(settings)
         super().__init__([self._variable], **settings.problem_arguments())
         self.named_designs = named_layouts(self, settings.layouts)
-        self._warn_of_doubtful_rows()
+        for note in [*self._table.notes, *row_notes(self._simulations, self._table.findings)]:
+            self.warn(note)
 
     def compute(self, design: Design) -> Evaluation:
         return self._evaluation(design, with_noise=True)
@@ -86,7 +93,7 @@ class SamplesProblem(Kind[SamplesSettings]):
         return render_summary(summary)
 
     def _sources(self) -> tuple[Any, ...]:
-        return self._simulations.losses, self._simulations.quantities
+        return self._table.sources
 
     @cached_property
     def _screening_model(self) -> ScreeningModel:
@@ -113,18 +120,6 @@ class SamplesProblem(Kind[SamplesSettings]):
                 "uninformative": space.ids(uninformative),
             },
         )
-
-    def _warn_of_doubtful_rows(self) -> None:
-        for note in self._simulations.notes:
-            self.warn(note)
-
-        minority_rows = self._simulations.minority_rows
-        if minority_rows < _ENOUGH_MINORITY_ROWS:
-            self.warn(
-                f"Only {minority_rows} of {len(self._simulations):,} rows call for another action "
-                "than the rest, as a failure does. The VoI and its error are unreliable with "
-                f"fewer than {_ENOUGH_MINORITY_ROWS}; simulate more rows."
-            )
 
 
 def _sensors_variable(settings: SamplesSettings) -> Subset:

@@ -44,7 +44,7 @@ class Readings:
             values = self._quantities[:, position]
             if draw is not None:
                 values = values + self._noise(sensor, draw)
-            self._scores[position, draw] = _normal_scores(values)
+            self._scores[position, draw] = normal_scores(values)
         return self._scores[position, draw]
 
     def _noise(self, sensor: Sensor, draw: int) -> Floats:
@@ -54,7 +54,7 @@ class Readings:
         return -noise if is_mirrored else noise
 
 
-def _normal_scores(values: Floats) -> Floats:
+def normal_scores(values: Floats) -> Floats:
     """Return the standard normal quantile at each value's rank. Ties share their middle rank."""
     _, levels, counts = np.unique(values, return_inverse=True, return_counts=True)
     middle_ranks = np.cumsum(counts) - counts / 2

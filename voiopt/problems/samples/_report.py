@@ -19,7 +19,7 @@ def render_summary(summary: Summary) -> ReportContent:
     return ReportContent(
         sections=[sensors, actions],
         assumptions=[
-            f"The {summary.row_count:,} rows are independent and equally likely.",
+            _rows_assumption(summary),
             "Each reading is its column plus independent Gaussian noise, and one action is "
             "chosen after all the readings.",
             *summary.settings.search.described(),
@@ -27,9 +27,18 @@ def render_summary(summary: Summary) -> ReportContent:
         trust=[
             "Each row is scored under a regression fitted to other rows, so the VoI errs on "
             "the low side, the more so with few rows or many sensors.",
-            "A sensor counts only if it improves a simpler fit beyond chance. One that matters "
-            "only in a product of three or more is missed.",
+            "A sensor counts only if it improves a simpler fit beyond chance, alone or as one of "
+            "many weak ones. One that matters only in a product of three or more is missed.",
         ],
+    )
+
+
+def _rows_assumption(summary: Summary) -> str:
+    if summary.effective_rows is None:
+        return f"The {summary.row_count:,} rows are independent and equally likely."
+    return (
+        f"The {summary.row_count:,} distinct rows are weighted or grouped, and are worth about "
+        f"{summary.effective_rows:,} independent ones. Rows of different groups are independent."
     )
 
 

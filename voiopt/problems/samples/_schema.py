@@ -42,12 +42,14 @@ def _record_table(value: Any) -> Any:
 
 
 class Samples(Settings):
-    """The section `[samples]`: the table or a function that makes it, and the actions' columns."""
+    """The section `[samples]`: the table or a function that makes it, and its columns' roles."""
 
     table: Annotated[Any, Checked(_check_table, _record_table)]
     rows: Annotated[Whole, Field(ge=MIN_ROWS, le=MAX_ROWS)] = 100_000
     losses: Actions | None = None
     benefits: Actions | None = None
+    weights: Text | None = None
+    groups: Text | None = None
 
     @model_validator(mode="after")
     def _has_one_list_of_actions(self) -> Self:

@@ -6,8 +6,10 @@ import numpy as np
 from scipy.special import fdtrc
 
 from voiopt.core import Floats, Indices
+from voiopt.problems.samples._design_effect import design_effects
 from voiopt.problems.samples._simulations import Simulations, first_rows
 from voiopt.problems.samples._terms import TermLayout, term_values
+from voiopt.problems.samples._weak_sensors import WeakSensors
 
 # A sensor stays if it improves the fit more than pure noise would once in 10,000 tries.
 _SIGNIFICANCE = 1 / 10_000
@@ -59,19 +61,25 @@ class ScreeningRegression:
         self._all_sensors = tuple(range(scores.shape[1]))
         self._layout = TermLayout(len(self._all_sensors))
         self._informative: dict[Indices, Indices] = {(): ()}
+        self._clear: dict[Indices, Indices] = {(): ()}
+        self._weak: dict[Indices, set[int]] = {}
 
-        targets = _standardised(simulations.regrets)
+        targets = _standardised(simulations)
         self._by_half = [self._sum_over(half, targets) for half in simulations.halves]
         first, second = self._by_half
         self._whole = _NormalEquations(
             gram=first.gram + second.gram,
             moments=first.moments + second.moments,
         )
+        self._independent_rows = len(simulations) / design_effects(simulations, scores, targets)
 
     def informative(self, sensors: Indices) -> Indices:
-        """Return `sensors` without those that add nothing to the rest, by an F test on each."""
+        """Return `sensors` without those that add nothing to the rest, alone or as a group."""
         if sensors not in self._informative:
-            self._informative[sensors] = self._eliminate(sensors)
+            clear = self._clearly_informative(sensors)
+            weak = self._weakly_informative(clear) if clear != sensors else set()
+            kept = weak.union(clear)
+            self._informative[sensors] = tuple(sensor for sensor in sensors if sensor in kept)
         return self._informative[sensors]
 
     def voi(self, sensors: Indices) -> float:
@@ -91,8 +99,10 @@ class ScreeningRegression:
                 terms[scored] @ weights,
                 fitted=terms[training] @ weights,
                 actual=simulations.regrets[halves[training]],
+                weights=simulations.weights[halves[training]],
             )
-            total_gain += simulations.gains(predicted, halves[scored]).sum()
+            gains = simulations.gains(predicted, halves[scored])
+            total_gain += (simulations.weights[halves[scored]] * gains).sum()
         return max(total_gain / len(simulations), 0.0)
 
     def _terms(self, sensors: Indices, rows: slice) -> Floats:
@@ -105,21 +115,44 @@ class ScreeningRegression:
 
         for start in range(rows.start, rows.stop, _BLOCK_ROWS):
             block = first_rows(slice(start, rows.stop), _BLOCK_ROWS)
-            terms = self._terms(self._all_sensors, block)
+            roots = np.sqrt(self._simulations.weights[block])[:, None]
+            terms = roots * self._terms(self._all_sensors, block)
             gram += terms.T @ terms
-            moments += terms.T @ targets[block]
+            moments += terms.T @ (roots * targets[block])
         return _NormalEquations(gram, moments)
+
+    def _clearly_informative(self, sensors: Indices) -> Indices:
+        """Return those of `sensors` that each pass an F test."""
+        if sensors not in self._clear:
+            self._clear[sensors] = self._eliminate(sensors)
+        return self._clear[sensors]
+
+    def _weakly_informative(self, clear: Indices) -> set[int]:
+        """Return the other sensors on offer that add to `clear`, by the evidence of them all."""
+        if clear not in self._weak:
+            test = WeakSensors(
+                self._whole.gram,
+                self._whole.moments,
+                independent_rows=self._independent_rows,
+                significance=_SIGNIFICANCE,
+            )
+            others = [sensor for sensor in self._all_sensors if sensor not in clear]
+            self._weak[clear] = test.among(others, given=self._layout.columns(clear))
+        return self._weak[clear]
 
     def _eliminate(self, sensors: Indices) -> Indices:
         """Drop the weakest sensor unless it is significant, and then test the rest again."""
         full = self._fit(sensors)
         subsets = [_without(sensors, sensor) for sensor in sensors]
-        p_values = [self._p_value(full, self._fit(subset)) for subset in subsets]
+        p_values = [
+            self._p_value(full, self._fit(subset), row_count=self._independent_rows[sensor])
+            for sensor, subset in zip(sensors, subsets, strict=True)
+        ]
 
         weakest = int(np.argmax(p_values))
         if p_values[weakest] < _SIGNIFICANCE:
             return sensors
-        return self.informative(subsets[weakest])
+        return self._clearly_informative(subsets[weakest])
 
     def _fit(self, sensors: Indices) -> _Fit:
         columns = self._layout.columns(sensors)
@@ -131,10 +164,10 @@ class ScreeningRegression:
         residuals = np.maximum(total - explained, _LEAST_UNEXPLAINED * total)
         return _Fit(residuals, term_count=len(columns))
 
-    def _p_value(self, full: _Fit, reduced: _Fit) -> float:
+    def _p_value(self, full: _Fit, reduced: _Fit, *, row_count: float) -> float:
         """Return how often noise would improve on `reduced` as much as `full` does."""
         added_terms = full.term_count - reduced.term_count
-        residual_freedom = max(len(self._simulations) - full.term_count, 1)
+        residual_freedom = max(row_count - full.term_count, 1)
         improvements = np.maximum(reduced.residuals / full.residuals - 1, 0)
         f_statistic = improvements.max() * residual_freedom / added_terms
 
@@ -146,14 +179,14 @@ def _without(sensors: Indices, dropped: int) -> Indices:
     return tuple(sensor for sensor in sensors if sensor != dropped)
 
 
-def _standardised(regrets: Floats) -> Floats:
-    centred = regrets - regrets.mean(axis=0)
-    spread = centred.std(axis=0)
+def _standardised(simulations: Simulations) -> Floats:
+    centred = simulations.regrets - simulations.mean(simulations.regrets)
+    spread = np.sqrt(simulations.mean(centred**2))
     centred /= np.where(spread > 0, spread, 1.0)
     return centred
 
 
-def _calibrated(predicted: Floats, *, fitted: Floats, actual: Floats) -> Floats:
+def _calibrated(predicted: Floats, *, fitted: Floats, actual: Floats, weights: Floats) -> Floats:
     """Replace each prediction by the mean regret of the training rows with a like one.
 
     The fit ranks rows well but is a poor curve, which the means of its bins mend.
@@ -162,6 +195,7 @@ def _calibrated(predicted: Floats, *, fitted: Floats, actual: Floats) -> Floats:
         predicted: The fit in the rows to score, shape (n, A - 1).
         fitted: The fit in the training rows, shape (m, A - 1).
         actual: The regrets in the training rows, shape (m, A - 1).
+        weights: The weights of the training rows, shape (m,).
     """
     edge_count = min(_MOST_BIN_EDGES, len(fitted) // _ROWS_PER_BIN + 2)
     bin_count = edge_count - 1
@@ -172,8 +206,8 @@ def _calibrated(predicted: Floats, *, fitted: Floats, actual: Floats) -> Floats:
     for action in range(predicted.shape[1]):
         inner_edges = np.quantile(fitted[:, action], levels)[1:-1]
         bins = np.searchsorted(inner_edges, fitted[:, action])
-        sums = np.bincount(bins, weights=actual[:, action], minlength=bin_count)
-        counts = np.bincount(bins, minlength=bin_count)
-        means = sums / np.maximum(counts, 1)
+        sums = np.bincount(bins, weights=weights * actual[:, action], minlength=bin_count)
+        totals = np.bincount(bins, weights=weights, minlength=bin_count)
+        means = sums / np.where(totals > 0, totals, 1)
         calibrated[:, action] = means[np.searchsorted(inner_edges, predicted[:, action])]
     return calibrated

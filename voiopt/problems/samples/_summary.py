@@ -22,7 +22,8 @@ class Summary:
 
     Attributes:
         settings: The problem's inputs.
-        row_count: The number of simulations.
+        row_count: The number of simulations, without copies.
+        effective_rows: How many independent rows they are worth, or None if they are plain.
         evpi: The value of knowing the row.
         vois: The value of each of `settings.sensors` alone, as it reads.
         partial_evpis: The value of knowing each sensor's column exactly.
@@ -31,6 +32,7 @@ class Summary:
 
     settings: SamplesSettings
     row_count: int
+    effective_rows: int | None
     evpi: float
     vois: list[Estimate]
     partial_evpis: list[Estimate]
@@ -44,18 +46,18 @@ def summarise(settings: SamplesSettings, valuer: Valuer) -> Summary:
     vois = [valuer.value(single, with_noise=True).voi for single in singles]
     partial_evpis = [valuer.value(single, with_noise=False).voi for single in singles]
 
-    best_shares = simulations.best_counts / len(simulations)
     actions = [
         ActionSummary(
             name,
             mean_loss=float(simulations.mean_losses[position]),
-            best_share=float(best_shares[position]),
+            best_share=float(simulations.best_shares[position]),
         )
         for position, name in enumerate(settings.samples.actions)
     ]
     return Summary(
         settings=settings,
         row_count=len(simulations),
+        effective_rows=None if simulations.is_plain else simulations.effective_rows,
         evpi=simulations.evpi.value,
         vois=vois,
         partial_evpis=partial_evpis,

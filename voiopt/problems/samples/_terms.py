@@ -56,5 +56,15 @@ class TermLayout:
         return columns
 
 
+def slope_column(sensor: int) -> int:
+    """Return the column of a sensor's slope, among the terms of all the sensors."""
+    return _line_start(sensor)
+
+
+def middle_bend_column(sensor: int) -> int:
+    """Return the column of the bend at a sensor's median."""
+    return _line_start(sensor) + 1 + len(_KNOTS) // 2
+
+
 def _line_start(sensor: int) -> int:
     return _CONSTANT_COLUMN + 1 + sensor * _TERMS_PER_LINE
