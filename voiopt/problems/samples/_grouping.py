@@ -96,7 +96,7 @@ def _without_copies(values: Floats, weights: Floats, action_count: int) -> Group
     firsts = first_equal_rows(values)
     rows = np.unique(firsts)
     if ties_are_copies(values, quantities, firsts):
-        merged_weights = np.bincount(firsts, weights)[rows]
+        merged_weights = np.bincount(firsts, weights)[rows].astype(float)
         return _ungrouped(rows, merged_weights, Findings(copy_count=len(values) - len(rows)))
 
     is_suspect = len(rows) < 2 * LEAST_CLUMPS and any(map(_looks_continuous, quantities.T))

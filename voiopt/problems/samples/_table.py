@@ -48,7 +48,7 @@ def read_simulations(settings: SamplesSettings, folder: Path) -> ReadTable:
     labels = _group_labels(table, samples)
 
     order = _shuffled_order(np.column_stack([values, weights, labels]), seed)
-    sources = list(_losses_and_quantities(values[order], samples))
+    sources: list[Any] = list(_losses_and_quantities(values[order], samples))
     if samples.weights or samples.groups:
         sources += [weights[order], labels[order]]
 

@@ -105,10 +105,11 @@ class WeakSensors:
 
         inverse = _inverse(remainder.gram[np.ix_(group, group)])
         moments = remainder.moments[group]
-        unexplained = max(remainder.variance - moments @ inverse @ moments, _LEAST_SHARE)
+        explained = float(moments @ inverse @ moments)
+        unexplained = max(remainder.variance - explained, _LEAST_SHARE)
         # The fewest rows serve for all, since the moments of like sensors must be scaled alike.
-        least_freedom = max(freedom.min(), 1)
-        f_statistic = least_freedom * (moments @ inverse @ moments) / unexplained / len(group)
+        least_freedom = max(float(freedom.min()), 1.0)
+        f_statistic = least_freedom * explained / unexplained / len(group)
         return bool(fdtrc(len(group), least_freedom, f_statistic) < self._significance)
 
 

@@ -49,9 +49,9 @@ class _Pairs(NamedTuple):
         """Return the pairs at which `is_kept` is true."""
         return _Pairs(self.first[is_kept], self.second[is_kept])
 
-    def differences(self, values: Floats) -> Floats:
+    def differences(self, values: Floats | Ints) -> Floats:
         """Return how far apart the two of each pair are in `values`."""
-        return np.abs(values[self.first] - values[self.second])
+        return np.abs(values[self.first] - values[self.second]).astype(float)
 
 
 def without_near_copies(survey: Survey) -> Survey:
