@@ -1,5 +1,6 @@
 """`voiopt surrogate`, with its commands `design`, `train`, `check` and `predict`."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 from shlex import quote
@@ -14,7 +15,6 @@ from voiopt.cli.options import (
     TableOptions,
     parse_assignments,
     parse_ranges,
-    split_names,
     with_option_groups,
 )
 from voiopt.core import InputError, TextTable, finite_number, nearest, shown
@@ -26,7 +26,7 @@ surrogate = Typer(no_args_is_help=True, help="Train and check a surrogate of an 
 
 Stored = Annotated[Path, Argument(metavar="SURROGATE", help="What `train` wrote.")]
 Inputs = Annotated[str, Option(metavar="A,B", help="The input columns, or all as NAME=LOW:HIGH.")]
-Outputs = Annotated[str, Option(metavar="C,D", help="The outputs. All others, unless given.")]
+Outputs = Annotated[str, Option(metavar="C,D", help="The outputs. All numbers, unless given.")]
 
 
 @surrogate.command()
@@ -73,7 +73,7 @@ def train(
         trained = train_from_table(
             table_options.source(table),
             inputs=_parse_input_columns(inputs),
-            outputs=split_names(outputs),
+            outputs=_split_headers(outputs),
         )
         trained.save(out)
 
@@ -130,18 +130,27 @@ def predict(
         print_table(_prediction_table(predictions))
 
 
+def _split_headers(text: str) -> list[str]:
+    """Read names with commas between them. A comma in brackets, as in S(1,2), is part of a name."""
+    names = re.split(r",(?![^(\[]*[)\]])", text)
+    return [name.strip() for name in names if name.strip()]
+
+
 def _parse_input_columns(text: str) -> list[str] | dict[str, list[float]]:
     """Read --inputs, which lists either names or NAME=LOW:HIGH."""
-    entries = split_names(text)
+    entries = _split_headers(text)
     if "=" in text:
         return parse_ranges(entries)
     return entries
 
 
 def _parse_point(assignments: list[str], input_names: Collection[str]) -> dict[str, float]:
+    from voiopt.surrogates.emulator import without_unit
+
+    known = set(map(without_unit, input_names))
     point = {}
     for name, text in parse_assignments(assignments).items():
-        if name not in input_names:
+        if without_unit(name) not in known:
             raise InputError(f"{shown(name)} is not an input. {nearest(name, input_names)}")
         point[name] = finite_number(name, text)
     return point

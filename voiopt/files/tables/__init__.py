@@ -13,7 +13,7 @@ asked for, as text or as numbers.
 
 from voiopt.files.tables._conditions import Condition
 from voiopt.files.tables._grids import read_grids
-from voiopt.files.tables._headers import as_text, column_key
+from voiopt.files.tables._headers import as_text, column_key, header_unit
 from voiopt.files.tables._numbers import is_number
 from voiopt.files.tables._reading import read_table
 from voiopt.files.tables._sources import (
@@ -34,6 +34,7 @@ __all__ = [
     "check_table_input",
     "column_key",
     "conversion",
+    "header_unit",
     "is_number",
     "numbers_in",
     "read_grids",

@@ -4,6 +4,7 @@
 result. Its maths is in `ModalProcess`. Only `_marginal_likelihood` needs torch.
 """
 
+from voiopt.surrogates.emulator._names import without_unit
 from voiopt.surrogates.emulator._simulation import error_modes, predict_mean
 from voiopt.surrogates.emulator._space_filling import space_filling
 from voiopt.surrogates.emulator._store import check_destination
@@ -25,4 +26,5 @@ __all__ = [
     "train",
     "train_from_table",
     "validation_table",
+    "without_unit",
 ]

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voiopt.core import Floats
+from voiopt.core import Floats, Ints
+from voiopt.surrogates.emulator._copies import first_of_each, group_copies
 from voiopt.surrogates.emulator._mode import Hyperparameters
 from voiopt.surrogates.emulator._principal_modes import principal_modes
 from voiopt.surrogates.emulator._ranges import Box
@@ -29,8 +30,14 @@ def fit_modes(box: Box, runs: Runs) -> ModeFit:
 
     modes = principal_modes(runs.outputs)
 
-    rng = np.random.default_rng(seed=0)
-    rows = rng.permutation(len(runs))[:_RUNS_TO_FIT_ON]
+    rows = _rows_to_fit_on(box.to_unit(runs.inputs))
     points = box.to_unit(runs.inputs[rows])
     hyperparameters = [fit_hyperparameters(points, scores) for scores in modes.scores[rows].T]
     return ModeFit(modes.basis, hyperparameters)
+
+
+def _rows_to_fit_on(points: Floats) -> Ints:
+    """Draw rows at random, with every distinct run before any copy."""
+    rows = np.random.default_rng(seed=0).permutation(len(points))
+    is_copy = ~np.isin(rows, first_of_each(group_copies(points)))
+    return rows[np.argsort(is_copy, kind="stable")][:_RUNS_TO_FIT_ON]

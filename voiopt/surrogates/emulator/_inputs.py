@@ -1,30 +1,32 @@
 """Checks the inputs at which a user asks for a prediction."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from voiopt.core import Floats, InputError, nearest, shown
+from voiopt.surrogates.emulator._names import find_columns, unit_factor, unit_of
 from voiopt.surrogates.emulator._ranges import Box
 
 # An input may pass the end of its range by this share of the range, for rounding.
 _ROUNDING = 1e-9
 
 
-def checked_inputs(inputs: Any, names: Sequence[str]) -> Floats:
+def checked_inputs(inputs: Any, names: Sequence[str], units: Mapping[str, str]) -> Floats:
     """Return an array, a dict or a data frame as an array of shape (k, d), in the order of `names`.
+
+    A key may state a unit, and is then converted to its input's among `units`.
 
     Raises:
         InputError: Unless there is at least one row, with a finite number for each name.
     """
     by_name = hasattr(inputs, "keys")
-    if by_name:
-        _require_names(inputs, names)
+    keys = _keys_of(inputs, names) if by_name else list(names)
 
     try:
         if by_name:
-            columns = [inputs[name] for name in names]
+            columns = [inputs[key] for key in keys]
             inputs = np.column_stack(np.broadcast_arrays(*columns))
         values = np.atleast_2d(np.asarray(inputs, dtype=float))
     except (TypeError, ValueError):
@@ -37,7 +39,12 @@ def checked_inputs(inputs: Any, names: Sequence[str]) -> Floats:
         raise InputError(
             f"The inputs are {shown(values.tolist())}. Give finite values of {', '.join(names)}."
         )
-    return values
+
+    factors = [
+        1.0 if key == name else unit_factor(unit_of(key), units.get(name, ""), what=key)
+        for key, name in zip(keys, names, strict=True)
+    ]
+    return values * factors
 
 
 def extrapolation_notes(inputs: Floats, names: Sequence[str], box: Box) -> list[str]:
@@ -56,10 +63,17 @@ def extrapolation_notes(inputs: Floats, names: Sequence[str], box: Box) -> list[
     return notes
 
 
-def _require_names(inputs: Any, names: Sequence[str]) -> None:
-    for name in names:
-        if name in inputs:
-            continue
-        offered = map(str, inputs.keys())
-        remedy = nearest(name, offered) if len(inputs) else "Add it."
-        raise InputError(f"The input {name!r} is missing. {remedy}")
+def _keys_of(inputs: Any, names: Sequence[str]) -> list[str]:
+    """Return the key under which `inputs` holds each name."""
+    missing = [name for name in names if name not in inputs]
+    offered = [str(key) for key in inputs.keys() if key not in names]  # noqa: SIM118 (a Series)
+
+    key_of = {}
+    for name in missing:
+        try:
+            (position,) = find_columns([name], offered, source="", any_case=False)
+        except InputError:
+            remedy = nearest(name, offered) if offered else "Add it."
+            raise InputError(f"The input {name!r} is missing. {remedy}") from None
+        key_of[name] = offered.pop(position)
+    return [key_of.get(name, name) for name in names]

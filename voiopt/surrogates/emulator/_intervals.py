@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voiopt.core import Floats
+from voiopt.core import Floats, Ints
+from voiopt.surrogates.emulator._copies import first_of_each
 
 # The share of the errors that an interval is to cover.
 _COVERAGE = 0.95
@@ -16,20 +17,24 @@ _LEAST_SD = 1e-300
 
 @dataclass(frozen=True)
 class HeldOutErrors:
-    """The errors on n runs, each predicted without itself, in the units of the m outputs.
+    """The errors on n runs, each predicted without its group, in the units of the m outputs.
 
     Attributes:
         residuals: Each output less its prediction, shape (n, m).
         sd: The process's own standard deviation of each residual, shape (n, m).
+        groups: A label for each run, which its copies share, shape (n,).
     """
 
     residuals: Floats
     sd: Floats
+    groups: Ints
 
 
 def calibration_factors(errors: HeldOutErrors) -> Floats:
     """Return the factor on each output's sd that would cover 95% of `errors`, shape (m,)."""
-    standardised = np.abs(errors.residuals) / np.maximum(errors.sd, _LEAST_SD)
+    # Copies err alike, so one of them speaks for all.
+    rows = first_of_each(errors.groups)
+    standardised = np.abs(errors.residuals[rows]) / np.maximum(errors.sd[rows], _LEAST_SD)
     # As in conformal prediction, the level allows for the one new run that is to be covered.
     level = min(_COVERAGE * (1 + 1 / len(standardised)), 1.0)
     return np.quantile(standardised, level, axis=0, method="higher") / Z95
@@ -40,11 +45,17 @@ def cross_calibrated_sd(errors: HeldOutErrors) -> Floats:
 
     Calibrating on the same runs would give 95% coverage by construction, which tests nothing.
     """
-    even = slice(0, None, 2)
-    odd = slice(1, None, 2)
+    even = errors.groups % 2 == 0
+    odd = ~even
 
     sd = errors.sd.copy()
+    if not odd.any():
+        return sd
     for half, other_half in ((even, odd), (odd, even)):
-        other_errors = HeldOutErrors(errors.residuals[other_half], errors.sd[other_half])
+        other_errors = HeldOutErrors(
+            residuals=errors.residuals[other_half],
+            sd=errors.sd[other_half],
+            groups=errors.groups[other_half],
+        )
         sd[half] *= calibration_factors(other_errors)
     return sd

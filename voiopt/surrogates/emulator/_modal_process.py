@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from voiopt.core import Floats
+from voiopt.core import Floats, Ints
+from voiopt.surrogates.emulator._copies import first_of_each, group_copies, rows_of_copies
 from voiopt.surrogates.emulator._intervals import HeldOutErrors, calibration_factors
 from voiopt.surrogates.emulator._mode import Hyperparameters, Mode
 from voiopt.surrogates.emulator._principal_modes import standardisation
@@ -78,14 +79,26 @@ class ModalProcess:
         return ((self.basis / self.scale) ** 2).sum(axis=1)
 
     @cached_property
+    def groups(self) -> Ints:
+        """A label for each run, which its copies and near copies share, shape (n,)."""
+        return group_copies(self.points)
+
+    @property
+    def distinct_rows(self) -> Ints:
+        """One run of each group."""
+        return first_of_each(self.groups)
+
+    @cached_property
     def leave_one_out(self) -> HeldOutErrors:
-        """The errors of predicting each run from the others, with the hyperparameters kept."""
-        by_mode = np.array([mode.leave_one_out() for mode in self.modes])
+        """The errors of predicting each run without its group, with the hyperparameters kept."""
+        copies = rows_of_copies(self.groups)
+        by_mode = np.array([mode.leave_one_out(copies) for mode in self.modes])
         by_mode = by_mode.reshape(len(self.modes), 2, len(self.points))
         residuals, variances = by_mode.swapaxes(0, 1)
         return HeldOutErrors(
             residuals=residuals.T @ self.basis + self.truncation_errors,
             sd=np.sqrt(self._output_variance(variances)),
+            groups=self.groups,
         )
 
     @cached_property

@@ -4,12 +4,13 @@ The names of both classes, and of their attributes, enter the fingerprint of a `
 Renaming or adding one would lose the stored logs of every function that holds a surrogate.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky, lapack
 
-from voiopt.core import Floats
+from voiopt.core import Floats, Ints
 from voiopt.surrogates.kernels import squared_exponential
 
 # Many runs of a smooth model are singular to rounding, unless the noise keeps pace: each run adds
@@ -76,10 +77,22 @@ class Mode:
         whitened = self._whitened_covariance(points)
         return self._kernel(scaled, scaled) - whitened @ whitened.T
 
-    def leave_one_out(self) -> tuple[Floats, Floats]:
-        """Return each run's residual when predicted from the others, and its variance."""
+    def leave_one_out(self, copies: Sequence[Ints]) -> tuple[Floats, Floats]:
+        """Return each run's residual when predicted from the others, and its variance.
+
+        The rows in each of `copies` are left out together.
+        """
         precision = (self._whitener**2).sum(axis=0)
-        return self._weights / precision, 1 / precision
+        residuals = self._weights / precision
+        variances = 1 / precision
+
+        for rows in copies:
+            # Their covariance is the inverse of their block of the precision. That block is nearly
+            # singular, so it is inverted through its square root.
+            root = np.linalg.inv(np.linalg.qr(self._whitener[:, rows], mode="r"))
+            residuals[rows] = root @ (root.T @ self._weights[rows])
+            variances[rows] = (root**2).sum(axis=1)
+        return residuals, variances
 
     def _kernel(self, first: Floats, second: Floats) -> Floats:
         """Return the prior covariance of points that are divided by the lengths already."""

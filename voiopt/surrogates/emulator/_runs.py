@@ -1,17 +1,17 @@
-"""Finished runs of a model: how they are read from a table, and how repeats are merged."""
+"""Finished runs of a model, and how repeats are merged."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from voiopt.core import Floats
-from voiopt.files import Table, check_table_input, read_table
+from voiopt.surrogates.emulator._copies import group_copies, group_means, rows_of_copies
+from voiopt.surrogates.emulator._ranges import Box
 
 # Runs repeat each other if their inputs, as shares of each range, agree to this many decimals.
 _REPEAT_DECIMALS = 7
+# Copies within this share of each range differ by little more than rounding.
+_ROUNDING = 2e-3
 
 
 @dataclass(frozen=True)
@@ -32,19 +32,6 @@ class Runs:
         )
 
 
-def open_run_table(table: Any, columns: Sequence[str]) -> Table:
-    """Read a user's table of runs, a path or a data frame, which should have these `columns`."""
-    return read_table(check_table_input(table), Path(), columns)
-
-
-def read_runs(table: Table, inputs: Sequence[str], outputs: Sequence[str]) -> Runs:
-    """Return a run for each row, from the columns with these names."""
-    return Runs(
-        inputs=np.column_stack([table.numbers(name) for name in inputs]),
-        outputs=np.column_stack([table.numbers(name) for name in outputs]),
-    )
-
-
 def average_repeats(runs: Runs) -> Runs:
     """Return the distinct runs, sorted, each with the mean outputs of its repeats.
 
@@ -62,3 +49,18 @@ def average_repeats(runs: Runs) -> Runs:
     counts = np.diff([*starts, len(runs)])
     totals = np.add.reduceat(runs.outputs[order], starts)
     return Runs(inputs=runs.inputs[order][starts], outputs=totals / counts[:, None])
+
+
+def average_rounded_copies(runs: Runs, box: Box) -> Runs:
+    """Return the runs with each set of very close copies as one, at its mean.
+
+    The process would take their rounding for a slope. Looser copies do show a slope, and stay.
+    """
+    points = box.to_unit(runs.inputs)
+    merged_into = np.arange(len(runs))
+    for rows in rows_of_copies(group_copies(points)):
+        if np.ptp(points[rows], axis=0).max() <= _ROUNDING:
+            merged_into[rows] = rows[0]
+
+    _, groups = np.unique(merged_into, return_inverse=True)
+    return Runs(inputs=group_means(runs.inputs, groups), outputs=group_means(runs.outputs, groups))

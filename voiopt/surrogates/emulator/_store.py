@@ -28,6 +28,7 @@ class StoredSurrogate:
     run_outputs: Floats
     basis: Floats
     hyperparameters: list[Hyperparameters]
+    units: dict[str, str]
 
 
 def check_destination(path: Path) -> None:
@@ -71,6 +72,7 @@ def _encode(stored: StoredSurrogate) -> dict[str, Any]:
         "inputs": list(stored.ranges),
         "ranges": list(stored.ranges.values()),
         "outputs": stored.outputs,
+        "units": stored.units,
         "modes": [asdict(hyper) for hyper in stored.hyperparameters],
         "basis": stored.basis.tolist(),
         "run_inputs": stored.run_inputs.tolist(),
@@ -99,4 +101,6 @@ def _decode(data: dict[str, Any]) -> StoredSurrogate:
         run_outputs=run_outputs,
         basis=basis,
         hyperparameters=hyperparameters,
+        # Release 1.0.0 stored no units.
+        units=dict(data.get("units", {})),
     )

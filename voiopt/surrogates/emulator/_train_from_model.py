@@ -1,5 +1,6 @@
 """Trains a surrogate of a Python function, by running it."""
 
+import math
 import os
 import warnings
 from collections.abc import Callable, Sequence
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from voiopt.core import InputError, VoioptWarning, require_arguments, require_whole, shown
 from voiopt.execution import Workers
-from voiopt.surrogates.emulator._active_learning import learn
+from voiopt.surrogates.emulator._active_learning import Learning, learn
 from voiopt.surrogates.emulator._limits import check_size
 from voiopt.surrogates.emulator._model_runs import CheckedModel, ModelRunner
 from voiopt.surrogates.emulator._ranges import Ranges, checked_ranges
@@ -76,12 +77,7 @@ def train(
         learning = learn(runner.run, input_ranges, accuracy=accuracy, max_runs=max_runs, seed=seed)
 
     if learning.batch_error > accuracy:
-        warnings.warn(
-            f"After {len(learning.runs)} runs, the last batch erred by {learning.batch_error:.2%} "
-            f"of an output's range, against the {accuracy:.2%} asked for. Raise max_runs.",
-            VoioptWarning,
-            stacklevel=2,
-        )
+        warnings.warn(_shortfall_note(learning, accuracy), VoioptWarning, stacklevel=2)
 
     return Surrogate(
         ranges=input_ranges,
@@ -90,6 +86,20 @@ def train(
         run_outputs=learning.runs.outputs,
         basis=learning.fit.basis,
         hyperparameters=learning.fit.hyperparameters,
+    )
+
+
+def _shortfall_note(learning: Learning, accuracy: float) -> str:
+    runs = len(learning.runs)
+    asked = f"{100 * accuracy:.3g}%"
+    if math.isinf(learning.batch_error):
+        return (
+            f"All {runs} runs went into the first design, so none was left to test the {asked} "
+            "asked for. Raise max_runs."
+        )
+    return (
+        f"After {runs} runs, the last batch erred by {100 * learning.batch_error:.3g}% of an "
+        f"output's range, against the {asked} asked for. Raise max_runs."
     )
 
 

@@ -1,19 +1,22 @@
 """Trains a surrogate on a table of runs that were made elsewhere."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from voiopt.core import Floats, InputError, VoioptWarning, shown
-from voiopt.files import Table, column_key
+from voiopt.surrogates.emulator._copies import first_of_each, group_copies
+from voiopt.surrogates.emulator._coverage import are_bunched
 from voiopt.surrogates.emulator._fitting import fit_modes
 from voiopt.surrogates.emulator._limits import check_size
 from voiopt.surrogates.emulator._ranges import Box, Ranges, checked_ranges
-from voiopt.surrogates.emulator._runs import average_repeats, open_run_table, read_runs
+from voiopt.surrogates.emulator._run_table import read_run_table
+from voiopt.surrogates.emulator._runs import average_repeats, average_rounded_copies
 from voiopt.surrogates.emulator._surrogate import Surrogate
-from voiopt.surrogates.emulator._validation import Validation
+from voiopt.surrogates.emulator._validation import rms_shares
 
 # A stated range may be this many times as wide as the runs' own. More would be extrapolation.
 _MAX_RANGE_RATIO = 1.5
@@ -26,11 +29,14 @@ def train_from_table(
 ) -> Surrogate:
     """Train on runs that were made elsewhere. Runs with the same inputs are averaged.
 
+    Runs that nearly repeat each other count as one, and are held out together. Failed runs are
+    listed and skipped.
+
     Args:
         table: A table's path, or a data frame, with a row for each run.
         inputs: The input columns, or a dict of the (low, high) that the runs were designed for.
             The surrogate covers those ranges, or else the range of each column.
-        outputs: The output columns. By default they are all the others.
+        outputs: The output columns. By default they are all the other columns of numbers.
 
     Returns:
         The surrogate, in the units of the table.
@@ -40,7 +46,8 @@ def train_from_table(
             never varies, or does not fill a stated range.
 
     Warns:
-        VoioptWarning: If runs repeat, or cross-validation shows an output to be poorly predicted.
+        VoioptWarning: If runs repeat, fail or are bunched, if a column is set aside, or if
+            cross-validation shows an output to be poorly predicted.
 
     Example:
         >>> import pandas as pd
@@ -52,49 +59,50 @@ def train_from_table(
         ({'loss': (0.0, 2.5)}, ['membrane'])
     """
     stated_ranges = checked_ranges(inputs) if isinstance(inputs, Mapping) else {}
-    input_names = [inputs] if isinstance(inputs, str) else list(inputs)
-    run_table = open_run_table(table, columns=input_names)
-    output_names = _output_names(run_table, input_names, outputs)
+    input_names = _as_names(inputs)
+    run_table = read_run_table(table, input_names, _as_names(outputs), units={})
     source = run_table.source
+    all_runs = run_table.runs
 
-    check_size(source, runs=len(run_table), inputs=len(input_names), outputs=len(output_names))
-    all_runs = read_runs(run_table, input_names, output_names)
+    check_count = partial(check_size, inputs=len(input_names), outputs=len(run_table.outputs))
+    finished = f"{source}, without its failed runs," if run_table.failed_count else source
+    check_count(finished, runs=len(all_runs))
     ranges = {
         name: _covered_range(f"{source}: {name}", column, stated_ranges.get(name))
         for name, column in zip(input_names, all_runs.inputs.T, strict=True)
     }
 
-    runs = average_repeats(all_runs)
-    check_size(
-        f"{source}, without its repeats,",
-        runs=len(runs),
-        inputs=len(input_names),
-        outputs=len(output_names),
-    )
+    box = Box.of(ranges)
+    runs = average_rounded_copies(average_repeats(all_runs), box)
+    points = box.to_unit(runs.inputs)
+    distinct = points[first_of_each(group_copies(points))]
+    check_count(f"{source}, without its repeats and near repeats,", runs=len(distinct))
 
-    fit = fit_modes(Box.of(ranges), runs)
+    fit = fit_modes(box, runs)
     surrogate = Surrogate(
-        ranges, output_names, runs.inputs, runs.outputs, fit.basis, fit.hyperparameters
+        ranges=ranges,
+        outputs=run_table.outputs,
+        run_inputs=runs.inputs,
+        run_outputs=runs.outputs,
+        basis=fit.basis,
+        hyperparameters=fit.hyperparameters,
+        _units=run_table.units,
     )
 
-    poor_outputs = _poorly_predicted(surrogate.cross_validate())
-    for note in _notes(run_table, poor_outputs, repeats=len(all_runs) - len(runs)):
+    notes = [
+        *run_table.notes,
+        *_design_notes(source, distinct, listed=len(all_runs), kept=len(runs)),
+        *_accuracy_notes(surrogate),
+    ]
+    for note in notes:
         warnings.warn(note, VoioptWarning, stacklevel=2)
     return surrogate
 
 
-def _output_names(table: Table, inputs: list[str], outputs: Sequence[str] | None) -> list[str]:
-    """Return the output columns that the user named, or else all that are not inputs."""
-    # A column with no header is no output either.
-    reserved = {"", *map(column_key, inputs)}
-    if isinstance(outputs, str):
-        outputs = [outputs]
-    if outputs is None or len(outputs) == 0:
-        outputs = [header for header in table.headers if column_key(header) not in reserved]
-
-    if not inputs or not outputs or reserved.intersection(map(column_key, outputs)):
-        raise InputError(f"{table.source}: name at least one input, and other columns as outputs.")
-    return list(outputs)
+def _as_names(names: Iterable[str] | None) -> list[str]:
+    if names is None:
+        return []
+    return [names] if isinstance(names, str) else list(map(str, names))
 
 
 def _covered_range(
@@ -119,20 +127,31 @@ def _covered_range(
     return stated_range
 
 
-def _poorly_predicted(validation: Validation) -> list[str]:
-    rms_errors = np.sqrt((validation.errors**2).mean(axis=0))
-    poor = rms_errors / validation.ranges > _POOR_SHARE
-    return [validation.outputs[column] for column in np.flatnonzero(poor)]
-
-
-def _notes(table: Table, poor_outputs: list[str], *, repeats: int) -> list[str]:
-    notes = list(table.notes)
-    if repeats:
-        notes.append(f"{table.source}: {repeats:,} runs repeat others, and are averaged.")
-    if poor_outputs:
+def _design_notes(source: str, distinct: Floats, *, listed: int, kept: int) -> list[str]:
+    """Say what became of the `listed` runs: `kept` after averaging, at these `distinct` points."""
+    notes = []
+    if kept < listed:
+        notes.append(f"{source}: {listed - kept:,} runs repeat others, and are averaged.")
+    if len(distinct) < kept:
         notes.append(
-            f"The surrogate's RMS error is over {_POOR_SHARE:.0%} of the range of "
-            f"{shown(poor_outputs)}. "
-            "Add runs, look for a missing input, or leave out columns that are not outputs."
+            f"{source}: {kept - len(distinct):,} runs nearly repeat others, and are held out with "
+            f"them. That leaves {len(distinct):,} distinct runs."
+        )
+    if are_bunched(distinct):
+        notes.append(
+            f"{source}: the runs lie along a few lines or in patches, and the stated error holds "
+            "only near them. Check the surrogate on runs that are spread over the ranges."
         )
     return notes
+
+
+def _accuracy_notes(surrogate: Surrogate) -> list[str]:
+    is_poor = rms_shares(surrogate.cross_validate()) > _POOR_SHARE
+    poor_outputs = [surrogate.outputs[column] for column in np.flatnonzero(is_poor)]
+    if not poor_outputs:
+        return []
+    return [
+        f"The surrogate's RMS error is over {_POOR_SHARE:.0%} of the range of "
+        f"{shown(poor_outputs)}. "
+        "Add runs, look for a missing input, or leave out columns that are not outputs."
+    ]

@@ -7,8 +7,9 @@ from voiopt.surrogates.emulator._validation import Validation
 def validation_table(validation: Validation) -> TextTable:
     """Return the surrogate's figures beside the straight line's."""
     figures = validation.to_dict()
+    runs = "runs" if figures["runs"] == len(validation.actual) else "distinct runs"
     return TextTable(
-        headers=[f"On {figures['runs']:,} runs", "Gaussian process", "Straight line"],
+        headers=[f"On {figures['runs']:,} {runs}", "Gaussian process", "Straight line"],
         rows=[
             [
                 "Largest error",
