@@ -24,7 +24,7 @@ def print_findings(
         as_json: Whether to print one JSON object in place of all but the notes.
         warned: The notes that the user has seen already, as warnings.
     """
-    from voiopt.problems import leading_table
+    from voiopt.problems import leading_table, urgent_sections
 
     print_notes(findings.notes, warned=warned)
     if as_json:
@@ -32,7 +32,14 @@ def print_findings(
         return
 
     print_text(f"{findings.summary}\n")
+    for section in urgent_sections(findings):
+        print_text(f"{section.title}. {section.text}")
+        if section.table is not None:
+            print_table(section.table)
+
     table = leading_table(findings)
     if table is not None:
+        if urgent_sections(findings):
+            print_text("The first rows of the whole table:")
         print_table(TextTable(headers=table.headers, rows=table.rows[:_MOST_ROWS_PRINTED]))
     print_text(closing)

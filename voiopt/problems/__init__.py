@@ -2,6 +2,14 @@
 
 from voiopt.problems._examples_index import copy_example, examples
 from voiopt.problems._loading import build, load
-from voiopt.problems.common import Findings, leading_table
+from voiopt.problems.common import Findings, leading_table, urgent_sections
 
-__all__ = ["Findings", "build", "copy_example", "examples", "leading_table", "load"]
+__all__ = [
+    "Findings",
+    "build",
+    "copy_example",
+    "examples",
+    "leading_table",
+    "load",
+    "urgent_sections",
+]

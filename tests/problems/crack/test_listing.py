@@ -51,7 +51,7 @@ def test_an_imperial_european_sheet_gives_the_same(tmp_path):
     [
         ("Depth [%]", "Depth", r"deeper than the wall.*\[%\]"),
         ("Length [mm]", "Length [cubits]", "in 'cubits', not 'mm'"),
-        ("Crack,50", "Crack,", "row 6: depth is empty"),
+        ("Crack,50", "Crack,5O", r"row 6: Depth \[%\] is '5O'"),
     ],
 )
 def test_what_cannot_be_read_is_named(tmp_path, old, new, message):

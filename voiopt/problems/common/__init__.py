@@ -1,6 +1,11 @@
 """What the built-in kinds share."""
 
-from voiopt.problems.common._findings import MOST_ROWS_SHOWN, Findings, leading_table
+from voiopt.problems.common._findings import (
+    MOST_ROWS_SHOWN,
+    Findings,
+    leading_table,
+    urgent_sections,
+)
 from voiopt.problems.common._kind import Kind
 from voiopt.problems.common._subset_settings import (
     Layouts,
@@ -18,4 +23,5 @@ __all__ = [
     "SensorSearch",
     "leading_table",
     "named_layouts",
+    "urgent_sections",
 ]

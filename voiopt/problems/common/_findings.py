@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from voiopt.core import ReportContent, Tabular, TextTable, plain
+from voiopt.core import ReportContent, Section, Tabular, TextTable, plain
 from voiopt.files import output_names, package_versions, write_outputs
 from voiopt.report import render_page
 
@@ -31,6 +31,8 @@ class Findings(Tabular):
     _problem: dict[str, Any]
     _stem: str
     _content: ReportContent = field(compare=False)
+    # What the reader must act on. It comes first and whole, in the report and the terminal.
+    _urgent: list[Section] = field(default_factory=list, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rows", plain(self.rows))
@@ -63,7 +65,7 @@ class Findings(Tabular):
             title=self._problem["name"],
             recommendation=self.summary,
             notes=self.notes,
-            sections=self._content.sections,
+            sections=[*self._urgent, *self._content.sections],
             assumptions=self._content.assumptions,
             trust=self._content.trust,
             versions=package_versions(),
@@ -73,6 +75,11 @@ class Findings(Tabular):
         return f"<{self._stem}: {self.summary}>"
 
 
+def urgent_sections(findings: Findings) -> list[Section]:
+    """Return the sections that the terminal prints whole."""
+    return findings._urgent
+
+
 def leading_table(findings: Findings) -> TextTable | None:
-    """Return the report's first table, for the terminal."""
+    """Return the first table after those, for the terminal."""
     return findings._content.sections[0].table

@@ -27,7 +27,8 @@ def rank_cracks(
     """Rank a listing's cracks by the VoI of inspecting them again, and total it for the line.
 
     A column needs naming only if its header is not a usual one. A unit in a header, as in
-    "Length [in]", is converted. Without one, sizes are in mm and pressures in MPa.
+    "Length [in]", is converted. Without one, sizes are in mm and pressures in MPa. Columns
+    of distance, yield strength or grade, and sizing tolerance are known by their usual headers.
 
     Args:
         problem: A crack problem, for the pipe, the tools and the costs.
@@ -45,7 +46,8 @@ def rank_cracks(
     Returns:
         The findings. `rows` has a dict for each crack, by falling `voi`, with its
         `failure_probability` and the `action` that is due without inspection. `details` has the
-        line's `voi` and the tool's `cost`. Amounts are in the problem's currency.
+        line's `voi` and the tool's `cost`, the names of the `repairs`, the `unsized` defects and
+        the `unused_columns`. Amounts are in the problem's currency.
 
     Raises:
         InputError: If the problem is not a crack problem, the tool is unknown, or a column is

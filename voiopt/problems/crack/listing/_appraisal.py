@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from voiopt.core import InputError
 from voiopt.problems.crack.listing._features import Feature
 from voiopt.problems.crack.model import Capacity, CrackAnalysis, by_threshold
 from voiopt.problems.crack.schema import Crack, CrackSettings, Tool
@@ -44,13 +43,6 @@ class Appraiser:
         self._tool = tool
         self._capacities: dict[tuple[float, ...], Capacity] = {}
 
-        # Unless the file says otherwise, the first tool is the one that made the listing.
-        first_tool = settings.tools[0]
-        self._depth_sd = settings.listing.depth_noise or first_tool.depth_noise
-        self._length_sd = settings.listing.length_noise or first_tool.length_noise
-        if not (self._depth_sd and self._length_sd):
-            raise InputError("listing.depth_noise and length_noise are missing. Add both, above 0.")
-
     def __call__(self, features: Sequence[Feature]) -> list[Appraisal]:
         return [self._appraise(feature) for feature in features]
 
@@ -74,8 +66,8 @@ class Appraiser:
     def _true_size(self, feature: Feature) -> Crack:
         depth_now = feature.depth + self._settings.listing.growth
         return Crack(
-            depth=_normal(depth_now, self._depth_sd),
-            length=_normal(feature.length, self._length_sd),
+            depth=_normal(depth_now, feature.depth_sd),
+            length=_normal(feature.length, feature.length_sd),
         )
 
     def _capacity(self, feature: Feature) -> Capacity:

@@ -39,7 +39,7 @@ class Ranking:
         running_voi: The VoI of the first 0, 1, … F of `ranked` together, shape (F + 1,).
         voi: The VoI of the whole line.
         voi_se: The sum of the cracks' numerical errors.
-        repair_count: How many cracks are due for repair without inspection.
+        repairs: The cracks that are due for repair without inspection, the likeliest to fail first.
     """
 
     settings: CrackSettings
@@ -50,7 +50,7 @@ class Ranking:
     running_voi: Floats
     voi: float
     voi_se: float
-    repair_count: int
+    repairs: list[AppraisedCrack]
 
 
 def rank(listing: Listing, settings: CrackSettings, tool: Tool, workers: Any) -> Ranking:
@@ -69,6 +69,8 @@ def rank(listing: Listing, settings: CrackSettings, tool: Tool, workers: Any) ->
         AppraisedCrack(listing.cracks[position], appraisals[position])
         for position in order.tolist()
     ]
+    repairs = [crack for crack in ranked if crack.appraisal.repair_is_due]
+    repairs.sort(key=_urgency, reverse=True)
     return Ranking(
         settings=settings,
         listing=listing,
@@ -78,15 +80,21 @@ def rank(listing: Listing, settings: CrackSettings, tool: Tool, workers: Any) ->
         running_voi=np.cumsum(np.append(0.0, vois[order])),
         voi=float(vois.sum()),
         voi_se=float(errors.sum()),
-        repair_count=sum(appraisal.repair_is_due for appraisal in appraisals),
+        repairs=repairs,
     )
+
+
+def _urgency(crack: AppraisedCrack) -> tuple[float, float]:
+    """Of cracks that are all but sure to fail, the one that is deepest in its wall comes first."""
+    feature = crack.listed.feature
+    return crack.appraisal.failure_probability, feature.depth / feature.wall
 
 
 def _appraise_distinct(
     features: Iterable[Feature], appraiser: Appraiser, workers: Any
 ) -> dict[Feature, Appraisal]:
     # Features sort by their pipe, so each batch needs few tables of burst pressure.
-    distinct = sorted(set(features))
+    distinct = sorted(set(features), key=lambda feature: (*feature.pipe_keys.values(), feature))
     starts = range(0, len(distinct), _BATCH_SIZE)
     batches = [distinct[start : start + _BATCH_SIZE] for start in starts]
 

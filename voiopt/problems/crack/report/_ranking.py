@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from voiopt.core import Figure, ReportContent, Section, TextTable
-from voiopt.core.text import amount, count_of
+from voiopt.core.text import amount, count_of, value_text
 from voiopt.problems.common import MOST_ROWS_SHOWN, Findings
-from voiopt.problems.crack.listing import AppraisedCrack, Ranking
+from voiopt.problems.crack.listing import AppraisedCrack, Label, Listing, Ranking
 from voiopt.problems.crack.report._assumptions import shared_assumptions
 from voiopt.report import axis, chart, label, line, rule
 
@@ -19,11 +19,14 @@ _NUMBER_HEADERS = {
     "failure_probability": "Failure probability",
     "threshold": "Threshold",
 }
+# The summary names this many repairs. Their table has them all.
+_REPAIRS_NAMED = 5
 
 
 def render_ranking(ranking: Ranking, problem: dict[str, Any]) -> Findings:
     """Word and draw the ranking. `problem` is what the outputs record of the problem."""
-    rows = [_row(crack) for crack in ranking.ranked]
+    listing = ranking.listing
+    rows = [_row(crack, listing) for crack in ranking.ranked]
     return Findings(
         summary=_summary(ranking),
         rows=rows,
@@ -32,12 +35,17 @@ def render_ranking(ranking: Ranking, problem: dict[str, Any]) -> Findings:
             "voi_se": ranking.voi_se,
             "cost": ranking.tool.cost,
             "tool": ranking.tool.name,
-            "skipped": ranking.listing.skipped,
+            "skipped": listing.skipped,
+            "repairs": [crack.listed.label.id for crack in ranking.repairs],
+            "unsized": [defect.label._asdict() for defect in listing.unsized],
+            "columns": listing.columns,
+            "unused_columns": listing.unused_columns,
         },
-        notes=ranking.listing.notes,
+        notes=listing.notes,
         _problem=problem,
         _stem="cracks",
-        _content=_content(ranking, rows),
+        _content=_content(ranking),
+        _urgent=[*_repairs_section(ranking), *_unsized_section(listing)],
     )
 
 
@@ -49,19 +57,23 @@ def _summary(ranking: Ranking) -> str:
     cracks = count_of(len(ranking.ranked), "crack")
     worth = amount(ranking.voi, currency)
     cost = amount(tool.cost, currency)
-    return (
-        f"{verdict}: over {cracks}, {tool.name} is worth {worth} and costs {cost}. "
-        f"Without it, repair {ranking.repair_count:,}."
-    )
+    summary = f"{verdict}: over {cracks}, {tool.name} is worth {worth} and costs {cost}."
+
+    repairs = [crack.listed.label.id for crack in ranking.repairs]
+    names = f": {value_text(repairs, most=_REPAIRS_NAMED)}" if repairs else ""
+    summary += f" Without it, repair {len(repairs):,}{names}."
+    if unsized := ranking.listing.unsized:
+        summary += f" That leaves out {count_of(len(unsized), 'unsized defect')}."
+    return summary
 
 
-def _row(crack: AppraisedCrack) -> dict[str, Any]:
+def _row(crack: AppraisedCrack, listing: Listing) -> dict[str, Any]:
     listed = crack.listed
     appraisal = crack.appraisal
     return {
-        "id": listed.id,
-        "row": listed.row,
-        "type": listed.type,
+        "id": listed.label.id,
+        "row": listed.label.row,
+        "type": listed.label.type,
         "depth_mm": listed.feature.depth,
         "length_mm": listed.feature.length,
         "wall_mm": listed.feature.wall,
@@ -70,13 +82,50 @@ def _row(crack: AppraisedCrack) -> dict[str, Any]:
         "action": "repair" if appraisal.repair_is_due else "leave",
         "voi": appraisal.voi,
         "voi_se": appraisal.voi_se,
+        "distance": listed.label.distance,
+        "distance_unit": listing.distance_unit,
+        "pressure_mpa": listed.feature.pressure,
+        "yield_strength_mpa": listed.feature.yield_strength,
+        "depth_sd_mm": listed.feature.depth_sd,
+        "length_sd_mm": listed.feature.length_sd,
     }
 
 
-def _content(ranking: Ranking, rows: list[dict[str, Any]]) -> ReportContent:
+def _repairs_section(ranking: Ranking) -> list[Section]:
+    if not ranking.repairs:
+        return []
+
+    listing = ranking.listing
+    keys = ["depth_mm", "length_mm", "failure_probability"]
     table = TextTable(
-        ["Feature", *_NUMBER_HEADERS.values(), "Now", "VoI"],
-        [_cells(row) for row in rows[:MOST_ROWS_SHOWN]],
+        [*_place_headers(listing), *(_NUMBER_HEADERS[key] for key in keys), "VoI"],
+        [_cells(crack, listing, keys) for crack in ranking.repairs],
+    )
+    text = "These are due for repair unless inspected again. The likeliest to fail is first."
+    return [Section("Repairs", text, table=table)]
+
+
+def _unsized_section(listing: Listing) -> list[Section]:
+    if not listing.unsized:
+        return []
+
+    rows = [
+        [*_place(defect.label, listing), defect.label.type, defect.depth, defect.length]
+        for defect in listing.unsized
+    ]
+    table = TextTable([*_place_headers(listing), "Type", "Listed depth", "Listed length"], rows)
+    text = "These are not assessed, and may need repair too."
+    return [Section("Unsized defects", text, table=table)]
+
+
+def _content(ranking: Ranking) -> ReportContent:
+    listing = ranking.listing
+    table = TextTable(
+        [*_place_headers(listing), *_NUMBER_HEADERS.values(), "Now", "VoI"],
+        [
+            _cells(crack, listing, [*_NUMBER_HEADERS, "action"])
+            for crack in ranking.ranked[:MOST_ROWS_SHOWN]
+        ],
     )
     figures = [_running_total_chart(ranking), _sizes_chart(ranking)]
     error = amount(ranking.voi_se, ranking.settings.currency)
@@ -87,6 +136,7 @@ def _content(ranking: Ranking, rows: list[dict[str, Any]]) -> ReportContent:
             "Each feature's true size is normal about its listed size, independently of the "
             "others, and its VoI is against the action that is due without inspection.",
             *shared_assumptions(ranking.settings),
+            _describe_columns(listing),
         ],
         trust=[
             f"The numerical errors of the features add up to {error}.",
@@ -95,11 +145,36 @@ def _content(ranking: Ranking, rows: list[dict[str, Any]]) -> ReportContent:
     )
 
 
-def _cells(row: dict[str, Any]) -> list[str]:
-    numbers = [f"{row[key]:.4g}" for key in _NUMBER_HEADERS]
+def _describe_columns(listing: Listing) -> str:
+    sources = [
+        f"{key.replace('_', ' ')} from {' or '.join(headers)}"
+        for key, headers in listing.columns.items()
+    ]
+    return f"Each row's own values replace those above: {'; '.join(sources)}."
+
+
+def _place_headers(listing: Listing) -> list[str]:
+    if listing.distance_unit is None:
+        return ["Feature"]
+    return ["Feature", f"Distance, {listing.distance_unit}".rstrip(", ")]
+
+
+def _place(row: Label, listing: Listing) -> list[str]:
+    if listing.distance_unit is None:
+        return [row.id]
+    # A crew digs at the distance, so it keeps its digits.
+    if isinstance(row.distance, float):
+        return [row.id, f"{row.distance:.10g}"]
+    return [row.id, row.distance or ""]
+
+
+def _cells(crack: AppraisedCrack, listing: Listing, keys: list[str]) -> list[str]:
+    """Return a crack's place, its values under these `keys`, and its VoI."""
+    row = _row(crack, listing)
+    values = [value_text(row[key]) for key in keys]
     # A VoI within its numerical error would be false precision.
     shown_voi = row["voi"] if row["voi"] > row["voi_se"] else 0
-    return [row["id"], *numbers, row["action"], amount(shown_voi)]
+    return [*_place(crack.listed.label, listing), *values, amount(shown_voi)]
 
 
 def _running_total_chart(ranking: Ranking) -> Figure:
@@ -115,7 +190,8 @@ def _running_total_chart(ranking: Ranking) -> Figure:
 
 def _sizes_chart(ranking: Ranking) -> Figure:
     """Draw each crack at its listed size, coloured by its VoI."""
-    cracks = ranking.listing.cracks
+    listing = ranking.listing
+    cracks = listing.cracks
     dots = {
         "x": np.array([crack.feature.length for crack in cracks]),
         "y": np.array([crack.feature.depth for crack in cracks]),
@@ -125,7 +201,7 @@ def _sizes_chart(ranking: Ranking) -> Figure:
             "colorscale": "Viridis",
             "colorbar": {"thickness": 12},
         },
-        "hovertext": [label(crack.id) for crack in cracks],
+        "hovertext": [label(" at ".join(_place(crack.label, listing))) for crack in cracks],
     }
     return chart(
         [dots],
