@@ -35,7 +35,7 @@ def print_findings(
     for section in urgent_sections(findings):
         print_text(f"{section.title}. {section.text}")
         if section.table is not None:
-            print_table(section.table)
+            print_table(section.table, fold=False)
 
     table = leading_table(findings)
     if table is not None:

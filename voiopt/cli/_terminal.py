@@ -16,6 +16,7 @@ from voiopt.core import InputError, TextTable, VoioptWarning
 
 # Typer gives the same status for an unknown option.
 _BAD_INPUT_STATUS = 2
+_UNFOLDED_WIDTH = 1_000
 
 
 @contextmanager
@@ -46,8 +47,11 @@ def print_text(text: str) -> None:
     Console().print(Text(text), soft_wrap=True)
 
 
-def print_table(table: TextTable, *, highlight: int | None = None) -> None:
-    """Print a table and a blank line. The row at the position `highlight` is bold."""
+def print_table(table: TextTable, *, highlight: int | None = None, fold: bool = True) -> None:
+    """Print a table and a blank line. The row at the position `highlight` is bold.
+
+    Without `fold`, no cell is split to fit the terminal.
+    """
     # Cells go in as `Text`, since Rich would take brackets in a plain string for markup.
     rich_table = Table(box=None, pad_edge=False)
     for header in table.headers:
@@ -55,7 +59,7 @@ def print_table(table: TextTable, *, highlight: int | None = None) -> None:
     for position, row in enumerate(table.rows):
         style = "bold" if position == highlight else None
         rich_table.add_row(*map(Text, row), style=style)
-    Console().print(rich_table, "")
+    Console(width=None if fold else _UNFOLDED_WIDTH).print(rich_table, "")
 
 
 def print_json(data: Any) -> None:

@@ -166,7 +166,7 @@ def test_each_row_takes_the_depth_that_it_has():
 
 def test_every_repair_comes_first_and_by_name(workspace, open_report):
     """Sure repairs have no VoI, and there are more of them than a ranking shows."""
-    repairs = [f"R{number:03}" for number in range(510)]
+    repairs = [f"north-loop-2031-ultrasonic-run-feature-{number:03}" for number in range(510)]
     table = pd.DataFrame({"id": ["doubt", *repairs], "Odometer [ft]": range(100_001, 100_512)})
     table["Depth [%]"] = [38] + [70] * 509 + [95]
     table["Length [mm]"] = [127] + [300] * 510
@@ -175,7 +175,7 @@ def test_every_repair_comes_first_and_by_name(workspace, open_report):
     printed = cli("cracks", "pipeline-crack", "run.csv").stdout
     first_table = printed[printed.index("Repairs.") : printed.index("doubt")]
     assert all(name in first_table for name in repairs)
-    assert "repair 510: R509, R000" in printed
+    assert f"repair 510: {repairs[-1]}, {repairs[0]}" in printed
     assert "100511" in first_table
 
     page = open_report(workspace / "out/cracks.html")

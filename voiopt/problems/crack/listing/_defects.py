@@ -35,6 +35,8 @@ _FITTING = re.compile(
 _GIRTH_WELD = re.compile(r"(?:(?:girth|circumferential|field) )?weld\b(?!.*(?:repair|deposit))")
 # A note names this many rows, and counts the rest.
 _ROWS_NAMED = 8
+# A long listing repeats a few types.
+_CACHED_TYPES = 1024
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ def triage(types: Sequence[str], depths: Sequence[str], lengths: Sequence[str]) 
     return rows
 
 
+@lru_cache(maxsize=_CACHED_TYPES)
 def is_girth_weld(feature_type: str) -> bool:
     """Return whether a row is the weld that starts a joint, and not a defect in one."""
     is_weld = bool(_GIRTH_WELD.match(_in_words(feature_type)))
@@ -133,7 +136,7 @@ def _some(names: Sequence[str]) -> str:
     return value_text(list(names), most=_ROWS_NAMED)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=_CACHED_TYPES)
 def _in_words(feature_type: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", feature_type)
     words = re.findall(r"[^\W\d_]+", spaced.casefold())
@@ -144,6 +147,7 @@ def _in_dent(feature_type: str) -> bool:
     return bool(_DENT.search(_in_words(feature_type)))
 
 
+@lru_cache(maxsize=_CACHED_TYPES)
 def _is_defect(feature_type: str, *, has_depth: bool) -> bool:
     words = _in_words(feature_type)
     cut = _CUT.search(words)

@@ -32,6 +32,9 @@ def fill_from_joints(
 
     for keys in _OF_A_JOINT:
         columns = [header for key in keys for header in headers[key]]
+        if not (columns and any(starts_joint)):
+            continue
+
         of_joint: list[Header] = []
         weld = []
         for row, number, is_weld in zip(rows, table.row_numbers, starts_joint, strict=True):

@@ -19,6 +19,7 @@ _NUMBER_HEADERS = {
     "failure_probability": "Failure probability",
     "threshold": "Threshold",
 }
+_MAIN_KEYS = ["depth_mm", "length_mm", "failure_probability"]
 # The summary names this many repairs. Their table has them all.
 _REPAIRS_NAMED = 5
 
@@ -96,10 +97,9 @@ def _repairs_section(ranking: Ranking) -> list[Section]:
         return []
 
     listing = ranking.listing
-    keys = ["depth_mm", "length_mm", "failure_probability"]
     table = TextTable(
-        [*_place_headers(listing), *(_NUMBER_HEADERS[key] for key in keys), "VoI"],
-        [_cells(crack, listing, keys) for crack in ranking.repairs],
+        [*_place_headers(listing), *(_NUMBER_HEADERS[key] for key in _MAIN_KEYS), "VoI"],
+        [_cells(crack, listing, _MAIN_KEYS) for crack in ranking.repairs],
     )
     text = "These are due for repair unless inspected again. The likeliest to fail is first."
     return [Section("Repairs", text, table=table)]
@@ -120,12 +120,11 @@ def _unsized_section(listing: Listing) -> list[Section]:
 
 def _content(ranking: Ranking) -> ReportContent:
     listing = ranking.listing
+    # A terminal has room for the distance, or for the wall and the threshold.
+    keys = list(_NUMBER_HEADERS) if listing.distance_unit is None else _MAIN_KEYS
     table = TextTable(
-        [*_place_headers(listing), *_NUMBER_HEADERS.values(), "Now", "VoI"],
-        [
-            _cells(crack, listing, [*_NUMBER_HEADERS, "action"])
-            for crack in ranking.ranked[:MOST_ROWS_SHOWN]
-        ],
+        [*_place_headers(listing), *(_NUMBER_HEADERS[key] for key in keys), "Now", "VoI"],
+        [_cells(crack, listing, [*keys, "action"]) for crack in ranking.ranked[:MOST_ROWS_SHOWN]],
     )
     figures = [_running_total_chart(ranking), _sizes_chart(ranking)]
     error = amount(ranking.voi_se, ranking.settings.currency)
