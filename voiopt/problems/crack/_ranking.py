@@ -40,7 +40,8 @@ def rank_cracks(
         pressure: The column of operating pressures. Without one, every row has the problem's.
         type: The column that says what each feature is, so that dents and fittings are skipped.
         id: The column of names. Without one, a crack is named by its row.
-        where: Use only the rows that hold these values in these columns.
+        where: Use only the rows that hold these values in these columns. A list allows several,
+            and `{"not": values}` excludes them.
         workers: A number of processes, or a Dask client. A long listing gets every core.
 
     Returns:

@@ -21,6 +21,7 @@ from voiopt.problems.field.fitting import (
     grid_places,
     read_places,
     table_places,
+    with_every_id,
     with_every_read_point,
     without_near_copies,
 )
@@ -141,11 +142,14 @@ def fit(
     }
     table = validate(ReadingsTable, options)
 
-    surveyed = without_near_copies(read_survey(table, Path()))
+    as_read = read_survey(table, Path())
+    surveyed = without_near_copies(as_read)
     sample = checked_sample(surveyed)
     places = _places(sample, locations, terms.spacing, table)
     if _holds_readings(in_hand, surveyed):
         places = with_every_read_point(places, sample)
+    if in_hand or (locations is None and terms.spacing is None):
+        places = with_every_id(places, sample, as_read, kept=surveyed)
 
     fitted = fit_field(sample, choices, terms, has_unread_places=places.has_unread)
     draft = draft_problem(fitted, places, in_hand=in_hand)

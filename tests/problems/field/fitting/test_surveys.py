@@ -227,3 +227,13 @@ def test_a_trend_stops_where_the_readings_do():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(voiopt.InputError, match=message):
         voiopt.fit(wall(), **options)
+
+
+@pytest.mark.parametrize("in_hand", [False, True])
+def test_an_id_whose_reading_looks_like_a_copy_stays_a_location(in_hand):
+    first = wall(shape=(8, 6))
+    table = pd.concat([first, first.assign(id=first.id + "b")])
+    fit = fit_below(table, 7.4, in_hand=in_hand, **PLAIN)
+    assert has_note(fit, "Skipped 48 readings")
+    assert fit.details["sd"] == fit_below(first, 7.4, **PLAIN).details["sd"]
+    assert {row["id"] for row in voiopt.update(problem_of(fit), table).rows} == set(table.id)

@@ -11,6 +11,7 @@ from voiopt.problems.field.fitting._places import (
     grid_places,
     read_places,
     table_places,
+    with_every_id,
     with_every_read_point,
 )
 from voiopt.problems.field.fitting._sample import Sample, checked_sample
@@ -34,6 +35,7 @@ __all__ = [
     "limit_is_beyond",
     "read_places",
     "table_places",
+    "with_every_id",
     "with_every_read_point",
     "without_near_copies",
 ]

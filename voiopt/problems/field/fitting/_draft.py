@@ -122,7 +122,8 @@ def _location_rows(places: Places, axes: list[str], means: list[float]) -> Rows:
 def _reading_rows(fitted: FittedField, places: Places) -> Rows:
     """Each row has a number, so that two true repeats of one value do not look typed twice."""
     sample = fitted.sample
-    id_of = dict(zip(places.sample_points.tolist(), places.ids, strict=True))
+    # The place of a skipped copy follows its original's, which holds the reading.
+    id_of = dict(zip(places.sample_points[::-1].tolist(), places.ids[::-1], strict=True))
     readings = zip(sample.all_locations.tolist(), sample.all_values.tolist(), strict=True)
     return [
         {"number": number, "id": id_of[point], "value": value}

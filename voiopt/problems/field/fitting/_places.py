@@ -12,7 +12,7 @@ from voiopt.core import Floats, InputError, Ints, shown
 from voiopt.files import Table, TableInput, numbers_in, read_table
 from voiopt.problems.field.fitting._sample import Sample
 from voiopt.problems.field.inputs import MAX_LOCATIONS
-from voiopt.problems.field.readings import id_at, rows_at
+from voiopt.problems.field.readings import Survey, id_at, rows_at
 from voiopt.problems.field.schema import AXES, ReadingsTable
 
 # A problem's table of locations may have these columns, but a fit does not copy them.
@@ -114,6 +114,24 @@ def with_every_read_point(places: Places, sample: Sample) -> Places:
         ids=[*places.ids, *ids],
         points=np.vstack([places.points, sample.points[missing]]),
         sample_points=np.append(places.sample_points, missing),
+        notes=places.notes,
+    )
+
+
+def with_every_id(places: Places, sample: Sample, as_read: Survey, *, kept: Survey) -> Places:
+    """Add the ids of readings that were skipped as copies, since each may be a real location."""
+    present = {*places.ids, *kept.ids}
+    rows = {name: row for row, name in enumerate(as_read.ids) if name not in present}
+    if not rows:
+        return places
+
+    points = np.column_stack([as_read.coordinates[axis] for axis in sample.axes])
+    points = points[list(rows.values())]
+    _, originals = KDTree(sample.points).query(points)
+    return Places(
+        ids=[*places.ids, *rows],
+        points=np.vstack([places.points, points]),
+        sample_points=np.append(places.sample_points, originals),
         notes=places.notes,
     )
 
