@@ -6,10 +6,10 @@ There are U undecided locations, each with m neighbouring sensors, and their tre
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from voiopt.core import Floats, Ints
+from voiopt.execution import kernel
 
 Masks = NDArray[np.uint64]
 """Sets of a location's neighbours: bit j stands for neighbour j."""
@@ -19,7 +19,7 @@ NO_QUESTION = -1
 # Terms this many temperatures below the largest add nothing to a soft maximum.
 _COLD = 16.0
 
-_compiled = njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+_compiled = kernel(fastmath={"contract"}, error_model="numpy")
 
 
 class LeafCharges(NamedTuple):

@@ -11,9 +11,9 @@ array because each step treats them alike.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from voiopt.core import Bools, Floats, Ints
+from voiopt.execution import kernel
 from voiopt.problems.field.scoring._tables import VoiTables, compiled, look_up
 
 # A shortlist holds this many of the candidates that are most like the member that leaves.
@@ -313,7 +313,7 @@ def _column_squares(matrix: Floats) -> Floats:
 
 
 # This sum alone may be reordered, so that it can use vector instructions.
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _dot(first: Floats, second: Floats) -> float:
     total = 0.0
     for i in range(len(first)):

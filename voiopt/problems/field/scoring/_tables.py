@@ -7,10 +7,10 @@ sqrt(share) - sqrt(1 - share), which undoes both.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from voiopt.core import Floats
+from voiopt.execution import kernel
 from voiopt.problems.field.model.additive import RepairDecisions
 
 # A table has this many cells, and takes 8 kB.
@@ -20,7 +20,7 @@ _CELLS_PER_UNIT = 0.5 * _CELLS * (1 - 1e-12)
 
 # Reordering is off: it moves divisions into inner loops and turns look-ups into vector gathers,
 # which doubles the time.
-compiled = njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+compiled = kernel(fastmath={"contract"}, error_model="numpy")
 
 
 class VoiTables(NamedTuple):

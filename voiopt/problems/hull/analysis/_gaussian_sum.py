@@ -8,11 +8,11 @@ them. The outcomes are the last axis of every array, so that all loops run on ve
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 from scipy.special import erfcx, factorial
 
 from voiopt.core import Floats
+from voiopt.execution import kernel
 from voiopt.problems.hull.analysis._kalman import Components, Gains, Queries
 from voiopt.problems.hull.model import Singles
 
@@ -82,7 +82,7 @@ class _Block(NamedTuple):
     values: Singles
 
 
-@njit(cache=True, nogil=True, **_OPTIONS)
+@kernel(**_OPTIONS)
 def fill_answers(
     answers: Answers,
     readings: Singles,

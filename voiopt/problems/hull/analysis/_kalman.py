@@ -10,10 +10,10 @@ Shapes are written with C components, r modes of the curve, s states in all, and
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
 from voiopt.core import Floats, Ints
+from voiopt.execution import kernel
 from voiopt.problems.hull.model import Singles
 
 # The three points of Gauss-Hermite quadrature, in standard deviations from the mean.
@@ -142,7 +142,7 @@ def empty_gains(components: Components, response: Response, queries: Queries) ->
     )
 
 
-@njit(cache=True, nogil=True, **_OPTIONS)
+@kernel(**_OPTIONS)
 def fill_gains(
     gains: Gains,
     components: Components,

@@ -6,20 +6,19 @@ Numba renews a cached loop only when its own file changes, so each loop's helper
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from voiopt.execution import kernel
 
 Singles = NDArray[np.float32]
 
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy"}
 
-compiled = njit(cache=True, nogil=True, **_OPTIONS)
+compiled = kernel(**_OPTIONS)
 """Compiles a loop that Python calls."""
 
-reordered = njit(
-    cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc", "nnan", "nsz"}
-)
+reordered = kernel(error_model="numpy", fastmath={"contract", "reassoc", "nnan", "nsz"})
 """Compiles a loop that may add in any order, so that its sums can use vectors."""
 
 helper = register_jitable(_nrt=False, **_OPTIONS)
