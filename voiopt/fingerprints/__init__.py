@@ -4,5 +4,17 @@ This package lies under `core` because `Problem.fingerprint` needs it. It import
 """
 
 from voiopt.fingerprints._digest import Fingerprinted, digest
+from voiopt.fingerprints._first_release import first_release_hash
+from voiopt.fingerprints._imports import imported_names, library_versions, with_imports
+from voiopt.fingerprints._libraries import is_library, package_of
 
-__all__ = ["Fingerprinted", "digest"]
+__all__ = [
+    "Fingerprinted",
+    "digest",
+    "first_release_hash",
+    "imported_names",
+    "is_library",
+    "library_versions",
+    "package_of",
+    "with_imports",
+]

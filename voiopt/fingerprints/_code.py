@@ -3,7 +3,6 @@
 The parts are hashed with their order and their nesting, so neither may ever change.
 """
 
-import sys
 from argparse import Namespace
 from contextlib import suppress
 from functools import cached_property, partial
@@ -18,6 +17,9 @@ from types import (
 from typing import Any
 
 import numpy as np
+
+from voiopt.fingerprints._first_release import counts_by_name
+from voiopt.fingerprints._libraries import is_library, is_standard
 
 # These members of a class say where it is written and how it is described, not what it does.
 _IGNORED_CLASS_MEMBERS = (
@@ -58,7 +60,7 @@ def identifying_parts(value: Any) -> tuple[Any, ...]:
 
 
 def _function_parts(function: FunctionType) -> tuple[Any, ...]:
-    if _is_library(function.__module__ or ""):
+    if counts_by_name(function.__module__ or "") and not _is_users_wrapper(function):
         return function.__qualname__, function.__closure__
 
     scope = function.__globals__
@@ -66,6 +68,14 @@ def _function_parts(function: FunctionType) -> tuple[Any, ...]:
     globals_used = {name: scope[name] for name in global_names}
     defaults = (function.__defaults__, function.__kwdefaults__)
     return function.__code__, defaults, function.__closure__, globals_used
+
+
+def _is_users_wrapper(function: FunctionType) -> bool:
+    """Return whether a user wrote a function, to which `functools.wraps` gave a library's name."""
+    scope = function.__globals__
+    written_in = scope.get("__name__") or ""
+    is_module = "__file__" in scope or written_in == "__main__"
+    return is_module and not is_library(written_in)
 
 
 def _names_used(code: CodeType) -> set[str]:
@@ -86,7 +96,7 @@ def _cell_parts(cell: CellType) -> tuple[Any, ...]:
 
 
 def _class_parts(cls: type) -> tuple[Any, ...]:
-    users_classes = [base for base in cls.__mro__ if not _is_library(base.__module__)]
+    users_classes = [base for base in cls.__mro__ if not counts_by_name(base.__module__)]
     return cls.__name__, [_class_members(base) for base in users_classes]
 
 
@@ -137,7 +147,7 @@ def _has_running_state(value: Any) -> bool:
     """
     if isinstance(value, Namespace | SimpleNamespace):
         return False
-    return _package_of(type(value).__module__) in sys.stdlib_module_names
+    return is_standard(type(value).__module__)
 
 
 def _stable_repr(value: Any) -> str:
@@ -153,17 +163,3 @@ def _is_input(cls: type, attribute: str) -> bool:
     if attribute.startswith("__"):
         return False
     return not isinstance(getattr(cls, attribute, None), cached_property)
-
-
-def _is_library(module_name: str) -> bool:
-    """Return whether a module is Python's, ours, or in site-packages or dist-packages."""
-    package = _package_of(module_name)
-    if package == "voiopt" or package in sys.stdlib_module_names:
-        return True
-    file = getattr(sys.modules.get(package), "__file__", None) or ""
-    return "-packages" in file
-
-
-def _package_of(module_name: str) -> str:
-    package, _, _ = module_name.partition(".")
-    return package

@@ -29,6 +29,13 @@ def digest(*parts: Any) -> str:
     return _hash(parts, visited={}, depth=0).hex()
 
 
+def objects_in(*parts: Any) -> list[Any]:
+    """Return all that `digest` passes through, but for numbers, text and arrays of numbers."""
+    visited: dict[int, tuple[Any, bytes]] = {}
+    _hash(parts, visited, depth=0)
+    return [value for value, _ in visited.values()]
+
+
 def _hash(value: Any, visited: dict[int, tuple[Any, bytes]], depth: int) -> bytes:
     if isinstance(value, np.generic):
         value = value.item()
