@@ -20,6 +20,8 @@ class Opinionated(voiopt.Problem):
     independent_errors = True
     expensive = True
     _revision = 7
+    _runs_apart = True
+    _time_limit = 9.0
 
     def __init__(self, scale=1):
         super().__init__(
@@ -53,6 +55,12 @@ class Opinionated(voiopt.Problem):
     def _tuned(self, design):
         return {"visits": len(design["tool"]), "tool": "rough"}
 
+    def _failure(self, design, cause):
+        return super()._failure(design, f"{cause} with the {design['tool']} tool")
+
+    def _would_fail_again(self, failure):
+        return False
+
     def recommend(self, result):
         return "Go."
 
@@ -72,6 +80,11 @@ def warned(whole, restricted):
     with pytest.warns(voiopt.VoioptWarning):
         restricted.warn("Another.")
     return whole.notes
+
+
+def failure_of(whole, restricted):
+    failure = restricted._failure({"visits": 1}, "Stuck")
+    return failure.design, failure.details["error"]
 
 
 def follows_the_fingerprint(whole, restricted):
@@ -95,6 +108,8 @@ TRANSLATED = {
     "known_optima": (lambda _, problem: problem.known_optima(), [{"visits": 4}]),
     "_known_optima_given": (lambda _, problem: problem.known_optima(), [{"visits": 4}]),
     "_tuned": (lambda _, problem: problem._tuned({"visits": 0}), {"visits": 4}),
+    "_failure": (failure_of, ({"visits": 1}, "Stuck with the fine tool")),
+    "_would_fail_again": (lambda _, problem: problem._would_fail_again(None), False),
     "redrawn": (lambda _, problem: problem.redrawn(2).evaluate().voi, 240),
     "stand_in": (lambda _, problem: problem.stand_in().evaluate().voi, 1200),
     "recommend": (lambda _, problem: problem.recommend(None), "Go."),

@@ -173,8 +173,9 @@ def is_running(process):
 
 def test_a_worker_that_dies_is_a_clear_error():
     home = os.getpid()
+    problem = integers(lambda x: x if os.getpid() == home else os._exit(1), count=2)
     with pytest.raises(voiopt.InputError, match=r"A worker process died on \[x: \d\]"):
-        voiopt.optimize(integers(lambda x: x if os.getpid() == home else os._exit(1)), workers=2)
+        voiopt.optimize(problem, workers=2)
 
 
 def test_gap_resumes_from_the_log_and_stops_in_time(tmp_path):

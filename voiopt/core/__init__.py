@@ -23,6 +23,7 @@ from voiopt.core._evaluation import (
     pareto_front,
     plain,
 )
+from voiopt.core._faults import MachineFault, error_text, is_machine_fault, reads_as_machine_fault
 from voiopt.core._problem import FIRST_REVISION, Problem, in_batches, require_problem
 from voiopt.core._restricted import problem_record, restrict, restriction_of
 from voiopt.core._result import ResultData, result_attributes
@@ -49,6 +50,7 @@ __all__ = [
     "Integer",
     "Ints",
     "LinearBound",
+    "MachineFault",
     "Problem",
     "Real",
     "ReportContent",
@@ -63,13 +65,16 @@ __all__ = [
     "Variable",
     "VoioptWarning",
     "design_key",
+    "error_text",
     "finite_number",
     "from_unit",
     "in_batches",
+    "is_machine_fault",
     "nearest",
     "pareto_front",
     "plain",
     "problem_record",
+    "reads_as_machine_fault",
     "require_arguments",
     "require_problem",
     "require_whole",

@@ -16,6 +16,9 @@ FAILED = "failed"
 # This share of the VoI keeps rounding from passing off a redundant item as a gain.
 _ROUNDING = 1e-12
 
+_AMOUNTS = ("voi", "voi_se", "cost", "prior_loss", "posterior_loss", "evpi")
+_NOT_FINITE = "not_finite"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation:
@@ -67,10 +70,21 @@ class Evaluation:
         return self.constraints.get(FAILED, 0) > 0
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the attributes, with `net` and `feasible`, as data for JSON."""
+        """Return the attributes, with `net` and `feasible`, as data for JSON.
+
+        JSON has no infinity or NaN. Such an amount or constraint is None, and is spelt out under
+        the key `not_finite`.
+        """
         values = {attribute.name: getattr(self, attribute.name) for attribute in fields(self)}
         values["net"] = self.net
         values["feasible"] = self.feasible
+
+        not_finite: dict[str, Any] = _spelt_out({name: values[name] for name in _AMOUNTS})
+        constraints = _spelt_out(self.constraints)
+        if constraints:
+            not_finite["constraints"] = constraints
+        if not_finite:
+            values[_NOT_FINITE] = not_finite
         return plain(values)
 
     @classmethod
@@ -81,7 +95,27 @@ class Evaluation:
             data: The attributes by name. Other keys are ignored.
         """
         names = [attribute.name for attribute in fields(cls)]
-        return cls(**{name: data[name] for name in names if name in data})
+        values = {name: data[name] for name in names if name in data}
+
+        not_finite = data.get(_NOT_FINITE, {})
+        values |= {name: float(not_finite[name]) for name in _AMOUNTS if name in not_finite}
+        # Release 1.0.0 spelt nothing out, but said on which side of the limits a design is.
+        unknown = "-inf" if data.get("feasible") else "inf"
+        spelt = not_finite.get("constraints", {})
+        values["constraints"] = {
+            name: float(spelt.get(name, unknown)) if excess is None else excess
+            for name, excess in dict(data.get("constraints", {})).items()
+        }
+        return cls(**values)
+
+
+def _spelt_out(numbers: Mapping[str, float | None]) -> dict[str, str]:
+    """Return "inf", "-inf" or "nan" for each number that is not finite."""
+    return {
+        name: str(float(number))
+        for name, number in numbers.items()
+        if number is not None and not math.isfinite(number)
+    }
 
 
 def design_key(design: Design) -> DesignKey:

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from voiopt.core._content import ReportContent
 from voiopt.core._errors import InputError, VoioptWarning, nearest, shown
-from voiopt.core._evaluation import Design, Evaluation
+from voiopt.core._evaluation import FAILED, Design, Evaluation
 from voiopt.core._result import ResultData
 from voiopt.core._scorer import FastScoring
 from voiopt.core._subset import Variable, violations
@@ -66,6 +66,10 @@ class Problem(ABC):
     expensive = False
     # A built-in kind raises this when it corrects its values, so that stored ones are not reused.
     _revision = FIRST_REVISION
+    # Whether a search runs the model in a process of its own, even with one worker.
+    _runs_apart = False
+    # The seconds after which a search gives up one evaluation.
+    _time_limit: float | None = None
 
     def __init__(
         self,
@@ -215,11 +219,20 @@ class Problem(ABC):
             self.notes.append(note)
             warnings.warn(note, VoioptWarning, stacklevel=2)
 
-    # Only the built-in kinds override these three, so that they stay free to change.
+    # Only the built-in kinds override these, so that they stay free to change.
 
     def _fast_scoring(self) -> FastScoring | None:
         """Offer a scorer of subsets. Without one, searches evaluate each subset that they try."""
         return None
+
+    def _failure(self, design: Design, cause: str) -> Evaluation:
+        """Return the evaluation of a design for which the model gave no value."""
+        constraints = dict.fromkeys(self.limits, 0.0) | {FAILED: 1.0}
+        return Evaluation(design=design, voi=0.0, constraints=constraints, details={"error": cause})
+
+    def _would_fail_again(self, failure: Evaluation) -> bool:
+        """Return whether a stored failure still holds, given that the fingerprint is the same."""
+        return True
 
     def _tuned(self, design: Design) -> Design:
         """Return a design with those variables at their best that cost nothing to try."""

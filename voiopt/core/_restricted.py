@@ -21,6 +21,8 @@ _FLAGS = (
     "independent_errors",
     "expensive",
     "_revision",
+    "_runs_apart",
+    "_time_limit",
 )
 
 
@@ -114,6 +116,12 @@ class _Restricted(Problem, Fingerprinted):
 
     def warn(self, note: str) -> None:
         self._whole.warn(note)
+
+    def _failure(self, design: Design, cause: str) -> Evaluation:
+        return replace(self._whole._failure(self._restriction.widen(design), cause), design=design)
+
+    def _would_fail_again(self, failure: Evaluation) -> bool:
+        return self._whole._would_fail_again(failure)
 
     def _tuned(self, design: Design) -> Design:
         return self._restriction.narrow(self._whole._tuned(self._restriction.widen(design)))

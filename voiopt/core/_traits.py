@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from voiopt.core._evaluation import Design
+from voiopt.core._evaluation import Design, Evaluation
 from voiopt.core._problem import Problem
 from voiopt.core._scorer import FastScoring
 from voiopt.core._space import SubsetSpace
@@ -35,6 +35,8 @@ class Traits:
         subset_space: The designs, if the whole design is one subset.
         fast_scoring: The kind's own scorer of those subsets, if it offers one.
         revision: Stored values of another revision are not to be reused.
+        runs_apart: Whether a search gives the model a process of its own, even with one worker.
+        time_limit: The seconds after which one evaluation is given up, if any.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -44,6 +46,8 @@ class Traits:
         self.expensive = problem.expensive
         self.independent_errors = problem.independent_errors
         self.revision = problem._revision
+        self.runs_apart = problem._runs_apart
+        self.time_limit = problem._time_limit
 
         evaluations = problem.search_evaluations
         self.budgets = Budgets(
@@ -80,6 +84,14 @@ class Traits:
     def tuned(self, design: Design) -> Design:
         """Return a screened or named design, with what the kind can tune itself tuned."""
         return self._problem._tuned(design)
+
+    def failure(self, design: Design, cause: str) -> Evaluation:
+        """Return the evaluation of a design for which the model gave no value."""
+        return self._problem._failure(design, cause)
+
+    def would_fail_again(self, failure: Evaluation) -> bool:
+        """Return whether a stored failure still holds."""
+        return self._problem._would_fail_again(failure)
 
     def known_optima(self) -> list[Design]:
         """Return designs that are proven to hold the whole front, or [] if none are known."""

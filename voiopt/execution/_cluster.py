@@ -1,5 +1,6 @@
 """Workers on a Dask cluster."""
 
+import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +11,8 @@ from typing import Any
 from uuid import uuid4
 
 from voiopt.core import InputError, VoioptWarning
-from voiopt.execution._processes import WorkerDied
+from voiopt.execution._processes import Ending, Lost, ProcessPool
+from voiopt.execution._serving import cannot_load
 from voiopt.execution._threads import using_cores
 
 # A wait for results ends after this long, to see whether workers have come or gone.
@@ -20,6 +22,9 @@ _IDLE_WARNING_SECONDS = 10
 # A worker may serve a few runs at once, and keeps the function of each unpickled.
 _CACHED_FUNCTIONS = 4
 
+# In a Dask worker, these are the processes that each run has started there.
+_process_pools: dict[bytes, ProcessPool] = {}
+
 
 class ClusterPool:
     """The workers of a Dask client, which each get one function once.
@@ -28,29 +33,46 @@ class ClusterPool:
         packed: The function, pickled.
         client: The Dask client.
         on_idle: Called every second while the cluster has no workers. It may raise, to give up.
+        apart: Whether a worker calls the function in another process, and so survives its crash.
+        seconds: The time limit of each item. With one, the function always runs apart.
     """
 
-    def __init__(self, packed: bytes, client: Any, on_idle: Callable[[], None] | None) -> None:
+    is_closed = False
+
+    def __init__(
+        self,
+        packed: bytes,
+        *,
+        client: Any,
+        on_idle: Callable[[], None] | None,
+        apart: bool,
+        seconds: float | None,
+    ) -> None:
+        self._apart = apart or seconds is not None
+        self._seconds = seconds
+        self._run_id = uuid4().bytes
         self._client = client
         self._on_idle = on_idle
         self._idle_seconds = 0
 
         # The tail, which pickle ignores, keeps a later run from getting this one's used copy.
-        unique_packed = packed + uuid4().bytes
+        unique_packed = packed + self._run_id
         # A task, unlike scattered data, is made again if the workers that held it are lost.
         # It stays packed, so that all workers import what it needs at once and not in turn.
         self._packed_work = client.submit(bytes, unique_packed, pure=False)
 
     def as_finished(self, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-        """Yield each item's position and result as it ends.
+        """Yield each item's position and result, or a `Lost`, as it ends.
 
         Raises:
-            WorkerDied: If Dask gives up on an item, because its workers keep dying.
             InputError: If the scheduler is lost.
         """
+        from distributed import KilledWorker
+
         waiting = deque(enumerate(items))
         # The position of each item that has been submitted, by its future.
         running: dict[Any, int] = {}
+        sent_apart = set()
 
         while waiting or running:
             with _scheduler_lost_on(OSError, RuntimeError, CancelledError):
@@ -59,6 +81,8 @@ class ClusterPool:
                 while waiting and len(running) < max(slots, 1):
                     position, item = waiting.popleft()
                     running[self._submit(item)] = position
+                    if self._apart:
+                        sent_apart.add(position)
                 self._wait_for_any(list(running))
 
             finished = [future for future in running if future.done()]
@@ -66,9 +90,29 @@ class ClusterPool:
                 self._note_idle()
             for future in finished:
                 position = running.pop(future)
-                yield position, _result_of(future, position)
+                try:
+                    # Any other error here is the function's own.
+                    with _scheduler_lost_on(CancelledError):
+                        result = future.result()
+                except KilledWorker:
+                    if position not in sent_apart:
+                        # Dask cannot tell a crash from a lost node, nor which task caused it.
+                        self._apart = True
+                        waiting.appendleft((position, items[position]))
+                        continue
+                    result = Lost(Ending.KILLED, how="its Dask worker")
+                yield position, result
+
+    def close(self) -> None:
+        """End the processes that the workers started. The client is the caller's to close."""
+        if self._apart and self._client.status == "running":
+            with suppress(OSError, RuntimeError, CancelledError):
+                self._client.run(_close_processes, self._run_id, on_error="ignore")
 
     def _submit(self, item: Any) -> Any:
+        if self._apart:
+            arguments = (self._packed_work, self._run_id, self._seconds, item)
+            return self._client.submit(_call_apart, *arguments, pure=False)
         return self._client.submit(_call_on_one_thread, self._packed_work, item, pure=False)
 
     def _wait_for_any(self, futures: list[Any]) -> None:
@@ -84,17 +128,6 @@ class ClusterPool:
             warnings.warn(message, VoioptWarning, stacklevel=1)
         if self._on_idle is not None:
             self._on_idle()
-
-
-def _result_of(future: Any, position: int) -> Any:
-    from distributed import KilledWorker
-
-    try:
-        # Any other error here is the function's own.
-        with _scheduler_lost_on(CancelledError):
-            return future.result()
-    except KilledWorker:
-        raise WorkerDied(suspects=[position]) from None
 
 
 @contextmanager
@@ -122,4 +155,20 @@ def _call_on_one_thread(packed: bytes, item: Any) -> Any:
 def _unpacked(packed: bytes) -> Callable[[Any], Any]:
     import cloudpickle
 
-    return cloudpickle.loads(packed)
+    try:
+        return cloudpickle.loads(packed)
+    except Exception as error:
+        raise cannot_load(error) from None
+
+
+def _call_apart(packed: bytes, run_id: bytes, seconds: float | None, item: Any) -> Any:
+    # A pool starts no process until it is called, so one that loses this race costs nothing.
+    unused = ProcessPool(packed, count=1, threads=1, seconds=seconds)
+    return _process_pools.setdefault(run_id, unused).call(item)
+
+
+def _close_processes(run_id: bytes) -> None:
+    pool = _process_pools.pop(run_id, None)
+    if pool is not None:
+        # This runs in the worker's event loop, which must not wait.
+        threading.Thread(target=pool.close).start()

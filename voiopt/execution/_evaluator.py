@@ -1,15 +1,17 @@
 """Evaluates each design once: from the cache, from the log, or on the workers."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, ValuesView
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from itertools import chain
 from typing import Any
 
 from voiopt.core import Design, DesignKey, Evaluation, Problem, Traits, design_key, in_batches
 from voiopt.execution._evaluation_log import Entry, EvaluationLog
+from voiopt.execution._failures import is_void
 from voiopt.execution._job import OWN_DRAW, Job, Outcome, job_text, run_job
-from voiopt.execution._workers import Workers
+from voiopt.execution._processes import Lost
+from voiopt.execution._workers import CRASH, Workers, is_cluster
 
 
 class OutOfTime(Exception):
@@ -20,6 +22,7 @@ class Evaluator:
     """The one way in which searches and plugins evaluate a problem's designs.
 
     A resumed search asks for the same designs in the same order, and gets them from the log.
+    A design that crashes a worker, or passes the problem's time limit, is marked as failed.
 
     Args:
         workers: A number of processes or a Dask client; None evaluates in this process.
@@ -43,7 +46,8 @@ class Evaluator:
         self.problem = problem
         self.out_of_time: Callable[[], bool] | None = None
         self._singly = singly
-        self._workers = self._new_workers(workers)
+        self._expects_crashes = log is not None and log.was_cut_off
+        self._workers = self._new_workers(workers, apart=is_cluster(workers))
         self._cache: dict[DesignKey, Evaluation] = {}
 
         self._log = log
@@ -51,6 +55,7 @@ class Evaluator:
         for entry in log.read() if log else []:
             self._logged[entry.draw, design_key(entry.evaluation.design)] = entry.evaluation
             self._warn(entry.notes)
+            self._heed(entry.evaluation)
 
     @property
     def evaluations(self) -> ValuesView[Evaluation]:
@@ -96,7 +101,14 @@ class Evaluator:
 
     def remember(self, evaluation: Evaluation) -> None:
         """Put an evaluation in the cache, in place of any other of that design."""
-        self._cache[design_key(evaluation.design)] = evaluation
+        if not is_void(evaluation, self.problem):
+            self._cache[design_key(evaluation.design)] = evaluation
+            self._heed(evaluation)
+
+    def expect_crashes(self) -> None:
+        """Run the model in a process of its own from now on, since it may have ended a run."""
+        self._expects_crashes = True
+        self._workers.apart = True
 
     def forget(self, evaluations: Iterable[Evaluation]) -> None:
         """Take these evaluations out of the cache."""
@@ -115,7 +127,7 @@ class Evaluator:
     def on_workers(self, workers: Any) -> Iterator[None]:
         """Evaluate on these `workers` within the context, and end their processes after it."""
         usual = self._workers
-        self._workers = self._new_workers(workers)
+        self._workers = self._new_workers(workers, apart=True)
         try:
             with self._workers:
                 yield
@@ -127,9 +139,21 @@ class Evaluator:
         with self._workers:
             pass
 
-    def _new_workers(self, workers: Any) -> Workers:
-        work = partial(run_job, self.problem, singly=self._singly)
-        return Workers(work, workers, describe=job_text, on_idle=self._stop_if_due)
+    def _new_workers(self, workers: Any, *, apart: bool) -> Workers:
+        """With `apart`, a model that asks for it gets a process of its own."""
+        traits = Traits(self.problem)
+        return Workers(
+            partial(run_job, self.problem, singly=self._singly),
+            workers,
+            describe=job_text,
+            on_idle=self._stop_if_due,
+            apart=self._expects_crashes or (apart and traits.runs_apart),
+            seconds=traits.time_limit,
+        )
+
+    def _heed(self, stored: Evaluation) -> None:
+        if stored.failed and str(stored.details.get("error")).startswith(CRASH):
+            self.expect_crashes()
 
     def _evaluate_new(self, new: dict[DesignKey, Design]) -> None:
         finished = {}
@@ -159,14 +183,29 @@ class Evaluator:
 
     def _run(self, jobs: list[Job]) -> Iterator[tuple[Job, list[Evaluation]]]:
         """Yield each job with its evaluations, once they are logged."""
-        outcome: Outcome
-        for position, outcome in self._workers.as_finished(jobs):
+        with self._log.at_risk() if self._log and jobs else nullcontext():
+            for job, outcome in self._outcomes(jobs):
+                if self._log:
+                    for evaluation in outcome.evaluations:
+                        self._log.add(Entry(job.draw, evaluation, outcome.notes))
+                self._warn(outcome.notes)
+                yield job, outcome.evaluations
+
+    def _outcomes(self, jobs: list[Job]) -> Iterator[tuple[Job, Outcome]]:
+        """Yield each job's outcome. A lost batch is run again singly, to find who is to blame."""
+        singles = []
+        for position, outcome in self._workers.attempts(jobs):
             job = jobs[position]
-            if self._log:
-                for evaluation in outcome.evaluations:
-                    self._log.add(Entry(job.draw, evaluation, outcome.notes))
-            self._warn(outcome.notes)
-            yield job, outcome.evaluations
+            if not isinstance(outcome, Lost):
+                yield job, outcome
+            elif len(job.designs) > 1:
+                singles += [Job([design], job.draw) for design in job.designs]
+            else:
+                cause = self._workers.explain(outcome, job)
+                failure = Traits(self.problem).failure(job.designs[0], cause)
+                yield job, Outcome([failure], notes=[])
+        if singles:
+            yield from self._outcomes(singles)
 
     def _stop_if_due(self) -> None:
         if self.out_of_time is not None and self.out_of_time():

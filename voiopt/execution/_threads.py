@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from functools import cache
 from typing import Any, TypeVar
 
@@ -37,6 +37,12 @@ def available_cores() -> int:
         this_process = 0
         return len(os.sched_getaffinity(this_process))
     return os.cpu_count() or 1
+
+
+def granted_cores() -> int | None:
+    """Return what `using_cores` has set, if that is less than this process could use."""
+    granted = _granted_cores.get()
+    return granted if granted and granted < Context().run(available_cores) else None
 
 
 @contextmanager

@@ -43,7 +43,7 @@ def nothing_found(run: Run) -> InputError:
     """Return the error for a search that found no feasible design."""
     if run.failures:
         cause = _failure_text(run)
-        remedy = "Mend the function and, if its files stay the same, delete the log."
+        remedy = "Mend the function, or what it needs."
     elif run.stopped:
         cause = "The search was stopped before it found a design."
         remedy = "Give it more time."
