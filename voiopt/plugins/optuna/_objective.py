@@ -1,5 +1,6 @@
 """Any voiopt problem as an Optuna objective."""
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any, Literal
@@ -66,7 +67,8 @@ class OptunaObjective:
         if self._revision != FIRST_REVISION:
             trial.set_user_attr(_REVISION, self._revision)
         for name, excess in evaluation.constraints.items():
-            trial.set_constraint(name, excess)
+            # Optuna refuses NaN, which is not within a limit.
+            trial.set_constraint(name, math.inf if math.isnan(excess) else excess)
 
         if len(self.directions) == 1:
             return evaluation.net

@@ -8,8 +8,9 @@ from optuna.samplers import BaseSampler
 from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock, JournalStorage
 from optuna.trial import TrialState
 
-from voiopt.core import InputError
+from voiopt.core import InputError, Traits
 from voiopt.execution import cut_torn_line
+from voiopt.fingerprints import first_release_hash
 from voiopt.plugins.optuna._objective import OptunaObjective, directions_of, recall_trials
 
 _FINGERPRINT = "voiopt fingerprint"
@@ -47,7 +48,8 @@ def open_study(
     )
 
     fingerprint = objective.problem.fingerprint()
-    same_problem = study.user_attrs.get(_FINGERPRINT, fingerprint) == fingerprint
+    stored = study.user_attrs.get(_FINGERPRINT, fingerprint)
+    same_problem = stored in (fingerprint, first_release_hash(objective.problem.fingerprint))
     if not same_problem or directions_of(study) != objective.directions:
         raise InputError(
             f"The study {study.study_name!r} in {storage} is of another problem or objective. "
@@ -59,6 +61,8 @@ def open_study(
     for trial in study.get_trials(states=[TrialState.RUNNING]):
         study.tell(trial.number, state=TrialState.FAIL)
         study.enqueue_trial(trial.params)
+        if Traits(objective.problem).expensive:
+            objective._evaluator.expect_crashes()
     return study
 
 

@@ -6,7 +6,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from voiopt.core import FIRST_REVISION, Problem
 from voiopt.files import ProblemSettings, validate
-from voiopt.fingerprints import Fingerprinted, digest
+from voiopt.fingerprints import Fingerprinted, digest, with_imports
 
 Inputs = TypeVar("Inputs", bound=ProblemSettings)
 
@@ -43,7 +43,9 @@ class Kind(Problem, Fingerprinted, Generic[Inputs]):
 
     def fingerprint(self) -> str:
         keys = self._keys_set(exclude=_NOT_HASHED)
-        return digest(self.kind, keys, self.variables, self._sources())
+        sources = self._sources()
+        functions = [source for source in sources if callable(source)]
+        return with_imports(digest(self.kind, keys, self.variables, sources), *functions)
 
     def _sources(self) -> tuple[Any, ...]:
         """Return the tables and functions that the settings only name.

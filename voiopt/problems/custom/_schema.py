@@ -15,6 +15,13 @@ def _check_function(value: Any) -> Any:
     return value
 
 
+def _check_version(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float) or value == "":
+        raise ValueError('Give a text or a number, such as "1".')
+    return str(value)
+
+
+Version = Annotated[Any, Checked(_check_version, str)]
 Function = Annotated[Any, Checked(_check_function, function_name)]
 DesignVariable = Annotated[Any, Checked(read_variable, describe_variable)]
 
@@ -31,5 +38,7 @@ class CustomSettings(ProblemSettings):
     function: Function
     variables: Annotated[list[DesignVariable], Field(min_length=1)]
     limits: list[str] = Field(default_factory=list)
+    version: Version | None = None
+    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     search: Search = Search()
     sampling: Seeded = Seeded()

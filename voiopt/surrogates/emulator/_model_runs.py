@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from voiopt.core import Floats, InputError, shown
 from voiopt.execution import Log, Workers
-from voiopt.fingerprints import digest
+from voiopt.fingerprints import digest, with_imports
 from voiopt.surrogates.emulator._runs import Runs
 
 Point = tuple[float, ...]
@@ -24,6 +24,7 @@ class CheckedModel:
     function: Callable[..., ArrayLike]
     inputs: list[str]
     outputs: list[str]
+    version: str | None = None
 
     def __call__(self, point: Point) -> list[float]:
         """Return the outputs in order, or raise `InputError` unless each is a finite number."""
@@ -41,8 +42,20 @@ class CheckedModel:
         return values.tolist()
 
     def open_log(self, folder: str | os.PathLike[str]) -> Log:
-        """Return the log of this model's runs. Its name must stay, or stored logs are lost."""
-        return Log(folder, "runs", digest(self.function, self.inputs, self.outputs))
+        """Return the log of this model's runs."""
+        return Log(folder, "runs", self._fingerprint)
+
+    def describe(self, point: Point) -> str:
+        """Name a run, for an error."""
+        return str(dict(zip(self.inputs, point, strict=True)))
+
+    def _fingerprint(self) -> str:
+        """What goes into this must stay, or stored logs are lost."""
+        if self.version is None:
+            return with_imports(digest(self.function, self.inputs, self.outputs), self.function)
+        # Two models in one folder may well have the same version.
+        name = getattr(self.function, "__name__", "")
+        return digest(name, self.version, self.inputs, self.outputs)
 
 
 class ModelRunner:

@@ -27,6 +27,7 @@ def train(
     seed: int = 0,
     workers: Any = None,
     store: str | os.PathLike[str] | None = None,
+    version: str | int | None = None,
 ) -> Surrogate:
     """Run `model` on a space-filling design, and then where the surrogate is least sure.
 
@@ -43,6 +44,8 @@ def train(
         seed: The same seed gives the same runs.
         workers: A number of processes, or a Dask client, to run each batch on.
         store: A folder in which each run is logged as it ends. The same call then resumes.
+        version: Names the log in place of the model's code, so that mending the model keeps its
+            runs. Change it whenever the outputs change.
 
     Returns:
         The surrogate, trained on every run.
@@ -71,8 +74,13 @@ def train(
         raise InputError(f"accuracy is {shown(accuracy)}. Give a share of the range, such as 0.01.")
     require_arguments("The model", model, input_ranges)
 
-    checked_model = CheckedModel(model, inputs=list(input_ranges), outputs=list(outputs))
-    with Workers(checked_model, workers) as pool:
+    checked_model = CheckedModel(
+        model,
+        inputs=list(input_ranges),
+        outputs=list(outputs),
+        version=None if version is None else _checked_version(version),
+    )
+    with Workers(checked_model, workers, describe=checked_model.describe) as pool:
         runner = _open_runner(checked_model, pool, store)
         learning = learn(runner.run, input_ranges, accuracy=accuracy, max_runs=max_runs, seed=seed)
 
@@ -101,6 +109,12 @@ def _shortfall_note(learning: Learning, accuracy: float) -> str:
         f"After {runs} runs, the last batch erred by {100 * learning.batch_error:.3g}% of an "
         f"output's range, against the {asked} asked for. Raise max_runs."
     )
+
+
+def _checked_version(version: object) -> str:
+    if isinstance(version, bool) or not isinstance(version, str | int | float) or version == "":
+        raise InputError(f'version is {shown(version)}. Give a text or a number, such as "1".')
+    return str(version)
 
 
 def _open_runner(
