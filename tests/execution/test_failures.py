@@ -137,7 +137,12 @@ def test_only_the_design_that_crashes_a_batch_is_marked():
 
 def test_a_cluster_marks_a_crash_as_one_machine_does(workspace):
     problem = from_file(workspace, "os._exit(3)")
-    options = {"processes": False, "dashboard_address": None, "host": "127.0.0.1"}
+    options = {
+        "processes": False,
+        "dashboard_address": None,
+        "host": "127.0.0.1",
+        "protocol": "tcp",
+    }
     with LocalCluster(n_workers=1, **options) as cluster, Client(cluster) as client:
         result = voiopt.optimize(problem, workers=client)
     assert failures(result) == {3: "A worker process died on [n: 3], twice, with exit status 3"}
