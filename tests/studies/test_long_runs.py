@@ -226,6 +226,8 @@ def test_a_dask_cluster_gives_the_serial_results_and_survives_a_lost_worker(slow
     def fatal_once(x, rng):
         if x == 9 and os.getpid() != home and not marker.exists():
             marker.touch()
+            # The model runs in a child of the Dask worker.
+            psutil.Process().parent().kill()
             os._exit(1)
         return x**0.5 + rng.normal(0, 0.01), 0.01, x / 10
 

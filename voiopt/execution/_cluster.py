@@ -164,7 +164,11 @@ def _unpacked(packed: bytes) -> Callable[[Any], Any]:
 def _call_apart(packed: bytes, run_id: bytes, seconds: float | None, item: Any) -> Any:
     # A pool starts no process until it is called, so one that loses this race costs nothing.
     unused = ProcessPool(packed, count=1, threads=1, seconds=seconds)
-    return _process_pools.setdefault(run_id, unused).call(item)
+    pool = _process_pools.setdefault(run_id, unused)
+    # A client that was killed closes nothing. A pool that is dropped ends after its last call.
+    for old_run in list(_process_pools)[:-_CACHED_FUNCTIONS]:
+        _process_pools.pop(old_run, None)
+    return pool.call(item)
 
 
 def _close_processes(run_id: bytes) -> None:

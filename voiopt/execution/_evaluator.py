@@ -47,7 +47,7 @@ class Evaluator:
         self.out_of_time: Callable[[], bool] | None = None
         self._singly = singly
         self._expects_crashes = log is not None and log.was_cut_off
-        self._workers = self._new_workers(workers, apart=is_cluster(workers))
+        self._workers = self._new_workers(workers, apart=False)
         self._cache: dict[DesignKey, Evaluation] = {}
 
         self._log = log
@@ -142,12 +142,14 @@ class Evaluator:
     def _new_workers(self, workers: Any, *, apart: bool) -> Workers:
         """With `apart`, a model that asks for it gets a process of its own."""
         traits = Traits(self.problem)
+        # A crash would take a Dask worker down again and again, with all its other tasks.
+        needs_shield = self._expects_crashes or is_cluster(workers)
         return Workers(
             partial(run_job, self.problem, singly=self._singly),
             workers,
             describe=job_text,
             on_idle=self._stop_if_due,
-            apart=self._expects_crashes or (apart and traits.runs_apart),
+            apart=needs_shield or (apart and traits.runs_apart),
             seconds=traits.time_limit,
         )
 
