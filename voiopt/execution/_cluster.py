@@ -1,6 +1,5 @@
 """Workers on a Dask cluster."""
 
-import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -105,9 +104,21 @@ class ClusterPool:
 
     def close(self) -> None:
         """End the processes that the workers started. The client is the caller's to close."""
-        if self._apart and self._client.status == "running":
-            with suppress(OSError, RuntimeError, CancelledError):
-                self._client.run(_close_processes, self._run_id, on_error="ignore")
+        from distributed import fire_and_forget
+
+        if not self._apart or self._client.status != "running":
+            return
+        # Nothing waits for this, since a worker may be busy or just lost.
+        with suppress(OSError, RuntimeError, CancelledError):
+            for worker in self._client.nthreads():
+                closing = self._client.submit(
+                    _close_processes,
+                    self._run_id,
+                    workers=[worker],
+                    allow_other_workers=True,
+                    pure=False,
+                )
+                fire_and_forget(closing)
 
     def _submit(self, item: Any) -> Any:
         if self._apart:
@@ -174,5 +185,4 @@ def _call_apart(packed: bytes, run_id: bytes, seconds: float | None, item: Any) 
 def _close_processes(run_id: bytes) -> None:
     pool = _process_pools.pop(run_id, None)
     if pool is not None:
-        # This runs in the worker's event loop, which must not wait.
-        threading.Thread(target=pool.close).start()
+        pool.close()
