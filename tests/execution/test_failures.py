@@ -267,6 +267,17 @@ def test_constraints_that_are_not_finite_survive_a_resume(workspace):
     assert study.best_value == 2
 
 
+def test_a_surrogate_steers_by_constraints_that_are_not_finite():
+    class Walled(voiopt.Problem):
+        def compute(self, design):
+            x = design["x"]
+            excess = math.inf if x > 0.7 else math.nan if x < 0.3 else -1.0
+            return voiopt.Evaluation(design=design, voi=x, constraints={"g": excess})
+
+    problem = Walled([voiopt.Real("x", 0, 1)], limits=["g"])
+    assert 0.3 <= voiopt.optimize(problem, method="surrogate", evaluations=12).best.voi <= 0.7
+
+
 def test_a_worker_that_holds_the_gil_ends_with_its_parent(workspace):
     from_file(workspace, "os.mkdir(f'pid-{os.getpid()}'); re.match('(a*)*b', 'a' * 99)")
     script = (

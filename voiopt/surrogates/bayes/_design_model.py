@@ -163,6 +163,9 @@ def _fit_constraints(
     regressions = []
     for name in sorted(names):
         excess = np.array([observation.constraints.get(name, 0.0) for observation in observations])
+        # A process cannot fit infinity. NaN, like it, is past the limit.
+        largest = np.abs(excess[np.isfinite(excess)]).max(initial=0) or 1.0
+        excess = np.nan_to_num(excess, nan=largest, posinf=largest, neginf=-largest)
         if excess.max() > 0 or np.ptp(excess):
             # Failures can be chance, so their noise is learned.
             errors = None if name == FAILED else np.zeros(len(excess))
