@@ -173,10 +173,12 @@ def compare_with_brute_force(strategy: str, outcomes: int) -> dict[str, str]:
     likelihood = likelihood_of(design)
     moments = reweight_prior(posteriors, likelihood)
     evaluation = problem.evaluate(design)
+    errors = evaluation.details["errors"]
     return {
         "Strategy": strategy,
         **differences(posteriors, moments),
-        "VoI": f"{evaluation.voi:.3f} ± {evaluation.voi_se:.3f}",
+        "VoI": f"{evaluation.voi:.3f} ± {errors['sampling']:.3f}",
+        "Its whole error": f"{evaluation.voi_se:.3f}",
     }
 
 

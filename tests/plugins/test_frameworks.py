@@ -212,6 +212,7 @@ assert state() == before, (before, state())
 """
 
 
+@pytest.mark.slow
 def test_bayesian_threads_leave_the_global_settings_alone():
     finished = subprocess.run([sys.executable, "-c", GLOBAL_STATE], capture_output=True, text=True)
     assert finished.returncode == 0, finished.stderr

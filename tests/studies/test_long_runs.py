@@ -220,6 +220,7 @@ def test_processes_give_the_serial_results():
     assert any(each.details["pid"] != os.getpid() for each in shared.evaluations)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_serial_results_and_survives_a_lost_worker(slow_problem):
     marker, home = slow_problem / "died", os.getpid()
 

@@ -44,6 +44,7 @@ def assert_close(evaluation, expected, error):
 
 @FINER
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_the_papers_loss(name):
     prior, true, inferred = brute_force(name)
     believed = np.einsum("vnv->nv", inferred)
@@ -58,6 +59,7 @@ def test_the_papers_loss(name):
 
 @FINER
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_the_owners_loss(name):
     prior, true, inferred = brute_force(name)
     prior_costs = owners_costs(prior)

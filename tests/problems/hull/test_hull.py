@@ -54,6 +54,7 @@ def test_reference_voi(profile, data, expected):
     assert abs(evaluation.voi - expected) < 3 * np.hypot(evaluation.voi_se, 0.005)
 
 
+@pytest.mark.slow
 def test_the_stated_error_matches_the_scatter_over_seeds():
     evaluations = [direct(128, seed, decision={"per_year": 1}).evaluate() for seed in range(20)]
     stated = np.sqrt(np.mean([each.voi_se**2 for each in evaluations]))

@@ -97,6 +97,7 @@ def test_a_plate_that_has_failed_already_costs_the_same_with_readings_and_withou
     assert found.details["prior_repair_year"] is None
 
 
+@pytest.mark.slow
 def test_failures_too_rare_to_be_drawn_still_count():
     """With few outcomes a lax rule may miss no failure, and must not pass for a safe one."""
     sections = {"gauges": {"noise": 0.2}, "decision": {"failure_cost": 2.5e7, "per_year": 1}}
@@ -107,6 +108,7 @@ def test_failures_too_rare_to_be_drawn_still_count():
     assert close > 0
 
 
+@pytest.mark.slow
 def test_every_optimiser_finds_the_best_repair_probability():
     plan = {"strategy": "z2", "gauges": ["thickness"], "readings": 1, "interval": 2, "duration": 8}
     problem = voiopt.restrict(direct(), **plan)

@@ -141,6 +141,7 @@ def test_nested_monte_carlo_agrees_with_a_late_start_and_noisy_readings():
     assert evaluation.voi == pytest.approx(gains.mean(), abs=3 * gains.std() / np.sqrt(outer))
 
 
+@pytest.mark.slow
 def test_the_stated_error_matches_the_scatter_over_seeds():
     designs = [{"duration": 1}, {"duration": 3}, {"duration": 2, "start": 2}]
     runs = [small(2**12, seed).evaluate_many(designs) for seed in range(80)]

@@ -28,6 +28,7 @@ def test_gaussian_fields_mostly_get_no_transform_and_pass_the_check():
     assert not any(map(failed, fits))
 
 
+@pytest.mark.slow
 def test_a_skewed_wall_gets_a_long_tail_on_the_side_that_fails():
     """The true probability of a loss above 5 mm is that of a lognormal."""
     truth = ndtr(-np.log(5) / 0.8)
@@ -115,6 +116,7 @@ def test_a_limit_beyond_the_readings_is_an_extrapolation_for_as_long_as_it_stays
         voiopt.load(file)
 
 
+@pytest.mark.slow
 def test_acting_on_rough_skewed_walls_loses_about_what_was_promised():
     promised = realised = expected_left = seen_left = 0
     for seed in range(10):
