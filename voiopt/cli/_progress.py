@@ -1,7 +1,7 @@
 """Shows how far a search has come, on standard error."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -29,7 +29,8 @@ def progress_display() -> Iterator[Callable[[str, float], None]]:
         disable=not console.is_terminal,
         refresh_per_second=_REFRESHES_PER_SECOND,
     )
-    with bar:
+    # Before version 15, Rich ends even a disabled bar with an empty line.
+    with bar if console.is_terminal else nullcontext():
         task = bar.add_task("Preparing", total=1)
 
         def show(stage: str, fraction: float) -> None:

@@ -102,3 +102,32 @@ def test_a_model_in_a_file_spawns_processes(workspace):
 def test_a_model_in_a_script_spawns_processes_from_a_worker(workspace):
     (workspace / "study.py").write_text(POOLED + SCRIPT)
     assert subprocess.check_output([sys.executable, "study.py"]).strip() == b"9.0"
+
+
+DISTANT = """
+import os, sys
+sys.path.insert(0, os.path.join(os.path.dirname(__file__), "..", "common"))
+import distant_model
+
+def value(n):
+    return distant_model.worth(n)
+"""
+
+
+def test_an_edit_to_a_module_in_another_folder_starts_a_new_log(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    for name in ("distant_model", "distant_prices"):
+        # Recorded as absent, so that the modules are gone again after the test.
+        monkeypatch.setitem(sys.modules, name, None)
+        del sys.modules[name]
+    for folder in ("mine", "common"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "mine/model.py").write_text(DISTANT)
+    model = "from distant_prices import PRICE\ndef worth(n):\n    return PRICE * n\n"
+    (tmp_path / "common/distant_model.py").write_text(model)
+
+    for price in (1, 50):
+        (tmp_path / "common/distant_prices.py").write_text(f"PRICE = {price}\n")
+        function = f"{tmp_path}/mine/model.py:value"
+        problem = voiopt.build("custom", function=function, variables=VARIABLES)
+        assert voiopt.optimize(problem, store=tmp_path / "log").best.voi == 2 * price

@@ -15,6 +15,7 @@ from voiopt.fingerprints import library_versions
 from voiopt.problems.custom._imports import (
     FolderInUse,
     FolderModules,
+    distant_sources,
     find_imports,
     is_loaded_library,
 )
@@ -32,8 +33,8 @@ class FileFunction:
 
     Attributes:
         sources: The lines of the file, and of each file beside it that loading it imports.
-        imports: What else its import statements name: the lines of other files beside it, and the
-            versions of libraries.
+        imports: What else its import statements name: the lines of the user's other modules, and
+            the versions of libraries.
     """
 
     def __init__(self, reference: str, folder: Path) -> None:
@@ -49,6 +50,7 @@ class FileFunction:
         self.__signature__, loaded_files = self._run(FileFunction._inspect)
         self.sources = [read_text(path).splitlines() for path in loaded_files]
         self.imports: dict[str, Any] = dict(library_versions(other_packages))
+        self.imports |= self._run(partial(FileFunction._distant_sources, packages=other_packages))
         for name, files in neighbours.items():
             if not set(files) & set(loaded_files):
                 self.imports[name] = [path.read_bytes().splitlines() for path in files]
@@ -99,6 +101,10 @@ class FileFunction:
             default = parameter.empty if parameter.default is parameter.empty else None
             parameters.append(inspect.Parameter(parameter.name, parameter.kind, default=default))
         return inspect.Signature(parameters), self._modules.source_files()
+
+    def _distant_sources(self, packages: set[str]) -> dict[str, list[bytes]]:
+        self._loaded()
+        return distant_sources(packages)
 
     def _loaded(self) -> Callable[..., Any]:
         """Return the function itself. The file is run on first use in each process."""

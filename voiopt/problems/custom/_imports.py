@@ -4,6 +4,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any, ClassVar
@@ -122,6 +123,38 @@ def find_imports(path: Path) -> tuple[dict[str, list[Path]], set[str]]:
             else:
                 others.add(name)
     return neighbours, others
+
+
+def distant_sources(packages: set[str]) -> dict[str, list[bytes]]:
+    """Return the text of the user's own modules among `packages`, and of those that they import.
+
+    Call it once the model has loaded, since that may have added their folders to the path.
+    """
+    sources: dict[str, list[bytes]] = {}
+    seen = set()
+    unread = set(packages)
+    while unread:
+        name = unread.pop()
+        seen.add(name)
+        for file in _own_files(name):
+            sources.setdefault(name, []).extend(file.read_bytes().splitlines())
+            unread |= _packages_imported_by(file) - seen
+    return sources
+
+
+def _own_files(package: str) -> list[Path]:
+    if package == "__main__" or is_library(package):
+        return []
+    try:
+        spec = find_spec(package)
+    except (ImportError, ValueError):
+        return []
+    if spec is None:
+        return []
+    if spec.submodule_search_locations:
+        folders = map(Path, spec.submodule_search_locations)
+        return sorted(file for folder in folders for file in folder.rglob("*.py"))
+    return [Path(spec.origin)] if spec.origin and spec.origin.endswith(".py") else []
 
 
 def is_loaded_library(name: str) -> bool:

@@ -55,3 +55,11 @@ def test_true_repeats_stay_although_some_agree(wall, noise):
     assert not has_note(repeats, NOTE)
     assert repeats.details["noise"] == pytest.approx(noise, rel=0.2)
     assert fit(twice, survey=["date"]).details["surveys"] == 2
+
+
+def test_a_survey_that_differs_only_by_a_new_pit_stays(wall):
+    later = wall.assign(date="June")
+    later.loc[17, "value"] = 5.0
+    both = fit(pd.concat([wall, later]), survey=["date"])
+    assert not has_note(both, NOTE)
+    assert both.details["surveys"] == 2

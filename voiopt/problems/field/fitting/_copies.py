@@ -35,8 +35,6 @@ _LEAST_EXCESS = 3
 _SIGNIFICANCE = 0.1
 # If this share of neighbours read exactly alike, the gauge is so coarse that true repeats do too.
 _COARSE_GAUGE = 0.1
-# A survey is a copy if this share of its readings are in one other.
-_COPIED_SURVEY = 0.9
 
 
 class _Pairs(NamedTuple):
@@ -160,7 +158,8 @@ class _Comparison:
         steps = np.bincount(self._surveys, self._value_steps)
         ranks = np.argsort(np.lexsort([steps, -sizes]))
         copied, source = links
-        is_copy = (ranks[source] < ranks[copied]) & (counts >= _COPIED_SURVEY * sizes[copied])
+        # One reading that has changed may be the pit that matters, so all of them must agree.
+        is_copy = (ranks[source] < ranks[copied]) & (counts == sizes[copied])
         is_copy &= sizes[copied] > _SPACING_NEIGHBOUR
         return np.flatnonzero(np.isin(self._surveys, copied[is_copy]))
 
