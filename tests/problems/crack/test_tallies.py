@@ -49,7 +49,7 @@ def test_a_pipe_tally(tally):
 
     notes = " ".join(found.notes)
     assert "have a depth: 4 (A2)" in notes
-    assert "girth weld above" in notes
+    assert "that of a row above it: WELD." in notes
     assert "'Clock'" in notes
     assert "2 unsized defects" in found.summary
 

@@ -72,6 +72,11 @@ def find_originals(points: Floats, known: Floats) -> Ints:
     return np.where(is_copy, nearest, -1)
 
 
+def same_points(points: Floats) -> Ints:
+    """Return a label for each of n points, shape (n,), which only exact repeats share."""
+    return np.unique(points, axis=0, return_inverse=True)[1]
+
+
 def first_of_each(groups: Ints) -> Ints:
     """Return the first row of each group."""
     return np.unique(groups, return_index=True)[1]

@@ -16,12 +16,16 @@ _NO_VALUE = re.compile(r"[\W_]*|[+-]?(?:nan|inf|infinity)|n/?a|n\.a\.|null|none|
 _FAILURE = re.compile(
     r"fail|error|diverg|abort|crash|kill|cancel|time[d ]*out|singular|invalid|incomplete|abnormal"
     r"|\bno[nt]?[ _-]*(?:converg|complet|finish|solv|run|ok|up)|un(?:converg|finish|solv|succ)"
-    r"|pending|queued|running|out of date",
+    r"|pending|queued|running|out of date|negative (?:jacobian|volume)",
     re.I,
 )
 _NO_FAILURE = re.compile(r"\b(?:no|0|without) (?:error|failure)s?\b", re.I)
 # These speak of the solver, under whatever header they stand.
-_SOLVER_FAILURE = re.compile(r"diverged|aborted|crashed|(?:not |non-?|un)converged|error", re.I)
+_SOLVER_FAILURE = re.compile(
+    r"diverged|aborted|crashed|(?:not |non-?|un)converged|error(?::.*)?"
+    r"|negative (?:jacobian|volume).*",
+    re.I,
+)
 _YES = ("1", "true", "yes", "y", "t")
 _NO = ("0", "false", "no", "n", "f")
 
@@ -29,6 +33,16 @@ _SAYS_SUCCESS = re.compile(r"(?:is_|run_)?(?:converged|success(?:ful)?|solved|co
 _SAYS_FAILURE = re.compile(r"(?:run_)?(?:failed|diverged|aborted)|(?:exit|return|error)_?code|rc")
 _STATUS = re.compile(r"(?:.*_)?status|(?:job_|run_)?(?:state|outcome|result)|convergence")
 _NUMERIC_STATUS = re.compile(r"(?:.*_)?status")
+# Under such a header any message is a failure, since no list could hold every solver's words.
+_ERROR_MESSAGE = re.compile(
+    r"(?:(?:run|job|solver|fatal|last)_?)?(?:err(?:or)?s?|exceptions?|failures?|fail|traceback)"
+    r"(?:_?(?:messages?|msg|text|reason|cause|description|details?|info|type|flag))?"
+)
+_NO_ERROR = re.compile(
+    r"[\W_]*|(?:0+|n/?a|n\.a|nan|null|nil|none|no?|f|false|ok(?:ay)?|pass(?:ed)?|success(?:ful)?"
+    r"|converged|completed?|done|normal|(?:no|0|without) (?:error|failure)s?(?: found)?)\.?",
+    re.I,
+)
 
 
 def is_number(text: str) -> bool:
@@ -52,6 +66,10 @@ def is_status(header: str, texts: Sequence[str]) -> bool:
     numbers = [text for text in texts if is_number(text)]
     if not all(text.lstrip("-").isdigit() for text in numbers):
         return False
+    if _ERROR_MESSAGE.fullmatch(key):
+        # An error that is mostly other numbers is a measured one, and an output.
+        codes = [text for text in numbers if text not in ("0", "1")]
+        return 2 * len(codes) < len(texts)
     if _SAYS_SUCCESS.fullmatch(key) or _SAYS_FAILURE.fullmatch(key):
         return True
     return bool((_NUMERIC_STATUS if numbers else _STATUS).fullmatch(key))
@@ -60,6 +78,9 @@ def is_status(header: str, texts: Sequence[str]) -> bool:
 def failed_by_status(header: str, texts: Sequence[str]) -> list[bool]:
     """Return, for each cell of a status column, whether its run failed."""
     key = column_key(header).rstrip("?")
+    if _ERROR_MESSAGE.fullmatch(key):
+        return [not _NO_ERROR.fullmatch(text) for text in texts]
+
     words = [text.casefold() for text in texts]
     codes = Counter(word for word in words if is_number(word))
 

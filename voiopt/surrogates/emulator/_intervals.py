@@ -23,20 +23,23 @@ class HeldOutErrors:
         residuals: Each output less its prediction, shape (n, m).
         sd: The process's own standard deviation of each residual, shape (n, m).
         groups: A label for each run, which its copies share, shape (n,).
+        sites: A label for each run, which only its exact repeats share, shape (n,).
     """
 
     residuals: Floats
     sd: Floats
     groups: Ints
+    sites: Ints
 
 
 def calibration_factors(errors: HeldOutErrors) -> Floats:
     """Return the factor on each output's sd that would cover 95% of `errors`, shape (m,)."""
-    # Copies err alike, so one of them speaks for all.
-    rows = first_of_each(errors.groups)
+    # Copies err alike, so one of them speaks for all. Its exact repeats differ by their scatter.
+    firsts = first_of_each(errors.groups)
+    rows = np.isin(errors.sites, errors.sites[firsts])
     standardised = np.abs(errors.residuals[rows]) / np.maximum(errors.sd[rows], _LEAST_SD)
     # As in conformal prediction, the level allows for the one new run that is to be covered.
-    level = min(_COVERAGE * (1 + 1 / len(standardised)), 1.0)
+    level = min(_COVERAGE * (1 + 1 / len(firsts)), 1.0)
     return np.quantile(standardised, level, axis=0, method="higher") / Z95
 
 
@@ -56,6 +59,7 @@ def cross_calibrated_sd(errors: HeldOutErrors) -> Floats:
             residuals=errors.residuals[other_half],
             sd=errors.sd[other_half],
             groups=errors.groups[other_half],
+            sites=errors.sites[other_half],
         )
         sd[half] *= calibration_factors(other_errors)
     return sd

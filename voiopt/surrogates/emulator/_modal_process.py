@@ -6,7 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from voiopt.core import Floats, Ints
-from voiopt.surrogates.emulator._copies import first_of_each, group_copies, rows_of_copies
+from voiopt.surrogates.emulator._copies import (
+    first_of_each,
+    group_copies,
+    rows_of_copies,
+    same_points,
+)
 from voiopt.surrogates.emulator._intervals import HeldOutErrors, calibration_factors
 from voiopt.surrogates.emulator._mode import Hyperparameters, Mode
 from voiopt.surrogates.emulator._principal_modes import standardisation
@@ -99,6 +104,7 @@ class ModalProcess:
             residuals=residuals.T @ self.basis + self.truncation_errors,
             sd=np.sqrt(self._output_variance(variances)),
             groups=self.groups,
+            sites=same_points(self.points),
         )
 
     @cached_property

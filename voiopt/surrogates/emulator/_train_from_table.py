@@ -15,6 +15,7 @@ from voiopt.surrogates.emulator._limits import check_size
 from voiopt.surrogates.emulator._ranges import Box, Ranges, checked_ranges
 from voiopt.surrogates.emulator._run_table import read_run_table
 from voiopt.surrogates.emulator._runs import average_repeats, average_rounded_copies
+from voiopt.surrogates.emulator._scatter import Scatter
 from voiopt.surrogates.emulator._surrogate import Surrogate
 from voiopt.surrogates.emulator._validation import rms_shares
 
@@ -27,9 +28,10 @@ _POOR_SHARE = 0.1
 def train_from_table(
     table: Any, inputs: Sequence[str] | Ranges, outputs: Sequence[str] | None = None
 ) -> Surrogate:
-    """Train on runs that were made elsewhere. Runs with the same inputs are averaged.
+    """Train on runs that were made elsewhere. Repeats that agree are averaged.
 
-    Runs that nearly repeat each other count as one, and are held out together. Failed runs are
+    Repeats that disagree all stay, so that the stated error includes their scatter. Runs that
+    repeat or nearly repeat each other count as one, and are held out together. Failed runs are
     listed and skipped.
 
     Args:
@@ -46,8 +48,8 @@ def train_from_table(
             never varies, or does not fill a stated range.
 
     Warns:
-        VoioptWarning: If runs repeat, fail or are bunched, if a column is set aside, or if
-            cross-validation shows an output to be poorly predicted.
+        VoioptWarning: If runs repeat, disagree, fail or are bunched, if a column is set aside, or
+            if cross-validation shows an output to be poorly predicted.
 
     Example:
         >>> import pandas as pd
@@ -91,6 +93,7 @@ def train_from_table(
 
     notes = [
         *run_table.notes,
+        *Scatter(points, runs.outputs).notes(source, run_table.outputs),
         *_design_notes(source, distinct, listed=len(all_runs), kept=len(runs)),
         *_accuracy_notes(surrogate),
     ]
@@ -134,8 +137,8 @@ def _design_notes(source: str, distinct: Floats, *, listed: int, kept: int) -> l
         notes.append(f"{source}: {listed - kept:,} runs repeat others, and are averaged.")
     if len(distinct) < kept:
         notes.append(
-            f"{source}: {kept - len(distinct):,} runs nearly repeat others, and are held out with "
-            f"them. That leaves {len(distinct):,} distinct runs."
+            f"{source}: {kept - len(distinct):,} runs repeat or nearly repeat others, and are held "
+            f"out with them. That leaves {len(distinct):,} distinct runs."
         )
     if are_bunched(distinct):
         notes.append(

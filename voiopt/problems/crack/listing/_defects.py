@@ -17,7 +17,7 @@ _CODES = {
     "gouge": "goug gocl",
     "dent": "denp denk denc denm buck oval wrin riwr rotp",
     "fitting": "comp mark adme repa valv offt anod crar casb esup anch pfix cpco",
-    "girth weld": "gw girthweld",
+    "girth weld": "gw gwd girthweld",
 }
 _MEANING = {code: meaning for meaning, codes in _CODES.items() for code in codes.split()}
 
@@ -32,7 +32,10 @@ _FITTING = re.compile(
     r"\b(?:bend|valve|tee|tap|flange|marker|agm|casing|sleeve|support|fitting|component|anode"
     r"|magnet|offtake|clamp|attachment|arrest[eo]r)s?\b"
 )
-_GIRTH_WELD = re.compile(r"(?:(?:girth|circumferential|field) )?weld\b(?!.*(?:repair|deposit))")
+_REPAIR = re.compile(r"repair|deposit|patch|wrap|shell|reinforc")
+_GIRTH_WELD = re.compile(
+    r"(?:(?:girth|circumferential|field|butt) )?weld\b(?!.*(?:repair|deposit))"
+)
 # A note names this many rows, and counts the rest.
 _ROWS_NAMED = 8
 # A long listing repeats a few types.
@@ -82,6 +85,14 @@ def is_girth_weld(feature_type: str) -> bool:
     """Return whether a row is the weld that starts a joint, and not a defect in one."""
     is_weld = bool(_GIRTH_WELD.match(_in_words(feature_type)))
     return is_weld and not _is_defect(feature_type, has_depth=False) and not _in_dent(feature_type)
+
+
+@lru_cache(maxsize=_CACHED_TYPES)
+def is_local(feature_type: str, *, has_depth: bool) -> bool:
+    """Return whether a row is a defect, dent, fitting or repair, whose wall may be its own."""
+    words = _in_words(feature_type)
+    kinds = (_CUT, _ANOMALY, _DENT, _FITTING, _REPAIR)
+    return has_depth or any(kind.search(words) for kind in kinds)
 
 
 def is_vague(feature_type: str) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +31,8 @@ from voiopt.problems.crack.listing._labels import (
     descriptions,
     first_texts,
     read_labels,
-    runs_along_line,
 )
+from voiopt.problems.crack.listing._rivals import Rivals
 from voiopt.problems.crack.listing._steel import grade_strength
 from voiopt.problems.crack.schema import CrackSettings, Pipe
 
@@ -62,11 +63,9 @@ def read_listing(
     headers["grade"] = [header for header in headers["grade"] if _holds_grades(table, header)]
 
     # This comes first, since `where` may leave out the welds.
-    from_joint: dict[int, list[Header]] = {}
-    if runs_along_line(table, headers):
-        table, from_joint = fill_from_joints(table, headers, descriptions(table, headers))
+    joints = fill_from_joints(table, headers, settings.pipe)
 
-    table = table.where(where)
+    table = joints.table.where(where)
     if len(table) > _MAX_ROWS:
         raise InputError(f"{table.source} has {len(table):,} rows. Split it into {_MAX_ROWS:,}s.")
 
@@ -81,8 +80,10 @@ def read_listing(
             f"{headers['depth'][0].text!r} and {headers['length'][0].text!r}."
         )
 
-    columns = Columns(table.only(rows.defects), headers)
+    defects = table.only(rows.defects)
+    columns = Columns(defects, headers)
     features = _read_features(columns, settings)
+    rivals = Rivals(defects, headers, features, read=partial(_read_features, settings=settings))
     cracks = [
         ListedCrack(labels[row], feature)
         for row, feature in zip(rows.defects, features, strict=True)
@@ -101,11 +102,13 @@ def read_listing(
 
     crack_types = [types[row] for row in rows.defects]
     with_depth = [labels[row].row_text for row in rows.others_with_depth]
-    notes = [*table.notes, *_unsized_notes(unsized), *skipped_notes(others, with_depth)]
+    notes = [*table.notes, *rivals.notes()]
+    notes += _unsized_notes(unsized)
+    notes += skipped_notes(others, with_depth)
     if settings.pipe.model == "corlas":
         notes += metal_loss_notes(crack_types)
     notes += doubtful_notes(crack_types, [crack.label.id for crack in cracks])
-    notes += _joint_notes([from_joint.get(crack.label.row, []) for crack in cracks], used_headers)
+    notes += joints.notes([crack.label.row for crack in cracks], used_headers)
     notes += columns.notes
     if unused:
         notes.append(f"Columns that were not used: {', '.join(map(repr, unused))}.")
@@ -134,13 +137,6 @@ def _unsized_notes(unsized: list[UnsizedDefect]) -> list[str]:
     rows = value_text([defect.label.row_text for defect in unsized], most=_ROWS_NAMED)
     count = count_of(len(unsized), "unsized defect")
     return [f"Skipped {count}, with no single depth or length. Rows: {rows}."]
-
-
-def _joint_notes(filled: list[list[Header]], used: list[Header]) -> list[str]:
-    texts = dict.fromkeys(header.text for each in filled for header in each if header in used)
-    if not texts:
-        return []
-    return [f"Where a defect has no {' or '.join(texts)}, it has that of the girth weld above it."]
 
 
 def _read_features(columns: Columns, settings: CrackSettings) -> list[Feature]:
