@@ -5,7 +5,7 @@ A file becomes a `Table` in three steps, and a new form of table belongs in one 
 1. `_text` splits text into rows of cells, at a delimiter or at spaces, and `_workbook` does so for
    a spreadsheet. Both give a `Preview` of each sheet, so that only those in use are read in full.
 2. `_reading` finds the header of an ordinary table, and `_grids` the top edge of a grid.
-3. `_body` joins a row of units to the header, drops comments and a total, and checks the rest.
+3. `_body` joins the pages and any row of units, drops comments and a total, and checks the rest.
 
 A data frame needs none of these, and goes through `_frames`. Cells stay as typed until a column is
 asked for, as text or as numbers.

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from voiopt.core import InputError, shown
 from voiopt.files.tables._cells import Row, top_rows
-from voiopt.files.tables._headers import header_score
-from voiopt.files.tables._marks import mark_of
+from voiopt.files.tables._headers import column_key, header_score
+from voiopt.files.tables._marks import mark_of, unmarked
 from voiopt.files.tables._numbers import is_number
 from voiopt.files.tables._pieces import Piece, phrases, words, words_with_units
 
@@ -111,13 +111,15 @@ def find_layout(lines: list[str], expected_keys: Set[str], least_score: int) -> 
     fits = []
     for row in sorted(top, key=likelihood, reverse=True)[:_HEADERS_TRIED]:
         below = [other.cells[0] for other in top if other.number > row.number]
+        # A header that is repeated on each page is no row of data.
+        below = [line for line in below if line.split() != row.cells[0].split()]
         data = [line for line in below if not _COMMENT.match(line)][:_ROWS_TRIED]
         for header, cut in product(_ways_to_cut_header(row.cells[0]), (phrases, words)):
             score = _score(header, expected_keys)
             if score < least_score:
                 continue
             layout, full_rows = _fitted(Layout(row.number, header, cut, score), data)
-            if not _splits_most(layout, data):
+            if not _splits_most(layout, data) or _heads_a_later_page(row, layout, top):
                 continue
             fit = _Fit(
                 score=score,
@@ -137,14 +139,21 @@ def find_layout(lines: list[str], expected_keys: Set[str], least_score: int) -> 
 def split_aligned(lines: Iterable[str], layout: Layout, path: Path) -> Iterator[Row]:
     """Yield the header and the rows under it, or raise `InputError` at one that is in doubt."""
     headers = [column.text for column in layout.columns]
+    header_words: list[str] = []
+    page_start = layout.header_number
     for number, line in enumerate(lines, start=1):
+        if number < layout.header_number or not line.strip():
+            continue
         if number == layout.header_number:
+            header_words = line.split()
+        # The first test spares nearly every row of data the second.
+        if header_words[-1] in line and line.split() == header_words:
+            page_start = number
             yield Row(number, headers)
-        if number <= layout.header_number or not line.strip():
             continue
 
         if _COMMENT.match(line) or _is_rule(line):
-            may_be_units = number == layout.header_number + 1
+            may_be_units = number == page_start + 1
             yield Row(number, _comment_cells(line, layout) if may_be_units else [line.strip()])
             continue
 
@@ -156,6 +165,31 @@ def split_aligned(lines: Iterable[str], layout: Layout, path: Path) -> Iterator[
                 "that holds a space, or start the row with # if it is a remark."
             )
         yield Row(number, cells or [line.strip()])
+
+
+def rows_above_header(lines: list[str], layout: Layout) -> Iterator[Row]:
+    """Yield the lines above the header that hold anything, split as well as they can be."""
+    for number, line in enumerate(lines[: layout.header_number - 1], start=1):
+        if line.strip():
+            cells = None if _COMMENT.match(line) else layout.cells(line)
+            yield Row(number, cells or line.split())
+
+
+def _heads_a_later_page(header: Row, layout: Layout, top: list[Row]) -> bool:
+    """Return whether a line above has the same names as `header`, and data of its own."""
+    names = _sorted_keys(header)
+    is_in_page = False
+    for row in top[: top.index(header)]:
+        line = row.cells[0]
+        if row.is_marked() == header.is_marked() and _sorted_keys(row) == names:
+            is_in_page = True
+        elif is_in_page and not _COMMENT.match(line) and _splits_most(layout, [line]):
+            return True
+    return False
+
+
+def _sorted_keys(row: Row) -> list[str]:
+    return sorted(column_key(piece.text) for piece in words_with_units(unmarked(row.cells[0])))
 
 
 def _ways_to_cut_header(line: str) -> list[list[Piece]]:

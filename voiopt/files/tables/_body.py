@@ -13,8 +13,8 @@ from voiopt.files.tables._comments import (
     without_comments,
 )
 from voiopt.files.tables._headers import as_text, column_key
+from voiopt.files.tables._pages import check_later_headers, data_above_remarks, join_pages
 from voiopt.files.tables._table import Table
-from voiopt.files.tables._unit_rows import split_off_units
 
 # A last row that starts with one of these sums up the others.
 _TOTAL_KEYS = ("total", "totals", "grand_total", "sum", "average")
@@ -32,29 +32,29 @@ def table_under_header(
         expected_keys: The keys of columns that the header may name.
 
     Raises:
-        InputError: If there is no data, or a row is wider than the header.
+        InputError: If there is no data, a row is wider than the header, or pages differ.
     """
     header_row, *body = rows
     rows_above = [row for row in sheet.top_rows() if row.number < header_row.number]
     headers = [as_text(cell) for cell in header_row.cells]
     headers, header_remarks = header_without_mark(headers, rows_above, expected_keys)
 
-    # A listing in pages repeats its header.
-    body = [row for row in body if not row.is_rule() and row.cells != header_row.cells]
-    if body and _is_row_of_places(body[0]):
-        body = body[1:]
-    headers, body = split_off_units(headers, body)
+    all_above = [*sheet.preamble, *rows_above]
+    body = [row for row in body if not row.is_rule()]
+    headers, body = join_pages(headers, header_row, body, sheet.source)
+    page_remarks = check_later_headers(headers, body, all_above, sheet.source)
     body, comment_remarks = without_comments(body, headers)
     if body and abbreviates(body[0], headers):
         body = body[1:]
     body, margin_remarks = _without_margin_rows(body, headers)
 
-    remarks = [*header_remarks, *comment_remarks, *margin_remarks]
+    remarks = [*header_remarks, *page_remarks, *comment_remarks, *margin_remarks]
     if body and _is_total_row(body[-1]):
         total_row = body.pop()
         remarks.append(f"skipped row {total_row.number}, which is a total.")
     if not body:
         raise InputError(f"{sheet.source} has a header and no rows. Add the data below it.")
+    remarks += data_above_remarks(headers, body, all_above)
 
     width = len(headers)
     return Table(
@@ -81,11 +81,6 @@ def _without_margin_rows(body: list[Row], headers: list[str]) -> tuple[list[Row]
     rows = count_of(len(in_margin), "row")
     remark = f"skipped {rows} with nothing under the header, starting with row {in_margin[0]}."
     return [row for row in body if row.first_filled() <= last_named], [remark]
-
-
-def _is_row_of_places(row: Row) -> bool:
-    """Abaqus says under each header where in the element it was read, as "@Loc 1"."""
-    return all(as_text(cell).startswith("@Loc") for cell in row.cells if cell != "")
 
 
 def _is_total_row(row: Row) -> bool:

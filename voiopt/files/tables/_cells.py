@@ -58,6 +58,7 @@ class Sheet:
         name: The name of the sheet, if it is in a workbook.
         delimiter: What separated the cells, if the file was text.
         notes: Guesses made while reading, for the user to see.
+        preamble: The lines above the header of a table parted by spaces. They are not in `rows`.
     """
 
     source: str
@@ -65,6 +66,7 @@ class Sheet:
     name: str = ""
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
+    preamble: tuple[Row, ...] = ()
 
     def top_rows(self) -> list[Row]:
         """Return the rows that are near enough to the top to be the header."""

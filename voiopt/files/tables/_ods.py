@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from zipfile import ZipFile
 
+from voiopt.files.tables._percentages import PERCENT, PercentCell
 from voiopt.files.tables._sparse import Cell, chunks, zipped
 
 _CONTENT = "content.xml"
@@ -21,6 +22,7 @@ _CELL = re.compile(
 # One element stands for a run of equal rows or cells.
 _REPEATS = re.compile(rb"""\stable:number-(?:rows|columns)-repeated=["'](\d+)["']""")
 _VALUE = re.compile(rb"office:(?:\w+-)?value")
+_PERCENTAGE = re.compile(rb"""office:value-type=["']percentage["']""")
 # No spreadsheet has more columns.
 _MOST_COLUMNS = 2**14
 
@@ -56,6 +58,12 @@ class OdsFile:
             for row in range(first_row, first_row + repeats) if filled else ():
                 yield from (Cell(row, column, xml) for column, xml in filled)
             first_row += repeats
+
+    def percent_cells(self, cells: list[Cell]) -> Iterator[PercentCell]:
+        """Yield those of the cells that are percentages."""
+        for cell in cells:
+            if _PERCENTAGE.search(cell.xml):
+                yield PercentCell(cell.row, cell.column, PERCENT)
 
     def pack(self, rows: list[list[bytes]]) -> bytes:
         """Return a workbook with one sheet, which is made of these rows."""

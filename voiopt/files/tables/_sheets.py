@@ -21,5 +21,5 @@ def preview_sheets(source: TableFile, folder: Path, expected_keys: Set[str]) -> 
     path = source.path_from(folder)
     content = read_bytes(path)
     if is_workbook(content):
-        return preview_workbook(content, path, source.sheet)
+        return preview_workbook(content, path, source.sheet, source.decimal)
     return [preview_text(content, path, source.encoding, expected_keys)]

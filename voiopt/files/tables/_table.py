@@ -129,6 +129,11 @@ class Table:
             InputError: If a cell is no finite number, could be two numbers, or is below `least`.
         """
         cells = self._cells(name)
+        if "%" in self.unit(name):
+            # The sign only repeats the header's unit.
+            cells = [
+                cell.removesuffix("%").rstrip() if isinstance(cell, str) else cell for cell in cells
+            ]
         usual_mark = "." if self.delimiter == "," else proven_mark(cells[:_CELLS_FOR_THE_MARK])
         point_is_decimal = (self.decimal or usual_mark) == "."
         values = plain_numbers(cells, point_is_decimal=point_is_decimal)
@@ -203,6 +208,9 @@ class Table:
 
     def _number_in_text(self, row: int, name: str, text: str, column_mark: str | None) -> float:
         values = values_by_mark(text)
+        if text.endswith("%") and values_by_mark(text.removesuffix("%").rstrip()):
+            remedy = "Give a finite number with no %, or put [%] in the header to read 65% as 65."
+            raise self.error(row, name, remedy)
         if self.decimal and self.decimal not in values:
             raise self.error(row, name, f"Give a number with the decimal mark {self.decimal!r}.")
         if not values:

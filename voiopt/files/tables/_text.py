@@ -11,7 +11,7 @@ from pathlib import Path
 
 from voiopt.core import InputError
 from voiopt.files.decoding import DOS_END_OF_FILE, decode
-from voiopt.files.tables._aligned import find_layout, split_aligned
+from voiopt.files.tables._aligned import find_layout, rows_above_header, split_aligned
 from voiopt.files.tables._cells import MOST_TOP_ROWS, Preview, Row, Sheet, header_scores
 from voiopt.files.tables._delimited import filled_records, find_delimiter, split_delimited
 from voiopt.files.tables._limits import check_rows
@@ -50,11 +50,13 @@ def preview_text(
     split: Splitter = partial(split_delimited, delimiter=delimiter, path=path)
     rows = _first_rows(split, text)
 
+    preamble: tuple[Row, ...] = ()
     scores = header_scores(rows, expected_keys)
     if not _is_delimited(rows, scores):
         layout = find_layout(sample, expected_keys, least_score=max(scores, default=0))
         if layout is not None and (layout.score > 0 or _is_one_column(rows)):
             delimiter = _SPACES
+            preamble = tuple(rows_above_header(sample, layout))
             split = partial(split_aligned, layout=layout, path=path)
             rows = _first_rows(split, text)
 
@@ -63,7 +65,9 @@ def preview_text(
         rows = _first_rows(split, text)
 
     notes = decoded.notes(path, _HOW_TO_SET_ENCODING)
-    top = Sheet(source=str(path), rows=rows, delimiter=delimiter, notes=tuple(notes))
+    top = Sheet(
+        source=str(path), rows=rows, delimiter=delimiter, notes=tuple(notes), preamble=preamble
+    )
 
     def read_all(max_rows: int) -> Sheet:
         if max(text.count("\n"), text.count("\r")) > max_rows:

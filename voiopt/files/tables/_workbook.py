@@ -15,6 +15,7 @@ from voiopt.core import InputError, nearest, shown
 from voiopt.files.tables._cells import MOST_TOP_ROWS, Preview, Row, Sheet, trimmed
 from voiopt.files.tables._limits import check_cell_count, check_row_count
 from voiopt.files.tables._ods import OdsFile
+from voiopt.files.tables._percentages import show_percentages
 from voiopt.files.tables._sparse import Block, read_cells, rows_of
 from voiopt.files.tables._strays import without_strays
 from voiopt.files.tables._xlsx import Extent, XlsxFile
@@ -39,10 +40,12 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE))
 
 
-def preview_workbook(content: bytes, path: Path, sheet_name: str | None) -> list[Preview]:
+def preview_workbook(
+    content: bytes, path: Path, sheet_name: str | None, decimal: str | None
+) -> list[Preview]:
     """Preview the sheet of that name, or every sheet if `sheet_name` is None."""
     with _opening(path):
-        workbook = _Workbook(content, path)
+        workbook = _Workbook(content, path, decimal)
         names = workbook.names
         if sheet_name is not None and sheet_name not in names:
             remedy = nearest(sheet_name, names)
@@ -57,9 +60,10 @@ def preview_workbook(content: bytes, path: Path, sheet_name: str | None) -> list
 class _Workbook:
     """Reads each sheet in the way that its size allows."""
 
-    def __init__(self, content: bytes, path: Path) -> None:
+    def __init__(self, content: bytes, path: Path, decimal: str | None) -> None:
         self._content = content
         self._path = path
+        self._decimal = decimal
         self._xml = _xml_file(content)
         self.names: list[str] = self._xml.names if self._xml else self._calamine.sheet_names
 
@@ -99,11 +103,15 @@ class _Workbook:
             check_row_count(extent.filled_rows, max_rows, source)
             if _is_compact(extent):
                 check_cell_count(extent.area, source)
-                return self._dense_block(name, most_rows=None)
+                block = self._dense_block(name, most_rows=None)
+                show_percentages(block, xml.usual_percent_cells(name), self._decimal)
+                return block
 
         cells = list(islice(xml.cells(name), _MOST_SPARSE_CELLS + 1))
         check_cell_count(len(cells), source, limit=_MOST_SPARSE_CELLS)
-        return read_cells(cells, xml.pack, source)
+        block = read_cells(cells, xml.pack, source)
+        show_percentages(block, xml.percent_cells(cells), self._decimal)
+        return block
 
     def _dense_block(self, name: str, most_rows: int | None) -> Block:
         # With the empty rows at the top kept, row numbers are those that the user sees.

@@ -9,12 +9,14 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from voiopt.files.tables._percentages import PercentCell, percent_factor
 from voiopt.files.tables._sparse import Cell, chunks, zipped
 
 _WORKBOOK = "xl/workbook.xml"
 _RELATIONS = "xl/_rels/workbook.xml.rels"
+_STYLES = "xl/styles.xml"
 # What a cell's value depends on, and the package's own index.
-_SHARED_PARTS = ("xl/sharedstrings.xml", "xl/styles.xml", "_rels/.rels", "[content_types].xml")
+_SHARED_PARTS = ("xl/sharedstrings.xml", _STYLES, "_rels/.rels", "[content_types].xml")
 
 # Some programs put a prefix before every tag.
 _ROW_END = b"row>"
@@ -23,6 +25,11 @@ _ROW_OR_CELL = re.compile(
 )
 _PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|is)[\s>]")
+_STYLE = re.compile(rb"""<c[^>]*?\ss\s*=\s*["'](\d+)["']""")
+# A cell that names no style has the first.
+_DEFAULT_STYLE = b"0"
+# A workbook uses these formats by their numbers, without spelling them out.
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "67": "t0%", "68": "t0.00%"}
 
 # These see only the usual spelling of a cell, but see it many times faster.
 _USUAL_COLUMN = re.compile(rb'<c r="([A-Z]+)\d')
@@ -106,6 +113,28 @@ class XlsxFile:
                 if content and _VALUE.search(content):
                     yield Cell(row, column, b"<c%b>%b</c>" % (attributes, content))
 
+    def percent_cells(self, cells: list[Cell]) -> Iterator[PercentCell]:
+        """Yield those of the cells that are formatted to show a %."""
+        factors = self._percent_factors
+        for cell in cells if factors else ():
+            style = _STYLE.match(cell.xml)
+            if factor := factors.get(style[1] if style else _DEFAULT_STYLE):
+                yield PercentCell(cell.row, cell.column, factor)
+
+    def usual_percent_cells(self, name: str) -> Iterator[PercentCell]:
+        """Yield the `percent_cells` of a sheet whose cells all have the usual spelling."""
+        factors = self._percent_factors
+        if not factors:
+            return
+
+        style = rb"""[^>]*?\ss\s*=\s*["'](%b)["']""" % b"|".join(factors)
+        if _DEFAULT_STYLE in factors:
+            style += rb"|(?![^>]*\ss\s*=)"
+        pattern = re.compile(rb'<c r="([A-Z]+)(\d+)"(?:%b)' % style)
+        for chunk in self._chunks(name):
+            for letters, row, index in pattern.findall(chunk):
+                yield PercentCell(int(row), _column(letters), factors[index or _DEFAULT_STYLE])
+
     def pack(self, rows: list[list[bytes]]) -> bytes:
         """Return this workbook with its first sheet made of these rows, and no other's cells."""
         sheet_data = b"".join(b"<row>%b</row>" % b"".join(row) for row in rows)
@@ -116,6 +145,23 @@ class XlsxFile:
     def _shared(self) -> dict[str, bytes]:
         parts = [part for part in (_WORKBOOK, _RELATIONS, *_SHARED_PARTS) if part in self._paths]
         return {self._paths[part]: self._read(part) for part in parts}
+
+    @cached_property
+    def _percent_factors(self) -> dict[bytes, int]:
+        """The `percent_factor` of each style that has one, by the index that a cell gives."""
+        if _STYLES not in self._paths:
+            return {}
+
+        styles = ElementTree.fromstring(self._read(_STYLES))
+        formats = _BUILT_IN_FORMATS | {
+            entry.get("numFmtId", ""): entry.get("formatCode", "")
+            for entry in styles.iterfind("{*}numFmts/*")
+        }
+        factors = {}
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+            if factor := percent_factor(formats.get(style.get("numFmtId", ""), "")):
+                factors[b"%d" % index] = factor
+        return factors
 
     def _read(self, part: str) -> bytes:
         return self._archive.read(self._paths[part])
