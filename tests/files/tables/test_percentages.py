@@ -75,9 +75,16 @@ def test_a_percentage_is_a_number_under_a_header_that_says_so(tmp_path, decimal)
     assert read(path, decimal=decimal).numbers("loss").tolist() == [1.125, 30]
 
 
-def test_a_percentage_under_another_header_is_refused(tmp_path):
-    path = xlsx(tmp_path, [["id", "loss"], ["A", 0.65]], {"B2": "0%"})
-    with pytest.raises(voiopt.InputError, match=r"'65%'.*put \[%\] in the header"):
+@pytest.mark.parametrize("value", [0.65, 0.07, 0.01125])
+def test_a_percentage_with_no_unit_is_the_fraction_that_the_cell_holds(tmp_path, value):
+    table = read(xlsx(tmp_path, [["id", "loss"], ["A", value]], {"B2": "0%"}))
+    assert table.numbers("loss").tolist() == [value]
+    assert any("65% is read as 0.65" in note for note in table.notes)
+
+
+def test_a_percentage_under_another_unit_is_refused(tmp_path):
+    path = xlsx(tmp_path, [["id", "loss [mm]"], ["A", 0.65]], {"B2": "0%"})
+    with pytest.raises(voiopt.InputError, match=r"'65%'.*in mm"):
         read(path).numbers("loss")
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain
@@ -206,11 +207,25 @@ class Table:
                 raise self.error(row, name, "Give a finite number.")
         return np.array(values)
 
+    def _fraction_in_text(self, row: int, name: str, text: str, column_mark: str | None) -> float:
+        """Read 65% as 0.65, as a spreadsheet means it."""
+        if self.unit(name):
+            raise self.error(row, name, f"Give a number in {self.unit(name)}, with no %.")
+        note = (
+            f"{self.source}: {name} holds percentages, and 65% is read as 0.65. Put [%] in the "
+            "header to read it as 65."
+        )
+        if note not in self.notes:
+            self.notes.append(note)
+
+        per_cent = self._number_in_text(row, name, text.removesuffix("%").rstrip(), column_mark)
+        # Moving the point gives the very number that a workbook's cell holds.
+        return float(Decimal(repr(per_cent)).scaleb(-2))
+
     def _number_in_text(self, row: int, name: str, text: str, column_mark: str | None) -> float:
         values = values_by_mark(text)
         if text.endswith("%") and values_by_mark(text.removesuffix("%").rstrip()):
-            remedy = "Give a finite number with no %, or put [%] in the header to read 65% as 65."
-            raise self.error(row, name, remedy)
+            return self._fraction_in_text(row, name, text, column_mark)
         if self.decimal and self.decimal not in values:
             raise self.error(row, name, f"Give a number with the decimal mark {self.decimal!r}.")
         if not values:

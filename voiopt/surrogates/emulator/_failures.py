@@ -47,7 +47,7 @@ _NO_ERROR = re.compile(
 
 def is_number(text: str) -> bool:
     """Return whether a cell is spelt as a number, with either decimal mark."""
-    return bool(_NUMBER.fullmatch(text))
+    return bool(_NUMBER.fullmatch(text.removesuffix("%")))
 
 
 def is_word(text: str) -> bool:

@@ -12,7 +12,7 @@ from voiopt.problems.field.schema import AXES, ReadingsTable
 # A column with one of these names holds the readings, whatever others there are.
 VALUE_NAMES = ("value", "reading")
 _TYPE_COLUMN = "sensor"
-_LOOKS_NUMERIC = re.compile(r"[-+−\d.,eE ]*\d")
+_LOOKS_NUMERIC = re.compile(r"[-+−\d.,eE ]*\d ?%?")
 
 
 def survey_from_long_table(table: Table, options: ReadingsTable) -> Survey:
