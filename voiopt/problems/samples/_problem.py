@@ -97,8 +97,8 @@ class SamplesProblem(Kind[SamplesSettings]):
 
     @cached_property
     def _screening_model(self) -> ScreeningModel:
-        regression = self._valuer.screening(with_noise=True)
-        return ScreeningModel(self.name, self._variable, regression)
+        screen = self._valuer.screening(with_noise=True)
+        return ScreeningModel(self.name, self._variable, screen)
 
     def _evaluation(self, design: Design, *, with_noise: bool) -> Evaluation:
         simulations = self._simulations

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtri
 
-from voiopt.core import Floats
+from voiopt.core import Floats, Indices
+from voiopt.problems.samples._contrasts import Contrast, ContrastFinder
 from voiopt.problems.samples._schema import Sensor
 from voiopt.problems.samples._streams import noise_rng
 
@@ -18,6 +19,7 @@ class Readings:
         self._sensors = sensors
         self._seed = seed
         self._scores: dict[tuple[int, int | None], Floats] = {}
+        self._finders: dict[bool, ContrastFinder] = {}
 
     @property
     def sensor_count(self) -> int:
@@ -35,16 +37,48 @@ class Readings:
         """
         return np.column_stack([self._scores_of(position, draw) for position in sensors])
 
+    def contrasts(self, sensors: Indices, *, with_noise: bool) -> dict[int, Contrast]:
+        """Return the contrast of each of `sensors` that the others nearly predict."""
+        if len(sensors) < 2:
+            return {}
+        if with_noise not in self._finders:
+            every_sensor = range(self.sensor_count)
+            values = self._values(every_sensor, draw=0 if with_noise else None)
+            self._finders[with_noise] = ContrastFinder(values)
+        return self._finders[with_noise].among(sensors)
+
+    def contrasted_scores(
+        self, sensors: Indices, contrasts: dict[int, Contrast], *, draw: int | None
+    ) -> Floats:
+        """Return `scores`, but with those of its contrast for each sensor that has one."""
+        raw = {sensor: self._values_of(sensor, draw) for sensor in sensors}
+        columns = []
+        for sensor in sensors:
+            if sensor not in contrasts:
+                columns.append(self._scores_of(sensor, draw))
+                continue
+            references, slopes = contrasts[sensor]
+            predicted = np.column_stack([raw[reference] for reference in references]) @ slopes
+            columns.append(normal_scores(raw[sensor] - predicted))
+        return np.column_stack(columns)
+
+    def _values(self, sensors: Sequence[int], *, draw: int | None) -> Floats:
+        return np.column_stack([self._values_of(position, draw) for position in sensors])
+
+    def _values_of(self, position: int, draw: int | None) -> Floats:
+        sensor = self._sensors[position]
+        values = self._quantities[:, position]
+        if draw is None or not sensor.noise:
+            return values
+        return values + self._noise(sensor, draw)
+
     def _scores_of(self, position: int, draw: int | None) -> Floats:
         sensor = self._sensors[position]
         if not sensor.noise:
             draw = None
 
         if (position, draw) not in self._scores:
-            values = self._quantities[:, position]
-            if draw is not None:
-                values = values + self._noise(sensor, draw)
-            self._scores[position, draw] = normal_scores(values)
+            self._scores[position, draw] = normal_scores(self._values_of(position, draw))
         return self._scores[position, draw]
 
     def _noise(self, sensor: Sensor, draw: int) -> Floats:

@@ -56,17 +56,18 @@ class _NormalEquations(NamedTuple):
         return np.asarray(weights, dtype=float)
 
 
-def estimate_voi(simulations: Simulations, draws: Sequence[Floats]) -> Estimate:
+def estimate_voi(simulations: Simulations, views: Sequence[Sequence[Floats]]) -> Estimate:
     """Return the VoI of some sensors' readings.
 
     Args:
         simulations: The N rows.
-        draws: For each draw of the sensors' noise, the readings, shape (N, sensors).
+        views: Ways to score the readings, of which the one that predicts best is used. Each holds,
+            for each draw of the sensors' noise, the scores, shape (N, sensors).
     """
     # These products are too small to gain from threads, which stall when cores are busy.
     with serial_blas():
-        by_action = [_predict(simulations, draws, regrets) for regrets in simulations.regrets.T]
-    by_draw = np.stack(by_action, axis=-1)
+        fits = [(draws, _predict_actions(simulations, draws)) for draws in views]
+    draws, by_draw = min(fits, key=lambda fit: _unexplained(simulations, fit[1]))
     gains_by_draw = [simulations.gains(predicted) for predicted in by_draw]
 
     gains = better_by_neighbours(simulations, draws[0], gains_by_draw[0])
@@ -75,6 +76,20 @@ def estimate_voi(simulations: Simulations, draws: Sequence[Floats]) -> Estimate:
 
     gain = simulations.average(gains)
     return Estimate(max(gain.value, 0.0), gain.error)
+
+
+def _predict_actions(simulations: Simulations, draws: Sequence[Floats]) -> Floats:
+    """Predict every action's regrets, in shape (draws, N, A - 1)."""
+    by_action = [_predict(simulations, draws, regrets) for regrets in simulations.regrets.T]
+    return np.stack(by_action, axis=-1)
+
+
+def _unexplained(simulations: Simulations, by_draw: Floats) -> float:
+    """Return the share of each action's variance that the predictions leave, summed."""
+    # On one scale, a ruinous action that is never taken cannot settle the choice.
+    spreads = simulations.regrets.std(axis=0)
+    errors = (by_draw - simulations.regrets) / np.where(spreads > 0, spreads, 1.0)
+    return float(simulations.mean((errors**2).mean(axis=0)).sum())
 
 
 def _predict(simulations: Simulations, draws: Sequence[Floats], regrets: Floats) -> Floats:

@@ -8,7 +8,7 @@ from scipy.special import fdtrc
 from voiopt.core import Floats, Indices
 from voiopt.problems.samples._design_effect import design_effects
 from voiopt.problems.samples._simulations import Simulations, first_rows
-from voiopt.problems.samples._terms import TermLayout, term_values
+from voiopt.problems.samples._terms import TERMS_PER_LINE, TermLayout, term_values
 from voiopt.problems.samples._weak_sensors import WeakSensors
 
 # A sensor stays if it improves the fit more than pure noise would once in 10,000 tries.
@@ -76,7 +76,7 @@ class ScreeningRegression:
     def informative(self, sensors: Indices) -> Indices:
         """Return `sensors` without those that add nothing to the rest, alone or as a group."""
         if sensors not in self._informative:
-            clear = self._clearly_informative(sensors)
+            clear = self.clearly_informative(sensors)
             weak = self._weakly_informative(clear) if clear != sensors else set()
             kept = weak.union(clear)
             self._informative[sensors] = tuple(sensor for sensor in sensors if sensor in kept)
@@ -105,6 +105,14 @@ class ScreeningRegression:
             total_gain += (simulations.weights[halves[scored]] * gains).sum()
         return max(total_gain / len(simulations), 0.0)
 
+    def improves_on(
+        self, sensors: Indices, other: "ScreeningRegression", other_sensors: Indices
+    ) -> bool:
+        """Return whether the fit on `sensors` beats `other`'s on its own, by more than chance."""
+        reduced = other._fit(other_sensors)
+        row_count = self._independent_rows[list(sensors)].min()
+        return self._p_value(self._fit(sensors), reduced, row_count=row_count) < _SIGNIFICANCE
+
     def _terms(self, sensors: Indices, rows: slice) -> Floats:
         return term_values(self._scores[rows][:, list(sensors)])
 
@@ -121,7 +129,7 @@ class ScreeningRegression:
             moments += terms.T @ (roots * targets[block])
         return _NormalEquations(gram, moments)
 
-    def _clearly_informative(self, sensors: Indices) -> Indices:
+    def clearly_informative(self, sensors: Indices) -> Indices:
         """Return those of `sensors` that each pass an F test."""
         if sensors not in self._clear:
             self._clear[sensors] = self._eliminate(sensors)
@@ -152,7 +160,7 @@ class ScreeningRegression:
         weakest = int(np.argmax(p_values))
         if p_values[weakest] < _SIGNIFICANCE:
             return sensors
-        return self._clearly_informative(subsets[weakest])
+        return self.clearly_informative(subsets[weakest])
 
     def _fit(self, sensors: Indices) -> _Fit:
         columns = self._layout.columns(sensors)
@@ -166,7 +174,8 @@ class ScreeningRegression:
 
     def _p_value(self, full: _Fit, reduced: _Fit, *, row_count: float) -> float:
         """Return how often noise would improve on `reduced` as much as `full` does."""
-        added_terms = full.term_count - reduced.term_count
+        # A fit on other scores may have no more terms, but at least one line's are new.
+        added_terms = max(full.term_count - reduced.term_count, TERMS_PER_LINE)
         residual_freedom = max(row_count - full.term_count, 1)
         improvements = np.maximum(reduced.residuals / full.residuals - 1, 0)
         f_statistic = improvements.max() * residual_freedom / added_terms

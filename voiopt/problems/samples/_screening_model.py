@@ -1,7 +1,7 @@
 """The screening model: a rough and cheap version of the problem, for searches to explore."""
 
 from voiopt.core import Design, Evaluation, Indices, Problem, Subset, space_of
-from voiopt.problems.samples._screening import ScreeningRegression
+from voiopt.problems.samples._screen import Screen
 
 
 class ScreeningModel(Problem):
@@ -13,17 +13,17 @@ class ScreeningModel(Problem):
 
     search_evaluations = 300
 
-    def __init__(self, name: str, variable: Subset, regression: ScreeningRegression) -> None:
+    def __init__(self, name: str, variable: Subset, screen: Screen) -> None:
         super().__init__([variable], name=name)
         self._space = space_of(variable)
-        self._regression = regression
+        self._screen = screen
         self._vois: dict[Indices, float] = {}
 
     def compute(self, design: Design) -> Evaluation:
         chosen = self._space.indices(design["sensors"])
-        informative = self._regression.informative(chosen)
+        informative = self._screen.informative(chosen)
         if informative not in self._vois:
-            self._vois[informative] = self._regression.voi(informative)
+            self._vois[informative] = self._screen.voi(informative)
 
         # Without a required sensor the design would be infeasible, however little that tells.
         kept = [sensor for sensor in chosen if sensor in informative or sensor in self._space.base]

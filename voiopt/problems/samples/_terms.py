@@ -12,7 +12,7 @@ from voiopt.core import Floats, Indices
 # The normal scores at which each line may bend.
 _KNOTS = np.array([-2.0, -1.0, 0.0, 1.0, 2.0])
 # A broken line has a slope, and a change of slope at each knot.
-_TERMS_PER_LINE = 1 + len(_KNOTS)
+TERMS_PER_LINE = 1 + len(_KNOTS)
 _CONSTANT_COLUMN = 0
 
 
@@ -50,7 +50,7 @@ class TermLayout:
         columns = [_CONSTANT_COLUMN]
         for sensor in sensors:
             start = _line_start(sensor)
-            columns.extend(range(start, start + _TERMS_PER_LINE))
+            columns.extend(range(start, start + TERMS_PER_LINE))
         for pair in combinations(sensors, 2):
             columns.append(self._product_columns[pair])
         return columns
@@ -67,4 +67,4 @@ def middle_bend_column(sensor: int) -> int:
 
 
 def _line_start(sensor: int) -> int:
-    return _CONSTANT_COLUMN + 1 + sensor * _TERMS_PER_LINE
+    return _CONSTANT_COLUMN + 1 + sensor * TERMS_PER_LINE

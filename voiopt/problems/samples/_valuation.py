@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from voiopt.core import Indices
+from voiopt.core import Floats, Indices
 from voiopt.problems.samples._readings import Readings
 from voiopt.problems.samples._regression import estimate_voi
-from voiopt.problems.samples._screening import ScreeningRegression
+from voiopt.problems.samples._screen import Screen
 from voiopt.problems.samples._simulations import Estimate, Simulations
 
 # Noise that we add ourselves can be averaged over this many draws, which lowers the error.
@@ -26,7 +26,7 @@ class Valuer:
     def __init__(self, simulations: Simulations, readings: Readings) -> None:
         self.simulations = simulations
         self._readings = readings
-        self._screenings: dict[bool, ScreeningRegression] = {}
+        self._screenings: dict[bool, Screen] = {}
         self._estimates: dict[tuple[Indices, bool], Estimate] = {}
 
     def value(self, sensors: Indices, *, with_noise: bool) -> Valuation:
@@ -43,12 +43,11 @@ class Valuer:
         uninformative = tuple(sensor for sensor in sensors if sensor not in informative)
         return Valuation(voi, uninformative)
 
-    def screening(self, *, with_noise: bool) -> ScreeningRegression:
-        """Return the screening regression on one draw of the readings, or on the bare columns."""
+    def screening(self, *, with_noise: bool) -> Screen:
+        """Return the screen on one draw of the readings, or on the bare columns."""
         if with_noise not in self._screenings:
-            every_sensor = range(self._readings.sensor_count)
-            scores = self._readings.scores(every_sensor, draw=0 if with_noise else None)
-            self._screenings[with_noise] = ScreeningRegression(self.simulations, scores)
+            screen = Screen(self.simulations, self._readings, with_noise=with_noise)
+            self._screenings[with_noise] = screen
         return self._screenings[with_noise]
 
     def _estimate(self, sensors: Indices, *, with_noise: bool) -> Estimate:
@@ -57,7 +56,16 @@ class Valuer:
 
         is_noisy = with_noise and self._readings.is_noisy(sensors)
         if (sensors, is_noisy) not in self._estimates:
-            draws = range(_NOISE_DRAWS) if is_noisy else [None]
-            scores = [self._readings.scores(sensors, draw=draw) for draw in draws]
-            self._estimates[sensors, is_noisy] = estimate_voi(self.simulations, scores)
+            views = self._views(sensors, is_noisy=is_noisy)
+            self._estimates[sensors, is_noisy] = estimate_voi(self.simulations, views)
         return self._estimates[sensors, is_noisy]
+
+    def _views(self, sensors: Indices, *, is_noisy: bool) -> list[list[Floats]]:
+        """Return each draw's scores, and then those of the contrasts if there are any."""
+        readings = self._readings
+        draws = range(_NOISE_DRAWS) if is_noisy else [None]
+        views = [[readings.scores(sensors, draw=draw) for draw in draws]]
+        contrasts = readings.contrasts(sensors, with_noise=is_noisy)
+        if contrasts:
+            views.append([readings.contrasted_scores(sensors, contrasts, draw=d) for d in draws])
+        return views
