@@ -106,3 +106,11 @@ def test_the_search_is_steered_to_the_pair():
     found = model.evaluate({"sensors": ["gauge", "reference", "junk"]})
     assert found.design == {"sensors": ["gauge", "reference"]}
     assert found.voi == pytest.approx(HALF_MEAN, rel=0.15)
+
+
+@pytest.mark.parametrize("size", [30, 1000])
+def test_noise_on_offer_beside_the_pair_is_worth_nothing(size):
+    x, load, *columns = np.random.default_rng(3).standard_normal((10, 3000))
+    junk = {f"junk{n}": column for n, column in enumerate(columns)}
+    problem = problem_of(x, gauge=size * load + x, reference=size * load, **junk)
+    assert problem.evaluate({"sensors": list(junk)}).details["uninformative"] == list(junk)

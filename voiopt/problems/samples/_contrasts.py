@@ -37,7 +37,7 @@ class ContrastFinder:
         scaled = readings / self._sizes
         scaled -= scaled.mean(axis=0)
         # These J rows give the fits that all N would, with twice the digits of a covariance.
-        self._factor = np.linalg.qr(scaled, mode="r")
+        self._factor = np.asarray(np.linalg.qr(scaled, mode="r"), dtype=float)
 
     def among(self, sensors: Indices) -> dict[int, Contrast]:
         """Return the contrast of each of `sensors` that those before it nearly predict."""

@@ -17,6 +17,8 @@ from voiopt.problems.samples._weak_effects import likely_real
 _CLEAR_Z_SCORE = 6.0
 # A term with less than this share of its sum of squares left repeats those before it.
 _LEAST_SHARE = 1e-6
+# Terms move together if the others inflate the variance of their slopes this many times.
+_LEAST_INFLATION = 20
 
 
 class _Remainder(NamedTuple):
@@ -91,7 +93,10 @@ class WeakSensors:
         doubtful = np.flatnonzero(is_new & (z_scores <= _CLEAR_Z_SCORE)).tolist()
         # Each round takes the effects of one size, and leaves the fainter ones for the next.
         while doubtful and self._is_significant(remainder, doubtful, row_counts):
-            found = [doubtful[position] for position in likely_real(z_scores[doubtful])]
+            found = _moving_together(remainder, doubtful)
+            # Evidence in the differences of a few must not carry columns of noise in with it.
+            if not found or not self._is_significant(remainder, found, row_counts):
+                found = [doubtful[position] for position in likely_real(z_scores[doubtful])]
             # If none stands out, the evidence is spread evenly, or lies in their differences.
             real += found or doubtful
             doubtful = [position for position in doubtful if position not in real]
@@ -111,6 +116,13 @@ class WeakSensors:
         least_freedom = max(float(freedom.min()), 1.0)
         f_statistic = least_freedom * explained / unexplained / len(group)
         return bool(fdtrc(len(group), least_freedom, f_statistic) < self._significance)
+
+
+def _moving_together(remainder: _Remainder, group: list[int]) -> list[int]:
+    """Return the terms of `group` that the rest of it nearly predicts."""
+    gram = remainder.gram[np.ix_(group, group)]
+    inflations = np.diag(gram) * np.diag(_inverse(gram))
+    return [group[position] for position in np.flatnonzero(inflations > _LEAST_INFLATION)]
 
 
 def _inverse(gram: Floats) -> Floats:
