@@ -107,7 +107,8 @@ class Inference:
         if not self._resolution.single_curves:
             scores = scores_about(centres, local_scores(centres.shape[1]), self._resolution.spread)
         losses = loss_curves(self._model.settings, scores.reshape(-1, centres.shape[1]))
-        losses = losses.T.reshape(count, scores.shape[1], -1)
+        # Numba would compile the filter again for another layout in memory.
+        losses = np.ascontiguousarray(losses.T).reshape(count, scores.shape[1], -1)
         target = np.maximum.accumulate(losses, axis=2) if self._worst_so_far else losses
         return LocalCurves(weights, signal=losses, target=target)
 
