@@ -6,7 +6,7 @@ This package lies under `core` because `Problem.fingerprint` needs it. It import
 from voiopt.fingerprints._digest import Fingerprinted, digest
 from voiopt.fingerprints._first_release import first_release_hash
 from voiopt.fingerprints._imports import imported_names, library_versions, with_imports
-from voiopt.fingerprints._libraries import is_library, package_of
+from voiopt.fingerprints._libraries import is_library, package_of, places_of
 
 __all__ = [
     "Fingerprinted",
@@ -16,5 +16,6 @@ __all__ = [
     "is_library",
     "library_versions",
     "package_of",
+    "places_of",
     "with_imports",
 ]

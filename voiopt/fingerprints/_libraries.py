@@ -70,8 +70,8 @@ def _owners(package: str) -> list[metadata.Distribution]:
     return owners
 
 
-def _import_folders(package: str) -> list[Path]:
-    """Return the folders in which a package lies, without importing it."""
+def places_of(package: str) -> list[Path]:
+    """Return a package's own folders, or a module's file, without importing it."""
     try:
         spec = find_spec(package)
     except (ImportError, ValueError):
@@ -79,8 +79,12 @@ def _import_folders(package: str) -> list[Path]:
     if spec is None:
         return []
     files = [str(spec.origin)] if spec.has_location else []
-    places = spec.submodule_search_locations or files
-    folders = [Path(place).parent for place in places]
+    return [Path(place) for place in spec.submodule_search_locations or files]
+
+
+def _import_folders(package: str) -> list[Path]:
+    """Return the folders in which a package lies."""
+    folders = [place.parent for place in places_of(package)]
     return [folder for folder in folders if folder.is_dir()]
 
 

@@ -4,12 +4,11 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any, ClassVar
 
-from voiopt.fingerprints import imported_names, is_library, package_of
+from voiopt.fingerprints import imported_names, is_library, package_of, places_of
 
 
 class FolderInUse(Exception):
@@ -145,16 +144,14 @@ def distant_sources(packages: set[str]) -> dict[str, list[bytes]]:
 def _own_files(package: str) -> list[Path]:
     if package == "__main__" or is_library(package):
         return []
-    try:
-        spec = find_spec(package)
-    except (ImportError, ValueError):
-        return []
-    if spec is None:
-        return []
-    if spec.submodule_search_locations:
-        folders = map(Path, spec.submodule_search_locations)
-        return sorted(file for folder in folders for file in folder.rglob("*.py"))
-    return [Path(spec.origin)] if spec.origin and spec.origin.endswith(".py") else []
+
+    files: list[Path] = []
+    for place in places_of(package):
+        if place.is_dir():
+            files += place.rglob("*.py")
+        elif place.suffix == ".py":
+            files.append(place)
+    return sorted(files)
 
 
 def is_loaded_library(name: str) -> bool:
