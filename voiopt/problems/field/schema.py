@@ -185,6 +185,9 @@ class ReadingsTable(Settings):
     where: dict[str, Condition] = Field(default_factory=dict)
     grid: bool = False
     missing: Codes | None = None
+    date: Text | None = None
+    group: Text | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
 
 
 class FitRecord(Settings):
