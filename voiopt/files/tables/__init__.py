@@ -12,6 +12,15 @@ asked for, as text or as numbers.
 """
 
 from voiopt.files.tables._conditions import Condition
+from voiopt.files.tables._dates import (
+    DateOrder,
+    date_of,
+    dates_by_order,
+    is_dotted,
+    parse_time,
+    year_of,
+)
+from voiopt.files.tables._every_sheet import read_every_sheet
 from voiopt.files.tables._grids import read_grids
 from voiopt.files.tables._headers import as_text, column_key, header_unit
 from voiopt.files.tables._numbers import is_number
@@ -23,10 +32,11 @@ from voiopt.files.tables._sources import (
     record_table_input,
 )
 from voiopt.files.tables._table import Table
-from voiopt.files.tables._units import conversion, numbers_in
+from voiopt.files.tables._units import conversion, is_unit, numbers_in
 
 __all__ = [
     "Condition",
+    "DateOrder",
     "Table",
     "TableFile",
     "TableInput",
@@ -34,10 +44,17 @@ __all__ = [
     "check_table_input",
     "column_key",
     "conversion",
+    "date_of",
+    "dates_by_order",
     "header_unit",
+    "is_dotted",
     "is_number",
+    "is_unit",
     "numbers_in",
+    "parse_time",
+    "read_every_sheet",
     "read_grids",
     "read_table",
     "record_table_input",
+    "year_of",
 ]

@@ -155,6 +155,10 @@ class Table:
         place = f"{self.source}, row {self.row_numbers[row]}"
         return InputError(f"{place}: {name} is {value}. {remedy}")
 
+    def column_named(self, name: str) -> int:
+        """Return the position of the column that `name` stands for, or raise `InputError`."""
+        return self._position(name)
+
     def _position(self, name: str) -> int:
         positions = matching_headers(name, self.headers)
         if not positions:

@@ -7,8 +7,8 @@ from voiopt.core import InputError
 from voiopt.files import TableFile, column_key, read_grids, read_table
 from voiopt.problems.field.readings._grids import survey_from_grids
 from voiopt.problems.field.readings._long_table import VALUE_NAMES, survey_from_long_table
-from voiopt.problems.field.readings._missing import suspected_code_notes
 from voiopt.problems.field.readings._survey import Survey
+from voiopt.problems.field.readings.missing import suspected_code_notes
 from voiopt.problems.field.schema import ReadingsTable
 
 

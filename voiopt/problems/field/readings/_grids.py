@@ -10,8 +10,8 @@ import numpy as np
 from voiopt.core import InputError, shown
 from voiopt.core.text import count_of
 from voiopt.files import Table
-from voiopt.problems.field.readings._missing import Codes, rows_with_codes, skipped_note
 from voiopt.problems.field.readings._survey import Survey
+from voiopt.problems.field.readings.missing import Codes, rows_with_codes, skipped_note
 
 _LETTERS = re.compile("[A-Za-z]{1,2}")
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?([eEdD][+-]?\d+)?")

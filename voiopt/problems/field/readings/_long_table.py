@@ -4,9 +4,10 @@ import re
 
 from voiopt.core import InputError, nearest
 from voiopt.core.text import count_of
-from voiopt.files import Table, as_text, column_key, is_number
-from voiopt.problems.field.readings._missing import Codes, rows_with_codes, skipped_note
+from voiopt.files import Table, column_key, is_number
 from voiopt.problems.field.readings._survey import Survey
+from voiopt.problems.field.readings.copies import without_copies
+from voiopt.problems.field.readings.missing import Codes, rows_with_codes, skipped_note
 from voiopt.problems.field.schema import AXES, ReadingsTable
 
 # A column with one of these names holds the readings, whatever others there are.
@@ -23,7 +24,7 @@ def survey_from_long_table(table: Table, options: ReadingsTable) -> Survey:
     value_column = options.value or _guess_value_column(table, other_columns)
     table, notes = _without_blank_rows(table, value_column)
     table, code_notes = _without_codes(table, value_column, options.missing or [])
-    table, copy_notes = _without_copies(table)
+    table, copy_notes = without_copies(table)
 
     axis_columns = {axis: columns[axis] for axis in AXES if axis in columns}
     survey_names = _survey_names(table, options.survey)
@@ -103,22 +104,6 @@ def _without_codes(table: Table, value_column: str, codes: Codes) -> tuple[Table
         raise InputError(f"{table.source}: every {value_column} is a --missing code. Check it.")
     kept = [row for row in range(len(table)) if row not in coded]
     return table.only(kept), [skipped_note(table.source, len(coded), codes)]
-
-
-def _without_copies(table: Table) -> tuple[Table, list[str]]:
-    """A row typed twice would pass for a second reading that agrees exactly with the first."""
-    first_rows: dict[tuple[str, ...], int] = {}
-    copies = []
-    for row, cells in enumerate(table.rows):
-        if first_rows.setdefault(tuple(map(as_text, cells)), row) != row:
-            copies.append(row)
-    if not copies:
-        return table, []
-    note = (
-        f"{table.source}: skipped {count_of(len(copies), 'row')} typed twice, starting with row "
-        f"{table.row_numbers[copies[0]]}. A true repeat counts if any cell differs, such as a time."
-    )
-    return table.only(list(first_rows.values())), [note]
 
 
 def _survey_names(table: Table, survey_columns: list[str]) -> list[str]:

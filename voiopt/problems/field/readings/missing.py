@@ -18,6 +18,8 @@ _GAP = 4
 _GAP_IF_BOTH = 1
 # With fewer other readings, such a gap can be chance.
 _LEAST_OTHERS = 5
+# A usual code is no thickness if it is this many times the largest of the others.
+_TIMES_THE_LARGEST = 1.5
 
 
 def rows_with_codes(table: Table, column: str, codes: Codes) -> list[int]:
@@ -56,11 +58,28 @@ def suspected_code_notes(values: Floats) -> list[str]:
             continue
         least_gap = _GAP_IF_BOTH if count > 1 and extreme in _USUAL_CODES else _GAP
         if np.abs(others - extreme).min() > least_gap * others.std():
-            notes.append(
-                f"The value {extreme:g} is far from all the others, in {count_of(count, 'reading')}"
-                f". It is used as read. If it marks a lost echo, give --missing {extreme:g}."
-            )
+            notes.append(_code_note(extreme, count))
     return notes
+
+
+def impossible_code_notes(values: Floats) -> list[str]:
+    """Suggest `--missing` for each usual code that cannot be one of these positive quantities."""
+    is_usual = np.isin(values, _USUAL_CODES)
+    others = values[~is_usual]
+    if not len(others):
+        return []
+
+    is_too_low = (values <= 0) & (others.min() > 0)
+    is_too_far = np.abs(values) > _TIMES_THE_LARGEST * np.abs(others).max()
+    codes, counts = np.unique(values[is_usual & (is_too_low | is_too_far)], return_counts=True)
+    return list(map(_code_note, codes.tolist(), counts.tolist()))
+
+
+def _code_note(value: float, count: int) -> str:
+    return (
+        f"The value {value:g} is far from all the others, in {count_of(count, 'reading')}. "
+        f"It is used as read. If it marks a lost echo, give --missing {value:g}."
+    )
 
 
 def _numbers_among(codes: Codes) -> list[float]:
