@@ -14,6 +14,8 @@ BLOCK = re.compile(r"(?:<!-- (?:file|append): (\S+) -->\n)?```(\w+)\n(.*?)```", 
 # A link within the project: its file and its anchor, either of which can be empty.
 LINK = re.compile(r"\]\(([^)#:]*)(?:#([^)]*))?\)")
 HEADING = re.compile(r"^#+ (.*)", re.MULTILINE)
+DATE = re.compile(r"\d{4}-\d\d-\d\d")
+FIGURE = re.compile(r"\d+(?:,\d{3})*(?:\.\d+)?")
 
 PAGES_WITH_CODE = [page for page in PAGES if BLOCK.search(page.read_text())]
 
@@ -61,3 +63,25 @@ def test_links_lead_somewhere(page):
         assert target.exists()
         if anchor:
             assert anchor in anchors_of(target)
+
+
+def test_the_tutorial_shows_what_its_commands_print(workspace):
+    """The words must be the same. The last digits of a fit can differ between machines."""
+    blocks = BLOCK.findall((ROOT / "docs/piping.md").read_text())
+    compared = 0
+    for _, language, code in blocks:
+        if language == "sh":
+            printed = cli(*shlex.split(code)[1:]).stdout
+        elif language == "text":
+            words, figures = words_and_figures(code)
+            printed_words, printed_figures = words_and_figures(printed)
+            assert words == printed_words[: len(words)]
+            assert figures == pytest.approx(printed_figures[: len(figures)], rel=0.05, abs=0.11)
+            compared += 1
+    assert compared == 4
+
+
+def words_and_figures(text):
+    text = DATE.sub("DATE", text)
+    figures = [float(figure.replace(",", "")) for figure in FIGURE.findall(text)]
+    return FIGURE.sub("N", text).split(), figures

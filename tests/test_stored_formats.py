@@ -127,3 +127,15 @@ def test_outputs_keep_the_keys_of_format_1(workspace, name):
     written = json.loads(cli(*OUTPUTS[name], "--json").stdout)
     assert keys_in(stored(f"outputs-1/{name}.json")) <= keys_in(written)
     assert written["format"] == 1
+
+
+def test_a_fitted_history_of_format_1(tmp_path):
+    problem = voiopt.load(SAMPLES / "history-1/unit.toml")
+    result = voiopt.load_result(SAMPLES / "history-1/result")
+    assert problem.fingerprint().startswith("8c45a57e9e11242f")
+    assert problem.evaluate(result.best.design).voi == pytest.approx(result.best.voi)
+
+    result.save(tmp_path)
+    assert (tmp_path / "plan.csv").read_text() == (
+        SAMPLES / "history-1/result/plan.csv"
+    ).read_text()

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 from common import is_installed
 from helpers import ROOT, best_by_size, brute_force, example
+from histories import circuit
 from scipy.special import ndtr
 
 import voiopt
@@ -22,7 +23,7 @@ import voiopt
 pytestmark = pytest.mark.study
 
 # The files of studies/ that are not scripts.
-SHARED_MODULES = {"common", "fronts", "peers", "printing"}
+SHARED_MODULES = {"common", "fronts", "peers", "plants", "printing"}
 STUDIES = sorted({path.stem for path in (ROOT / "studies").glob("*.py")} - SHARED_MODULES)
 
 TITLED_TABLE = re.compile(r"^(.+)\n\n((?:\|.*\|\n)+)", re.MULTILINE)
@@ -526,3 +527,34 @@ def test_benchmark_surrogate_search(run_study):
     best = best_proof_test_hypervolume(max_cost=costs[-1])
     assert 0.65 * best < number(row["NSGA-II"]) < best
     assert 0.65 * best < number(row["Surrogate"]) < best
+
+
+def test_back_test_histories(run_study, workspace):
+    wear = circuit(np.linspace(-0.3, -0.1, 12), years=range(5)).assign(belt="A")
+    wear["measurement_pos"] = wear.index // 5
+    wear.rename(columns={"date": "tonnes", "thickness": "wear"}).to_csv("wear.csv")
+    output = run_study("--wear", "wear.csv")
+
+    # A line through four readings, carried one step on, errs by the root of 2.5 times their noise.
+    pooled = output.table("The last survey").row("Pooled")
+    assert number(pooled["RMS error"]) == pytest.approx(0.05 * np.sqrt(2.5), rel=0.5)
+    for row in output.table("Fast points").rows:
+        assert number(row["We repair"]) >= number(row["Customary life too short"])
+    for row in output.table("Promises").rows:
+        realised, error = numbers(row["Realised"])
+        assert abs(realised - number(row["Promised VoI"])) < 3 * error
+
+
+def test_benchmark_plant(run_study):
+    (row,) = run_study().table("A plant").rows
+    assert number(row["Points"]) == 80
+    assert 0.05 < number(row["Memory (GB)"]) < 8
+
+
+def test_piping_example(run_study, workspace):
+    run_study()
+    for name in ("export.csv", "problem-readings.csv", "stop.csv"):
+        bundled = ROOT / "problems/piping" / name
+        assert (workspace / "out" / name).read_text() == bundled.read_text()
+    made, bundled = (voiopt.load(name).evaluate().prior_loss for name in ("out", "piping"))
+    assert made == pytest.approx(bundled, rel=0.01)

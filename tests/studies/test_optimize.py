@@ -24,11 +24,17 @@ BEST_KNOWN = {
 }
 
 
+def test_the_readmes_first_command_ends_in_a_plan_that_no_cap_cut_short(workspace):
+    command = re.search(r"^scripts/voiopt (.*?) +#", (ROOT / "README.md").read_text(), re.MULTILINE)
+    cli(*command[1].split())
+    result = voiopt.load_result("out")
+    assert result.recommendation.startswith("At 2027-05-10, read 7 of 60 points.")
+    assert not result.notes
+
+
 @pytest.mark.parametrize("case", BEST_KNOWN)
 def test_the_default_front_nears_the_best_known(case, workspace):
-    """This is the README's first command."""
-    command = re.search(r"^scripts/voiopt (.*?) +#", (ROOT / "README.md").read_text(), re.MULTILINE)
-    cli(*command[1].replace("manifold-3", f"manifold-{case}").split())
+    cli("run", f"manifold-{case}")
     result = voiopt.load_result("out")
     found, greedy = best_by_size(result.front), best_by_size(result.baselines["greedy"])
     assert list(found) == list(range(33))

@@ -21,6 +21,7 @@ from voiopt.cli.options import (
 )
 
 _DECISION_PANEL = "The decision (left out, each gets a placeholder)"
+_HISTORY_PANEL = "A history of readings by date"
 _PLACES_PANEL = "Where to plan (left out, the places that were read)"
 
 ProblemFile = Annotated[Path, Option(metavar="PROBLEM.toml", help="The problem file to write.")]
@@ -40,7 +41,9 @@ Side = Annotated[str | None, Option(metavar="below|above", rich_help_panel=_DECI
 class DecisionOptions(OptionGroup):
     """What the readings cannot tell. Each field is also a keyword of `voiopt.fit`."""
 
-    limit: Amount = None
+    limit: Annotated[
+        str | None, Option(metavar="NUMBER|COLUMN", rich_help_panel=_DECISION_PANEL)
+    ] = None
     fails: Side = None
     failure_cost: Amount = None
     repair_cost: Amount = None
@@ -69,6 +72,36 @@ class PlaceOptions(OptionGroup):
     ] = False
 
 
+@dataclass(frozen=True)
+class HistoryOptions(OptionGroup):
+    """The dates of the decision. Each field is also a keyword of `voiopt.fit`."""
+
+    horizon: Annotated[
+        str | None,
+        Option(
+            metavar="DATE",
+            help="Fit rates. The limit must hold until this date or year.",
+            rich_help_panel=_HISTORY_PANEL,
+        ),
+    ] = None
+    now: Annotated[
+        str | None,
+        Option(
+            metavar="DATE",
+            help="The next stop. By default, the last date.",
+            rich_help_panel=_HISTORY_PANEL,
+        ),
+    ] = None
+    longest_interval: Annotated[
+        float | None,
+        Option(
+            metavar="YEARS",
+            help="Between inspections, for the customary figures.",
+            rich_help_panel=_HISTORY_PANEL,
+        ),
+    ] = None
+
+
 @with_option_groups
 def fit(
     *,
@@ -83,19 +116,21 @@ def fit(
     noise: Noise = None,
     transform: Transform = "auto",
     places: PlaceOptions,
+    history: HistoryOptions,
     as_json: AsJson = False,
 ) -> None:
-    """Fit a field to past readings, and write a problem file that runs as it is."""
+    """Fit a field to a survey or a history, and write a problem file that runs as it is."""
     with friendly_errors():
         from voiopt.problems import field
 
         # This comes first, so that a name in use is refused before the fit and not after it.
-        names = field.fit_files(out, in_hand=places.in_hand)
+        names = field.fit_files(out, in_hand=places.in_hand or history.horizon is not None)
 
         fitted = field.fit(
             **readings_arguments(readings, columns, table),
             **asdict(decision),
             **asdict(places),
+            **asdict(history),
             survey=split_names(survey),
             correlation=correlation,
             trend=trend,

@@ -81,7 +81,7 @@ def run(
         worker_options.connect() as workers,
         progress_display() as progress,
     ):
-        from voiopt.files import check_output
+        from voiopt.files import check_output, has_plan
         from voiopt.studies import optimize
 
         check_output(out)
@@ -108,7 +108,8 @@ def run(
         print_json(result.to_dict())
         return
     _print_summary(result)
-    print_text(f"The report is {out / 'report.html'}, beside result.json and front.csv.")
+    tables = "result.json, front.csv and plan.csv" if has_plan(out) else "result.json and front.csv"
+    print_text(f"The report is {out / 'report.html'}, beside {tables}.")
 
 
 def _print_summary(result: ResultData) -> None:

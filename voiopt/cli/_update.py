@@ -1,5 +1,10 @@
 """`voiopt update`."""
 
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
 from voiopt.cli._findings import print_findings
 from voiopt.cli._terminal import friendly_errors
 from voiopt.cli.options import (
@@ -8,25 +13,29 @@ from voiopt.cli.options import (
     Out,
     ProblemName,
     ReadingColumns,
-    Readings,
     ReadingsTable,
     load_problem,
     readings_arguments,
     with_option_groups,
 )
 
+NewReadings = Annotated[
+    Path | None,
+    Argument(metavar="[READINGS]", help="New readings. Without them, the problem's own are used."),
+]
+
 
 @with_option_groups
 def update(
     *,
     problem: ProblemName,
-    readings: Readings,
+    readings: NewReadings = None,
     out: Out = DEFAULT_OUT,
     columns: ReadingColumns,
     table: ReadingsTable,
     as_json: AsJson = False,
 ) -> None:
-    """Say what to repair, given new readings; write update.json, update.csv and update.html."""
+    """Say what to repair, and by when; write update.json, update.csv and update.html."""
     with friendly_errors():
         from voiopt.files import check_output, output_names
         from voiopt.problems import field

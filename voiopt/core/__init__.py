@@ -27,8 +27,8 @@ from voiopt.core._faults import MachineFault, error_text, is_machine_fault, read
 from voiopt.core._problem import FIRST_REVISION, Problem, in_batches, require_problem
 from voiopt.core._restricted import problem_record, restrict, restriction_of
 from voiopt.core._result import ResultData, result_attributes
-from voiopt.core._scorer import FastScoring, LinearBound, SubsetScorer
-from voiopt.core._space import Indices, SubsetSpace, with_item
+from voiopt.core._scorer import FastScoring, LinearBound, ScoredGroup, SubsetScorer
+from voiopt.core._space import Indices, SubsetSpace, with_item, without
 from voiopt.core._subset import Subset, Variable, space_of, violations
 from voiopt.core._tabular import Tabular
 from voiopt.core._traits import Traits, sole_subset
@@ -55,6 +55,7 @@ __all__ = [
     "Real",
     "ReportContent",
     "ResultData",
+    "ScoredGroup",
     "Section",
     "Subset",
     "SubsetScorer",
@@ -87,4 +88,5 @@ __all__ = [
     "to_unit",
     "violations",
     "with_item",
+    "without",
 ]

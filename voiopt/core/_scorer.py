@@ -2,12 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from voiopt.core._arrays import Bools, Floats
+from voiopt.core._arrays import Bools, Floats, Ints
 from voiopt.core._space import Indices, SubsetSpace, with_item, without
 
 
@@ -116,6 +117,18 @@ def _each_without_one(subset: Indices) -> list[Indices]:
     return [without(subset, slot) for slot in range(len(subset))]
 
 
+class ScoredGroup(NamedTuple):
+    """Items whose VoI does not depend on any others, so that it adds to theirs.
+
+    Attributes:
+        items: Their positions among all the items, rising.
+        scorer: Scores subsets of them alone, numbered from 0.
+    """
+
+    items: Ints
+    scorer: SubsetScorer
+
+
 @dataclass(frozen=True, kw_only=True)
 class FastScoring:
     """A kind's offer of a scorer that is faster than evaluating each subset.
@@ -129,9 +142,13 @@ class FastScoring:
         remedy: What the user can then do to open the other searches, as a clause: "offer fewer
             items".
         criteria: The names of the rules that the scorer's `criteria` can give. Each is a method.
+        groups: If the items fall into independent groups, yields each with a new scorer.
+        by_group_only: Whether the subsets are too large for any search but that group by group.
     """
 
     make_scorer: Callable[[], SubsetScorer]
     greedy_only: str = ""
     remedy: str = ""
     criteria: tuple[str, ...] = ()
+    groups: Callable[[], Iterator[ScoredGroup]] | None = None
+    by_group_only: bool = False

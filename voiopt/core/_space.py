@@ -109,13 +109,42 @@ class SubsetSpace:
         """Return the required items, and as many of `wanted` as fit, in order of preference."""
         if not self.has_rules:
             return tuple(sorted(wanted[: self.max_size]))
-        subset = self.base
-        allowed = self.addable(subset)
+        return tuple(sorted((*self.base, *self.admitted(wanted))))
+
+    def admitted(self, wanted: Iterable[int]) -> list[int]:
+        """Return those of `wanted` that fit, in their order, when added one by one to `base`."""
+        allowed = self.addable(self.base)
+        room = self.max_size - len(self.base)
+        budget_left = np.inf if self.budget is None else self._budget_left(self.base)
+        costs = np.zeros(len(self.items)) if self.costs is None else self.costs
+
+        added: list[int] = []
         for item in wanted:
-            if allowed[item]:
-                subset = with_item(subset, item)
-                allowed = self.addable(subset)
-        return subset
+            if allowed[item] and len(added) < room and costs[item] <= budget_left:
+                added.append(item)
+                budget_left -= costs[item]
+                allowed[item] = False
+                if self.conflicts:
+                    allowed[self._rivals(item)] = False
+        return added
+
+    def within(self, items: Ints) -> "SubsetSpace":
+        """Return the subsets of just these rising `items`, under the limits that they can break."""
+        ids = self.ids(items.tolist())
+        conflicts = {
+            rule: np.searchsorted(items, pairs[np.isin(pairs, items).all(axis=1)])
+            for rule, pairs in self.conflicts.items()
+        }
+        return SubsetSpace(
+            self.name,
+            {name: position for position, name in enumerate(ids)},
+            max_size=min(self.max_size, len(ids)),
+            required=self.ids(np.intersect1d(items, self.base).astype(int).tolist()),
+            forbidden=self.ids(items[~self.usable[items]].tolist()),
+            costs=None if self.costs is None else self.costs[items],
+            budget=self.budget,
+            conflicts=conflicts,
+        )
 
     def _mask(self, subset: Indices) -> Bools:
         is_member = np.zeros(len(self.items), dtype=bool)

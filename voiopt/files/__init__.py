@@ -8,7 +8,10 @@ from voiopt.files._csv import csv_text
 from voiopt.files._json import read_json, reading_stored
 from voiopt.files._locks import check_unlocked
 from voiopt.files._results import (
+    PLAN_MARK,
+    Companions,
     check_output,
+    has_plan,
     output_names,
     read_result,
     write_outputs,
@@ -62,7 +65,9 @@ from voiopt.files.tables import (
 )
 
 __all__ = [
+    "PLAN_MARK",
     "Checked",
+    "Companions",
     "Condition",
     "DateOrder",
     "Finite",
@@ -91,6 +96,7 @@ __all__ = [
     "date_of",
     "dates_by_order",
     "function_name",
+    "has_plan",
     "header_unit",
     "is_dotted",
     "is_number",

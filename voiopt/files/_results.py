@@ -10,20 +10,30 @@ from voiopt.core import InputError, ResultData
 from voiopt.files._csv import csv_text
 from voiopt.files._json import json_text, read_json
 from voiopt.files._locks import check_unlocked, locked_files
-from voiopt.files._writing import write_together
+from voiopt.files._writing import check_new, write_together
 from voiopt.files.decoding import read_text
 
 RESULT_FILE = "result.json"
 FRONT_FILE = "front.csv"
 REPORT_FILE = "report.html"
+PLAN_FILE = "plan.csv"
+# A plan is ours if this is its last column.
+PLAN_MARK = "loss_if_left_out"
 _RESULT_FILES = (RESULT_FILE, FRONT_FILE, REPORT_FILE)
 
 
+class Companions(NamedTuple):
+    """The texts of the report and of the plan that go with a result, where it has them."""
+
+    report: str | None = None
+    plan: str | None = None
+
+
 class StoredResult(NamedTuple):
-    """The data of a result.json, and the HTML of the report beside it if there is one."""
+    """The data of a result.json, and the files beside it."""
 
     data: Any
-    report: str | None
+    companions: Companions
 
 
 def output_names(stem: str) -> list[str]:
@@ -66,14 +76,20 @@ def write_outputs(
     _replace_outputs(folder, contents)
 
 
-def write_result(folder: Path, result: ResultData, report: str | None) -> None:
+def write_result(folder: Path, result: ResultData, companions: Companions) -> None:
     """Write a result's files, replacing an earlier result only once all are written."""
     contents = {
         RESULT_FILE: json_text(result.to_dict()),
         FRONT_FILE: csv_text(result.rows),
         # With None, an earlier result's report is removed, since it would pass for this one's.
-        REPORT_FILE: report,
+        REPORT_FILE: companions.report,
     }
+    plan_file = folder / PLAN_FILE
+    has_our_plan = has_plan(folder)
+    if companions.plan is not None and not has_our_plan:
+        check_new(plan_file)
+    if companions.plan is not None or has_our_plan:
+        contents[PLAN_FILE] = companions.plan
     _replace_outputs(folder, contents)
 
 
@@ -84,9 +100,25 @@ def read_result(path: Path) -> StoredResult:
 
     # The report beside a renamed file may belong to another result.
     report_file = data_file.with_name(REPORT_FILE)
-    if data_file.name != RESULT_FILE or not report_file.is_file():
-        return StoredResult(data, report=None)
-    return StoredResult(data, report=read_text(report_file))
+    if data_file.name != RESULT_FILE:
+        return StoredResult(data, Companions())
+    report = read_text(report_file) if report_file.is_file() else None
+    return StoredResult(data, Companions(report, _stored_plan(data_file.with_name(PLAN_FILE))))
+
+
+def has_plan(folder: Path) -> bool:
+    """Return whether a folder holds a plan that we wrote."""
+    return _stored_plan(folder / PLAN_FILE) is not None
+
+
+def _stored_plan(path: Path) -> str | None:
+    """Return the text of a plan of ours, or None if the file is absent or is the user's own."""
+    try:
+        text = path.read_bytes().decode("utf-8")
+    except (OSError, UnicodeDecodeError):
+        return None
+    header, _, _ = text.partition("\n")
+    return text if header.rstrip().endswith(PLAN_MARK) else None
 
 
 def _replace_outputs(folder: Path, contents: Mapping[str, str | None]) -> None:

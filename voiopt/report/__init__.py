@@ -4,7 +4,7 @@ It only words and draws numbers that are finished. It runs no search and no eval
 """
 
 from voiopt.report._advice import recommendation, scope_text, stop_text, voi_text, worth_text
-from voiopt.report._charts import COLOURS, axis, band, chart, label, line, rule
+from voiopt.report._charts import COLOURS, GREY, ORANGE, axis, band, chart, label, line, rule
 from voiopt.report._gap import gap_summary, gap_table, render_gap
 from voiopt.report._linked import LinkedContent, LinkedFigure
 from voiopt.report._page import render_page
@@ -13,6 +13,8 @@ from voiopt.report._tables import comparison_table, front_table
 
 __all__ = [
     "COLOURS",
+    "GREY",
+    "ORANGE",
     "LinkedContent",
     "LinkedFigure",
     "OptimalityBound",

@@ -1,6 +1,7 @@
 """A figure that follows the design chosen on the front."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from voiopt.core import Figure, ReportContent
 
@@ -20,7 +21,11 @@ class LinkedFigure:
 
 @dataclass(frozen=True, kw_only=True)
 class LinkedContent(ReportContent):
-    """A share of the report with a figure beside the front, and a `preface` above that."""
+    """A share of the report with a figure beside the front, and a `preface` above that.
+
+    Its `plan`, if it has one, is a row for each item of the best design.
+    """
 
     linked: LinkedFigure | None
     preface: str = ""
+    plan: list[dict[str, Any]] = field(default_factory=list)

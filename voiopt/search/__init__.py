@@ -1,5 +1,6 @@
 """Subset search that needs no framework. It knows a problem only through its scorer."""
 
+from voiopt.search._by_group import Step, order_by_group
 from voiopt.search._designs import MAX_ENUMERATED, count_designs, every_design
 from voiopt.search._exact import ExactSearch, enumeration_seconds
 from voiopt.search._exchange import Exchange
@@ -23,6 +24,7 @@ __all__ = [
     "ExactSearch",
     "Exchange",
     "Observation",
+    "Step",
     "Submodularity",
     "Unsuited",
     "blend",
@@ -35,6 +37,7 @@ __all__ = [
     "greedy_by",
     "lazy_greedy",
     "mutate",
+    "order_by_group",
     "perturb",
     "random_design",
     "random_subset",

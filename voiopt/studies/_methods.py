@@ -6,6 +6,7 @@ from voiopt.core import InputError, Traits, nearest, shown
 from voiopt.search import count_designs
 from voiopt.studies._baselines import baselines_for, run_baseline
 from voiopt.studies._bayes import run_bayes
+from voiopt.studies._by_group import run_by_group
 from voiopt.studies._enumeration import run_enumeration, run_known_optima
 from voiopt.studies._evolution import run_memetic, run_mixed
 from voiopt.studies._greedy import run_greedy
@@ -19,8 +20,10 @@ _ONLY_ADD_ITEMS = ("greedy", "cost-benefit", "stochastic", "enumerate")
 
 def methods_for(traits: Traits) -> dict[str, Method]:
     """Return every method by name. A kind's own criteria are among them."""
+    has_groups = traits.fast_scoring and traits.fast_scoring.groups
     return {
         "nsga2": run_nsga2,
+        **({"by-group": run_by_group} if has_groups else {}),
         "greedy": run_greedy,
         **{name: partial(run_baseline, name) for name in baselines_for(traits)},
         "branch-and-bound": run_branch_and_bound,
@@ -51,7 +54,13 @@ def choose_method(run: Run, method: str) -> str:
         remedy = nearest(method, ["auto", *methods])
         raise InputError(f"method is {shown(method)}, which this problem does not have. {remedy}")
     scoring = traits.fast_scoring
-    if scoring and scoring.greedy_only and method not in _ONLY_ADD_ITEMS:
+    if scoring and scoring.by_group_only:
+        if method != "by-group":
+            raise InputError(
+                f"{run.problem.name} {scoring.greedy_only}, so {method!r} is out of reach. Leave "
+                f"out the method and any count, target or peak; or {scoring.remedy}."
+            )
+    elif scoring and scoring.greedy_only and method not in _ONLY_ADD_ITEMS:
         raise InputError(
             f"{run.problem.name} {scoring.greedy_only}, so {method!r} is out of reach. "
             f"Use greedy search, or {scoring.remedy}."
@@ -67,6 +76,8 @@ def run_nsga2(run: Run) -> None:
     # Where each score is an evaluation, greedy and exchange would spend a budget many times over.
     is_memetic = traits.subset_space and (traits.scores_cheaply or not run.max_evaluations)
     if is_memetic:
+        if traits.fast_scoring and traits.fast_scoring.groups:
+            run_by_group(run)
         run_greedy(run)
 
     screening_model = traits.screening_model()

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from voiopt.core import Problem, ResultData, result_attributes
 from voiopt.execution import using_cores
-from voiopt.files import read_result, reading_stored, write_result
-from voiopt.report import render_report
+from voiopt.files import Companions, csv_text, read_result, reading_stored, write_result
+from voiopt.report import LinkedContent, render_report
 from voiopt.studies._optimality import QuickProof
 
 
@@ -19,20 +19,22 @@ class NewReport:
     cores: int
     proof: QuickProof
 
-    def html(self, result: ResultData) -> str:
+    def texts(self, result: ResultData) -> Companions:
         with using_cores(self.cores):
             content = self.problem.report(result)
-        return render_report(result, content, self.proof.solve())
+        report = render_report(result, content, self.proof.solve())
+        plan = content.plan if isinstance(content, LinkedContent) else []
+        return Companions(report, csv_text(plan) if plan else None)
 
 
 @dataclass(frozen=True)
 class _StoredReport:
-    """The report of a result that was loaded, if it had one."""
+    """The report and the plan of a result that was loaded, if it had them."""
 
-    text: str | None
+    stored: Companions
 
-    def html(self, result: ResultData) -> str | None:
-        return self.text
+    def texts(self, result: ResultData) -> Companions:
+        return self.stored
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -55,7 +57,7 @@ class Result(ResultData):
     _report: NewReport | _StoredReport = field(compare=False)
 
     def save(self, folder: str | os.PathLike[str], /) -> None:
-        """Write result.json, front.csv and report.html.
+        """Write result.json, front.csv and report.html, and for a field with `[time]` plan.csv.
 
         Args:
             folder: Where to write. An earlier result there is replaced.
@@ -63,7 +65,7 @@ class Result(ResultData):
         Raises:
             InputError: If the folder holds any other file of those names.
         """
-        write_result(Path(folder), self, self._report.html(self))
+        write_result(Path(folder), self, self._report.texts(self))
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
@@ -79,6 +81,6 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         >>> voiopt.load_result("out").best == result.best
         True
     """
-    data, report = read_result(Path(path))
+    data, companions = read_result(Path(path))
     with reading_stored(path, "a result", "Give a folder that voiopt wrote"):
-        return Result(**result_attributes(data), _report=_StoredReport(report))
+        return Result(**result_attributes(data), _report=_StoredReport(companions))

@@ -25,6 +25,8 @@ class ReadingColumns(OptionGroup):
     y: Column = None
     z: Column = None
     id: Column = None
+    date: Column = None
+    group: Column = None
 
 
 @dataclass(frozen=True)
@@ -46,14 +48,25 @@ class ReadingsTable(TableOptions):
             rich_help_panel=TABLE_PANEL,
         ),
     ] = None
+    date_order: Annotated[
+        str | None,
+        Option(
+            metavar="dmy|mdy",
+            help="Whether a typed date starts with its day or its month.",
+            rich_help_panel=TABLE_PANEL,
+        ),
+    ] = None
 
 
-def readings_arguments(path: Path, columns: ReadingColumns, table: ReadingsTable) -> dict[str, Any]:
+def readings_arguments(
+    path: Path | None, columns: ReadingColumns, table: ReadingsTable
+) -> dict[str, Any]:
     """Return the keyword arguments that `voiopt.fit` and `voiopt.update` have in common."""
     return {
-        "readings": table.source(path),
+        "readings": None if path is None else table.source(path),
         "where": parse_conditions(table.where),
         "grid": table.grid,
         "missing": table.missing or None,
+        "date_order": table.date_order,
         **asdict(columns),
     }

@@ -3,6 +3,7 @@
 from voiopt.problems.common._findings import (
     MOST_ROWS_SHOWN,
     Findings,
+    content_of,
     leading_table,
     urgent_sections,
 )
@@ -21,6 +22,7 @@ __all__ = [
     "Layouts",
     "SensorCount",
     "SensorSearch",
+    "content_of",
     "leading_table",
     "named_layouts",
     "urgent_sections",

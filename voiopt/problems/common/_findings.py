@@ -75,6 +75,11 @@ class Findings(Tabular):
         return f"<{self._stem}: {self.summary}>"
 
 
+def content_of(findings: Findings) -> ReportContent:
+    """Return the body of the report."""
+    return findings._content
+
+
 def urgent_sections(findings: Findings) -> list[Section]:
     """Return the sections that the terminal prints whole."""
     return findings._urgent

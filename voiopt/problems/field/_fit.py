@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from datetime import date as Date
 from pathlib import Path
 from typing import Any
 
 from voiopt.core import InputError, VoioptWarning, nearest, shown
 from voiopt.files import check_table_input, validate
-from voiopt.problems.field._fit_result import Fit, drafted_problem
+from voiopt.problems.field._fit_history import fit_history
+from voiopt.problems.field._fit_result import Fit, drafted_problem, fit_problem_record
 from voiopt.problems.field.fitting import (
     Choices,
     Draft,
@@ -15,8 +17,10 @@ from voiopt.problems.field.fitting import (
     Places,
     Sample,
     Terms,
+    check_no_history,
     checked_sample,
     draft_problem,
+    drift_warnings,
     fit_field,
     grid_places,
     read_places,
@@ -51,7 +55,7 @@ def fit(
     grid: bool = False,
     correlation: str = "auto",
     trend: str = "auto",
-    limit: float | None = None,
+    limit: float | str | None = None,
     fails: str | None = None,
     failure_cost: float | None = None,
     repair_cost: float | None = None,
@@ -62,12 +66,20 @@ def fit(
     spacing: float | None = None,
     in_hand: bool = False,
     missing: float | str | Sequence[float | str] | None = None,
+    horizon: float | str | Date | None = None,
+    now: float | str | Date | None = None,
+    date: str | None = None,
+    group: str | None = None,
+    date_order: str | None = None,
+    longest_interval: float | None = None,
 ) -> Fit:
     """Fit a field to past readings, check its tail, and draft a problem on it.
 
     The limit, the side that fails, the costs and the noise are for the problem. Any that is left
     out gets a placeholder and a note. The limit and the side also say which tail the fit must get
     right.
+
+    With `horizon`, the readings are a history. Their rates are fitted, and they stay in hand.
 
     Args:
         readings: A path, a data frame, or a dict of columns. A file may hold a long table, or a
@@ -85,7 +97,8 @@ def fit(
             likeliest.
         trend: The mean: "constant", "linear", or with three or more surveys one for each
             "location"; "auto" chooses.
-        limit: The value past which a location fails, in the unit of the readings.
+        limit: The value past which a location fails, in the unit of the readings. For a history
+            it may be the name of a column.
         fails: Whether it fails "below" or "above" the limit.
         failure_cost: The cost of a failure at one location.
         repair_cost: The cost of the repair that prevents it, in the same currency.
@@ -99,6 +112,12 @@ def fit(
         spacing: In place of `locations`, a grid of this spacing over the box round the readings.
         in_hand: Whether the survey was of this same structure, so that the problem keeps it.
         missing: A code, or several, that stands for no reading, such as 0 for a lost echo.
+        horizon: The date or the year until which the limit must hold.
+        now: The date of the next stop, when readings are taken. By default it is the last date.
+        date: The column of the dates, unless it has a usual name.
+        group: Likewise for the groups, such as circuits.
+        date_order: "dmy" or "mdy", where the dates do not show which comes first.
+        longest_interval: The most years between two inspections, for the customary figures.
 
     Returns:
         The fit, with its checks and its `problem`.
@@ -118,14 +137,23 @@ def fit(
         ('100', 20)
     """
     choices = Choices(correlation=correlation, trend=trend, transform=transform)
+    limit_column = None
+    if isinstance(limit, str):
+        try:
+            limit = float(limit)
+        except ValueError:
+            limit_column = str(limit)
     stated = {
-        "limit": limit,
+        "limit": None if limit_column else limit,
         "fails": fails,
         "failure_cost": failure_cost,
         "repair_cost": repair_cost,
         "sensor_cost": sensor_cost,
         "noise": noise,
         "spacing": spacing,
+        "horizon": horizon,
+        "now": now,
+        "longest_interval": longest_interval,
     }
     terms = validate(Terms, stated)
     options = {
@@ -139,9 +167,48 @@ def fit(
         "where": where or {},
         "grid": grid,
         "missing": missing,
+        "date": date,
+        "group": group,
+        "date_order": date_order,
     }
     table = validate(ReadingsTable, options)
 
+    if terms.horizon is not None:
+        _refuse_any(
+            "is for surveys, and with --horizon the readings are a history. Leave it out.",
+            survey=table.survey,
+            locations=locations is not None,
+            spacing=spacing,
+            correlation=correlation != "auto",
+            trend=trend != "auto",
+            transform=transform not in ("auto", "none"),
+        )
+        return fit_history(table, terms, limit_column)
+    if limit_column:
+        raise InputError(
+            f"limit is {shown(limit)}. Give a number or, for a history, --horizon too."
+        )
+    _refuse_any(
+        "is for a history. Give --horizon too: the date until which the limit must hold.",
+        now=now is not None,
+        date=date,
+        group=group,
+        date_order=date_order,
+        longest_interval=longest_interval,
+    )
+    return _fit_surveys(table, choices, terms, locations, in_hand=in_hand)
+
+
+def _refuse_any(reason: str, **given: object) -> None:
+    for name, is_given in given.items():
+        if is_given:
+            raise InputError(f"--{name.replace('_', '-')} {reason}")
+
+
+def _fit_surveys(
+    table: ReadingsTable, choices: Choices, terms: Terms, locations: Any, *, in_hand: bool
+) -> Fit:
+    check_no_history(table, Path())
     as_read = read_survey(table, Path())
     surveyed = without_near_copies(as_read)
     sample = checked_sample(surveyed)
@@ -153,7 +220,8 @@ def fit(
 
     fitted = fit_field(sample, choices, terms, has_unread_places=places.has_unread)
     draft = draft_problem(fitted, places, in_hand=in_hand)
-    return _worded(fitted, draft, table, table_notes=[*surveyed.notes, *places.notes])
+    record = _fit_record(fitted, table, drift_warnings(surveyed))
+    return _worded(fitted, draft, record, table_notes=[*surveyed.notes, *places.notes])
 
 
 def _places(sample: Sample, locations: Any, spacing: float | None, table: ReadingsTable) -> Places:
@@ -181,8 +249,10 @@ def _holds_readings(in_hand: bool, survey: Survey) -> bool:
     return in_hand
 
 
-def _worded(fitted: FittedField, draft: Draft, table: ReadingsTable, table_notes: list[str]) -> Fit:
-    settings = draft.settings | {"fit": _fit_record(fitted, table)}
+def _worded(
+    fitted: FittedField, draft: Draft, record: dict[str, Any], table_notes: list[str]
+) -> Fit:
+    settings = draft.settings | {"fit": record}
     # Building the problem checks its size, and gives the warnings that every run will repeat.
     with warnings.catch_warnings(action="ignore", category=VoioptWarning):
         problem = drafted_problem(settings, draft)
@@ -193,20 +263,14 @@ def _worded(fitted: FittedField, draft: Draft, table: ReadingsTable, table_notes
         rows=fit_rows(draft),
         details=fit_details(fitted, draft),
         notes=list(dict.fromkeys(notes)),
-        _problem={
-            "name": "The fitted field",
-            "kind": "field",
-            "currency": "",
-            "fixed": {},
-            "settings": settings,
-        },
+        _problem=fit_problem_record(settings),
         _stem="fit",
         _content=fit_content(fitted, draft),
         _draft=draft,
     )
 
 
-def _fit_record(fitted: FittedField, table: ReadingsTable) -> dict[str, Any]:
+def _fit_record(fitted: FittedField, table: ReadingsTable, drift: list[str]) -> dict[str, Any]:
     """Return the section `[fit]`."""
     values = fitted.sample.all_values
     record: dict[str, Any] = {"lowest": float(values.min()), "highest": float(values.max())}
@@ -214,5 +278,5 @@ def _fit_record(fitted: FittedField, table: ReadingsTable) -> dict[str, Any]:
         record["fails"] = fitted.terms.fails
     if table.missing:
         record["missing"] = table.missing
-    record["failed_checks"] = failed_checks(fitted)
+    record["failed_checks"] = [*drift, *failed_checks(fitted)]
     return record

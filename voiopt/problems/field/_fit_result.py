@@ -9,7 +9,7 @@ from voiopt.core import InputError, Problem, shown
 from voiopt.files import check_new, check_output, csv_text, write_together
 from voiopt.problems.common import Findings
 from voiopt.problems.field._problem import FieldProblem
-from voiopt.problems.field.fitting import Draft
+from voiopt.problems.field.fitting import ProblemDraft
 
 
 class FitFiles(NamedTuple):
@@ -28,12 +28,12 @@ class Fit(Findings):
     Attributes:
         summary: What was fitted, and how its tail fared, in plain sentences.
         rows: Each location's `id`, coordinates and fitted `mean`, which under a transform is the
-            median.
-        details: The parameters and the checks; docs/readings.md lists them.
+            median. For a history, each one's `rate` and `remaining_life` in place of that.
+        details: The parameters and the checks; docs/readings.md and docs/histories.md list them.
         notes: What was skipped, the reasons to distrust the fit, and any placeholders.
     """
 
-    _draft: Draft = field(compare=False)
+    _draft: ProblemDraft = field(compare=False)
 
     @property
     def problem(self) -> Problem:
@@ -92,7 +92,18 @@ def fit_files(path: Path, *, in_hand: bool) -> FitFiles:
     return names
 
 
-def drafted_problem(settings: dict[str, Any], draft: Draft) -> FieldProblem:
+def fit_problem_record(settings: dict[str, Any]) -> dict[str, Any]:
+    """Return what the findings of `fit` say of their problem."""
+    return {
+        "name": "The fitted field",
+        "kind": "field",
+        "currency": "",
+        "fixed": {},
+        "settings": settings,
+    }
+
+
+def drafted_problem(settings: dict[str, Any], draft: ProblemDraft) -> FieldProblem:
     """Build the problem of these `settings`, with the draft's tables."""
     readings = None if draft.readings is None else _columns(draft.readings)
     complete = _with_tables(settings, locations=_columns(draft.locations), readings=readings)

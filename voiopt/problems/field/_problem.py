@@ -1,7 +1,6 @@
 """The `field` kind."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,24 +11,29 @@ from voiopt.core import (
     Design,
     Evaluation,
     FastScoring,
-    Floats,
     Indices,
     InputError,
     ReportContent,
     ResultData,
+    SubsetSpace,
     require_whole,
     space_of,
 )
 from voiopt.problems.common import Kind, named_layouts
-from voiopt.problems.field.inputs import read_prior, resolve_each, sensor_variable
+from voiopt.problems.field._given import read_inputs
+from voiopt.problems.field.dated import (
+    DatedPosterior,
+)
+from voiopt.problems.field.inputs import (
+    every_location,
+    resolve_each,
+    sensor_variable,
+)
 from voiopt.problems.field.model import (
     MAX_COVARIANCES,
-    Correlation,
     FieldModel,
-    MatrixCorrelation,
-    RoughCorrelation,
 )
-from voiopt.problems.field.readings import Posterior, Readings, match, posterior_given, read_survey
+from voiopt.problems.field.model.time import Timeline
 from voiopt.problems.field.report import (
     fit_record_notes,
     overview_of,
@@ -37,28 +41,14 @@ from voiopt.problems.field.report import (
     reading_notes,
     run_content,
 )
-from voiopt.problems.field.schema import FieldSettings, ReadingsTable
-from voiopt.problems.field.scoring import choose_scoring, single_sensor_voi
+from voiopt.problems.field.report.time import ALL, history_doubts, stop_advice, stop_content
+from voiopt.problems.field.schema import DEFAULT_MAX_SENSORS, FieldSettings
+from voiopt.problems.field.scoring import choose_scoring, losses_if_left_out, single_sensor_voi
 
 # A batch of layouts holds about this many values by location, which keeps its arrays small.
 _BATCH_VALUES = 1_000_000
 # On a small field, this many layouts are enough to spread the overhead of a call.
 _MAX_BATCH = 64
-
-
-@dataclass(frozen=True)
-class FieldInputs:
-    """All that the user gave, before any conditioning.
-
-    Attributes:
-        settings: The checked keys.
-        prior: The model before any reading.
-        readings: The readings in hand, if the problem names any.
-    """
-
-    settings: FieldSettings
-    prior: FieldModel
-    readings: Readings | None
 
 
 class FieldProblem(Kind[FieldSettings]):
@@ -88,32 +78,35 @@ class FieldProblem(Kind[FieldSettings]):
     _schema = FieldSettings
 
     def __init__(self, settings: FieldSettings, folder: Path) -> None:
-        prior, notes = read_prior(settings, folder)
+        inputs, notes = read_inputs(settings, folder)
+        prior = inputs.prior
+        timeline = inputs.timeline
         model = prior
-        readings = None
-        if settings.readings is not None:
-            posterior = _given_readings_in_hand(prior, settings.readings, folder)
-            model = posterior.model
-            readings = posterior.readings
-            notes += reading_notes(posterior)
-        notes += fit_record_notes(settings.fit, prior.loss)
+        if inputs.posterior is not None:
+            model = inputs.posterior.model
+            notes += reading_notes(inputs.posterior)
+        if isinstance(inputs.posterior, DatedPosterior):
+            notes += history_doubts(inputs.posterior)
+        notes += fit_record_notes(settings.fit, prior.loss, is_forecast=timeline is not None)
         notes += placeholder_notes(settings.unchanged_placeholders())
 
         variable = sensor_variable(settings, model)
         super().__init__([variable], **settings.problem_arguments())
-        self.field_inputs = FieldInputs(settings, prior, readings)
+        self.field_inputs = inputs
         self._inputs = settings
         self._model = model
         self._space = space_of(variable)
 
         self._scoring = choose_scoring(model, self._space, settings.search.scoring)
-        _check_max_sensors(self._space.max_size, model)
-        if self._scoring is not None and self._scoring.greedy_only:
-            self.default_method = "greedy"
+        if timeline is None:
+            _check_max_sensors(self._space.max_size, model)
+        self.default_method = _default_method(self._scoring, self._space, timeline)
         self.batch_size = int(np.clip(_BATCH_VALUES // len(model.locations), 1, _MAX_BATCH))
 
         resolve = partial(resolve_each, key="it", model=model)
         self.named_designs = named_layouts(self, settings.layouts, resolve)
+        if timeline is not None and ALL not in self.named_designs:
+            self.named_designs[ALL] = self._space.design(every_location(model, self._space))
         for note in notes:
             self.warn(note)
 
@@ -165,33 +158,32 @@ class FieldProblem(Kind[FieldSettings]):
         )
         return self._evaluation(complete, voi=sampled.voi, voi_se=sampled.standard_error)
 
+    def recommend(self, result: ResultData) -> str:
+        posterior = self.field_inputs.posterior
+        if not isinstance(posterior, DatedPosterior):
+            return ""
+        return stop_advice(result, posterior, self.field_inputs.lives(posterior), self._space)
+
     def report(self, result: ResultData) -> ReportContent:
         single_voi = single_sensor_voi(self._model, self._fast_scoring(), self.batch_size)
         overview = overview_of(self._model, result, single_voi)
-        return run_content(overview, self._inputs)
+        content = run_content(overview, self._inputs)
+
+        posterior = self.field_inputs.posterior
+        if not isinstance(posterior, DatedPosterior):
+            return content
+        layout = self._layout(result.best.design)
+        losses = losses_if_left_out(self._model, self._fast_scoring(), layout)
+        by_sensor = dict(zip(layout, losses.tolist(), strict=True))
+        return stop_content(
+            content, result, posterior, self.field_inputs.lives(posterior), self._space, by_sensor
+        )
 
     def _fast_scoring(self) -> FastScoring | None:
         return self._scoring
 
     def _sources(self) -> tuple[Any, ...]:
-        # Stored logs and studies depend on the order and the nesting of these values.
-        prior = self.field_inputs.prior
-        locations = prior.locations
-        belief = prior.belief
-        sensors = prior.sensors
-        loss = prior.loss
-        readings = self.field_inputs.readings
-        field_sd = sensors.unit_gains * belief.sd[sensors.locations]
-        sources: list[tuple[Any, ...]] = [(field_sd, _users_covariance(belief.correlation))]
-        sources += [(source.sd, None) for source in sensors.disturbances]
-        if isinstance(belief.correlation, RoughCorrelation):
-            sources.append((belief.correlation.smooth_ratio,))
-        return (
-            (locations.ids, locations.coordinates, belief.mean, belief.sd, loss.limit),
-            (loss.failure_cost, loss.repair_cost),
-            (sensors.noise, sensors.costs, sources),
-            None if readings is None else (readings.sensors, readings.values),
-        )
+        return self.field_inputs.sources()
 
     def _layout(self, design: Design) -> Indices:
         return self._space.indices(design["sensors"])
@@ -210,12 +202,16 @@ class FieldProblem(Kind[FieldSettings]):
         )
 
 
-def _given_readings_in_hand(prior: FieldModel, table: ReadingsTable, folder: Path) -> Posterior:
-    try:
-        survey = read_survey(table, folder)
-        return posterior_given(prior, match(survey, prior.joint))
-    except InputError as error:
-        raise InputError(f"readings: {error}") from None
+def _default_method(
+    scoring: FastScoring | None, space: SubsetSpace, timeline: Timeline | None
+) -> str:
+    if scoring and scoring.groups and timeline:
+        is_large = timeline.block_numbers.any() or space.max_size > DEFAULT_MAX_SENSORS
+        # Under a limit that the groups share, the best plan need not be the best of each.
+        has_shared_limit = space.budget is not None or space.max_size < len(space.items)
+        if scoring.by_group_only or (is_large and not has_shared_limit):
+            return "by-group"
+    return "greedy" if scoring and scoring.greedy_only else "nsga2"
 
 
 def _check_max_sensors(max_sensors: int, model: FieldModel) -> None:
@@ -225,8 +221,3 @@ def _check_max_sensors(max_sensors: int, model: FieldModel) -> None:
             f"search.max_sensors is {max_sensors:,}, and the limit for this field "
             f"is {limit:,}. Use fewer."
         )
-
-
-def _users_covariance(correlation: Correlation) -> Floats | None:
-    smooth = correlation.smooth
-    return smooth.covariance if isinstance(smooth, MatrixCorrelation) else None

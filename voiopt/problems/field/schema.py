@@ -1,5 +1,6 @@
 """The keys of a field problem. docs/field.md says what each one means."""
 
+from datetime import date
 from numbers import Real
 from typing import Annotated, Any, Literal
 
@@ -12,10 +13,13 @@ from voiopt.files import (
     Condition,
     Finite,
     NonNegative,
+    Positive,
     ProblemSettings,
     Settings,
     TableInput,
     Text,
+    parse_time,
+    year_of,
 )
 from voiopt.problems.common import Layouts, SensorCount, SensorSearch
 
@@ -97,6 +101,15 @@ def _record_matrix(value: Any) -> Any:
     return "a matrix given in Python"
 
 
+def as_number(time: float | date) -> float:
+    """Return a date as a year with a fraction, and a number as it is."""
+    return year_of(time) if isinstance(time, date) else time
+
+
+def _record_time(value: float | date) -> float | str:
+    return value.isoformat() if isinstance(value, date) else value
+
+
 PerLocation = Annotated[Any, Checked(_check_per_location, plain)]
 PerLocationOrColumn = Annotated[Any, Checked(_check_per_location_or_column, plain)]
 Codes = Annotated[list[str | float], Checked(_check_codes, plain)]
@@ -105,6 +118,7 @@ Length = Annotated[float | dict[str, float], Checked(_check_length, plain)]
 NumberOrColumn = Annotated[float | str, Checked(_check_number_or_column, plain)]
 AmountOrColumn = Annotated[float | str, Checked(_check_amount_or_column, plain)]
 Matrix = Annotated[Any, Checked(_accept_matrix, _record_matrix)]
+YearOrDate = Annotated[float | date, Checked(parse_time, _record_time)]
 CorrelationName = Literal["exponential", "gaussian", "matern32", "matern52"]
 ScoringName = Literal["auto", "dense", "local"]
 
@@ -125,13 +139,31 @@ class Prior(Settings):
     mean: PerLocation = None
     sd: PerLocation = None
     roughness: PerLocationOrColumn = None
+    shared_sd: NonNegative | None = None
     transform: BoxCoxKeys | None = None
-    correlation: CorrelationName = "exponential"
+    correlation: Literal[CorrelationName, "none"] = "exponential"
     length: Length | None = None
     covariance: Matrix = None
     unit: str = ""
     coordinate_unit: str = ""
     wrap: PerAxis = Field(default_factory=dict)
+
+
+class Time(Settings):
+    """The section `[time]`: how the field deteriorates, and the dates of the decision."""
+
+    start: YearOrDate
+    now: YearOrDate
+    horizon: YearOrDate
+    rate: PerLocationOrColumn = None
+    rate_sd: PerLocationOrColumn = None
+    length: Length | None = None
+    shared_sd: PerLocationOrColumn = None
+    wander: PerLocationOrColumn = None
+    shared_wander: PerLocationOrColumn = None
+    adaptive: bool = False
+    least_jump: PerLocationOrColumn = None
+    longest_interval: Positive | None = None
 
 
 class Quantity(Settings):
@@ -159,7 +191,7 @@ class SensorType(Settings):
     name: Text = "sensor"
     noise: AmountOrColumn
     cost: AmountOrColumn | None = None
-    calibration: NonNegative = 0.0
+    calibration: AmountOrColumn = 0.0
     reads: dict[str, NumberOrColumn] = Field(default_factory=dict)
     locations: Annotated[list[Text], Field(min_length=1)] | None = None
 
@@ -204,6 +236,7 @@ class FieldSettings(ProblemSettings):
     """A whole problem file."""
 
     field: Prior
+    time: Time | None = None
     quantities: list[Quantity] = Field(default_factory=list)
     decision: Decision
     sensors: Annotated[list[SensorType], Field(min_length=1)]

@@ -26,28 +26,37 @@ Rows = list[dict[str, Any]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Draft:
+class ProblemDraft:
     """A problem that is ready to be written.
 
     Attributes:
         settings: The keys of its file, but for the names of its tables and the section `[fit]`.
         locations: Each location's id, coordinates and mean on the Gaussian scale.
-        medians: Each one's median in the user's unit, which with no transform is that mean.
         readings: The readings in hand, or None if the problem is to hold none.
-        nugget: The noise and the roughness, as the file has them.
     """
 
     settings: dict[str, Any]
     locations: Rows
-    medians: Floats
     readings: Rows | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft(ProblemDraft):
+    """The problem on a field that was fitted to surveys.
+
+    Attributes:
+        medians: Each location's median in the user's unit, which with no transform is its mean.
+        nugget: The noise and the roughness, as the file has them.
+    """
+
+    medians: Floats
     nugget: NuggetParts
 
 
 def draft_problem(fitted: FittedField, places: Places, *, in_hand: bool) -> Draft:
     """Return the problem of placing sensors like those that gave the readings."""
     terms = fitted.terms
-    placeholders = _decision_placeholders(fitted) | _cost_placeholders(terms)
+    placeholders = _decision_placeholders(fitted) | cost_placeholders(terms)
     values = terms.model_dump() | placeholders
 
     parts = split_nugget(
@@ -143,7 +152,7 @@ def _decision_placeholders(fitted: FittedField) -> dict[str, Any]:
     return placeholders
 
 
-def _cost_placeholders(terms: Terms) -> dict[str, Any]:
+def cost_placeholders(terms: Terms) -> dict[str, Any]:
     """Return a value for each cost that was left out, in proportion to those that were stated."""
     placeholders: dict[str, Any] = {}
     if terms.failure_cost is None:

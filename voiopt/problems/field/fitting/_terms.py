@@ -3,6 +3,7 @@
 from typing import Literal
 
 from voiopt.files import Finite, NonNegative, Positive, Settings
+from voiopt.problems.field.schema import YearOrDate
 
 
 class Terms(Settings):
@@ -15,6 +16,9 @@ class Terms(Settings):
     sensor_cost: NonNegative | None = None
     noise: NonNegative | None = None
     spacing: Positive | None = None
+    horizon: YearOrDate | None = None
+    now: YearOrDate | None = None
+    longest_interval: Positive | None = None
 
     @property
     def side(self) -> float:

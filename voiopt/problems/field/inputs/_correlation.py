@@ -4,6 +4,7 @@ from voiopt.core import InputError, shown
 from voiopt.problems.field.model import (
     Correlation,
     FullCorrelation,
+    GroupCorrelation,
     Locations,
     SpatialCorrelation,
     embed,
@@ -25,11 +26,40 @@ def read_correlation(
         locations: Where the quantity is.
         wrap: The circumference of each axis that closes on itself.
     """
-    lengths = section.length
-    if lengths is None:
+    if section.length is None:
         return FullCorrelation()
+    return spatial_correlation(key, section.correlation, section.length, locations, wrap)
 
+
+def field_correlation(prior: Prior, locations: Locations) -> Correlation:
+    """Return ρ for a field with no `covariance`. With no coordinates, locations stand alone."""
+    if prior.length is not None:
+        return read_correlation("field", prior, locations, prior.wrap)
+    if prior.correlation == "none" or not locations.coordinates:
+        return GroupCorrelation.of_none(len(locations))
+    raise InputError(
+        'field.length is missing. Add it, or field.covariance, or set field.correlation = "none".'
+    )
+
+
+def spatial_correlation(
+    key: str,
+    function: str,
+    lengths: float | dict[str, float],
+    locations: Locations,
+    wrap: dict[str, float],
+) -> Correlation:
+    """Return the correlation `function` with the `lengths` that the section `key` gives."""
     axes = list(locations.coordinates)
+    if not axes:
+        raise InputError(
+            f"{key}.length is {shown(lengths)}, and the locations have no column x. Add the "
+            "coordinates, or leave it out."
+        )
+    if function == "none":
+        raise InputError(
+            f'{key}.length is {shown(lengths)}, and field.correlation is "none". Leave one out.'
+        )
     if not isinstance(lengths, dict):
         lengths = dict.fromkeys(axes, lengths)
     if set(lengths) != set(axes):
@@ -38,4 +68,4 @@ def read_correlation(
         )
 
     points = embed(locations.coordinates, lengths, wrap)
-    return SpatialCorrelation(section.correlation, points)
+    return SpatialCorrelation(function, points)

@@ -34,6 +34,8 @@ _PER_LOCATION = {
     "repair_cost": _PerLocationKey("decision", least=0.0, in_field_unit=False),
 }
 _KNOWN_COLUMNS = ("id", *AXES, *_PER_LOCATION, "cost", "access_cost")
+# The first of these that the table has gives each location's group.
+_GROUP_COLUMNS = ("group", "circuit")
 _COST_COLUMNS = ("failure_cost", "repair_cost", "cost", "access_cost")
 
 
@@ -66,7 +68,8 @@ def read_location_table(settings: FieldSettings, folder: Path) -> LocationTable:
         )
     _note_ignored_columns(table, settings)
 
-    axes = [axis for axis in AXES if axis == "x" or axis in table]
+    needs_x = prior.length is not None or any(axis in table for axis in AXES)
+    axes = [axis for axis in AXES if axis in table or (axis == "x" and needs_x)]
     value_columns = [name for name, key in _PER_LOCATION.items() if key.in_field_unit]
     _check_no_unit_on_the_gaussian_scale(table, settings)
     coordinate_unit = prior.coordinate_unit or _shared_unit(table, axes, "field.coordinate_unit")
@@ -75,7 +78,7 @@ def read_location_table(settings: FieldSettings, folder: Path) -> LocationTable:
 
     coordinates = {axis: numbers_in(table, axis, coordinate_unit, key="") for axis in axes}
     _check_wrap(prior.wrap, coordinates)
-    locations = Locations(table.ids("id"), coordinates, coordinate_unit)
+    locations = Locations(table.ids("id"), coordinates, coordinate_unit, _groups(table, settings))
     return LocationTable(table, locations, field_unit)
 
 
@@ -85,7 +88,7 @@ def per_location(name: str, settings: FieldSettings, table: Table) -> Floats:
     key = f"{section}.{name}"
     setting = getattr(getattr(settings, section), name)
     if setting is not None:
-        _check_setting(key, setting, len(table), least)
+        check_setting(key, setting, len(table), least)
 
     if name in table:
         unit = settings.field.unit if in_field_unit else ""
@@ -102,8 +105,19 @@ def read_roughness(settings: FieldSettings, table: Table) -> Floats:
         return np.zeros(len(table))
     if isinstance(setting, str):
         return numbers_in(table, setting, settings.field.unit, "field.unit", least=0)
-    _check_setting("field.roughness", setting, len(table), least=0)
+    check_setting("field.roughness", setting, len(table), least=0)
     return np.broadcast_to(setting, len(table)).copy()
+
+
+def _groups(table: Table, settings: FieldSettings) -> list[str]:
+    """Return each location's group, if the table has such a column and the problem a use for it."""
+    column = next((name for name in _GROUP_COLUMNS if name in table), None)
+    if column is None or (settings.time is None and settings.field.shared_sd is None):
+        return []
+    groups = table.labels(column)
+    if "" in groups:
+        raise table.error(groups.index(""), column, "Give every location a group.")
+    return groups
 
 
 def _check_no_unit_on_the_gaussian_scale(table: Table, settings: FieldSettings) -> None:
@@ -118,7 +132,7 @@ def _check_no_unit_on_the_gaussian_scale(table: Table, settings: FieldSettings) 
             )
 
 
-def _check_setting(key: str, values: Floats, location_count: int, least: float) -> None:
+def check_setting(key: str, values: Floats, location_count: int, least: float) -> None:
     """Raise `InputError` unless `values` is a usable number, or one for each location."""
     is_list = values.ndim > 0
     if is_list and len(values) != location_count:
@@ -138,7 +152,7 @@ def _check_setting(key: str, values: Floats, location_count: int, least: float) 
 def _note_ignored_columns(table: Table, settings: FieldSettings) -> None:
     used = []
     for sensor in settings.sensors:
-        for value in (sensor.noise, sensor.cost, *sensor.reads.values()):
+        for value in (sensor.noise, sensor.cost, sensor.calibration, *sensor.reads.values()):
             if isinstance(value, str):
                 used.append(column_key(value))
 

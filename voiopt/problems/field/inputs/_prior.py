@@ -1,12 +1,13 @@
 """The model of a problem before any reading."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from voiopt.core import Floats, InputError
 from voiopt.files import Table
-from voiopt.problems.field.inputs._correlation import read_correlation
+from voiopt.problems.field.inputs._correlation import field_correlation
 from voiopt.problems.field.inputs._covariance import read_covariance
 from voiopt.problems.field.inputs._location_table import (
     LocationTable,
@@ -15,22 +16,40 @@ from voiopt.problems.field.inputs._location_table import (
     read_roughness,
 )
 from voiopt.problems.field.inputs._sensors import read_sensors
+from voiopt.problems.field.inputs._time import read_timeline
 from voiopt.problems.field.inputs._transform import read_transform, transform_notes
 from voiopt.problems.field.model import (
     MAX_DENSE,
     Belief,
     Correlation,
     FieldModel,
+    GroupCorrelation,
     JointGaussian,
     Loss,
+    MixedCorrelation,
     RoughCorrelation,
 )
 from voiopt.problems.field.model.additive import AdditiveLoss
+from voiopt.problems.field.model.time import Timeline
 from voiopt.problems.field.schema import FieldSettings
 
 
-def read_prior(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[str]]:
-    """Return the model, and notes on anything that was guessed or ignored.
+class PriorInputs(NamedTuple):
+    """What a problem describes, before any reading.
+
+    Attributes:
+        model: The model. Under `[time]` its field is that at the start.
+        timeline: How the field deteriorates, if it does.
+        notes: Anything that was guessed or ignored.
+    """
+
+    model: FieldModel
+    timeline: Timeline | None
+    notes: list[str]
+
+
+def read_prior(settings: FieldSettings, folder: Path) -> PriorInputs:
+    """Read the table of locations, and build the model.
 
     Args:
         settings: The problem's checked keys. Its readings in hand are not read here.
@@ -42,6 +61,12 @@ def read_prior(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[
     mean = per_location("mean", settings, table)
     loss = _read_loss(settings, table)
     sd, correlation = _read_sd_and_correlation(settings, source, folder)
+    smooth = correlation
+    if settings.field.shared_sd:
+        by_group = GroupCorrelation(source.locations.group_numbers)
+        sd, correlation = MixedCorrelation.of_sum(
+            (sd, correlation), (np.full(len(sd), settings.field.shared_sd), by_group)
+        )
     roughness = read_roughness(settings, table)
     if roughness.any():
         sd, correlation = _with_roughness(sd, correlation, roughness)
@@ -50,7 +75,9 @@ def read_prior(settings: FieldSettings, folder: Path) -> tuple[FieldModel, list[
     belief = Belief(source.locations, mean, sd, correlation, source.field_unit, transform)
     sensors = read_sensors(settings, table, belief, loss.limit)
     model = FieldModel(JointGaussian(belief, sensors), loss)
-    return model, [*table.notes, *transform_notes(model, is_fitted=settings.fit is not None)]
+    timeline = read_timeline(settings, table, model, smooth)
+    notes = [*table.notes, *transform_notes(model, is_fitted=settings.fit is not None)]
+    return PriorInputs(model, timeline, notes)
 
 
 def _with_roughness(
@@ -78,9 +105,7 @@ def _read_sd_and_correlation(
     prior = settings.field
     if prior.covariance is None:
         sd = per_location("sd", settings, source.table)
-        if prior.length is None:
-            raise InputError("field.length is missing. Add it, or field.covariance.")
-        return sd, read_correlation("field", prior, source.locations, prior.wrap)
+        return sd, field_correlation(prior, source.locations)
 
     has_sd = prior.sd is not None or "sd" in source.table
     if has_sd or prior.length is not None:

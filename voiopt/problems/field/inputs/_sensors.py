@@ -13,6 +13,7 @@ from voiopt.problems.field.model import (
     Belief,
     Correlation,
     FullCorrelation,
+    GroupCorrelation,
     Sensors,
     Source,
     typed_id,
@@ -73,10 +74,10 @@ def read_sensors(settings: FieldSettings, table: Table, prior: Belief, limit: Fl
         offsets += gain * quantity.mean
         feels_others |= gain * quantity.sd != 0
         disturbances.append(Source(gain * quantity.sd, correlations[quantity.name]))
-    disturbances += _calibration_errors(types, candidates)
+    disturbances += _calibration_errors(settings, candidates, prior)
 
     costs = _costs(types, candidates)
-    noise = candidates.pick([_noise(sensor, table, prior.unit) for sensor in types])
+    noise = candidates.pick([_error_sd(sensor, sensor.noise, table, prior) for sensor in types])
     if len(costs) > MAX_LOCATIONS:
         raise InputError(
             f"There are {len(costs):,} candidate sensors, and the limit is "
@@ -174,13 +175,20 @@ def _gains(settings: FieldSettings, candidates: _Candidates) -> dict[str, Floats
     return gains
 
 
-def _calibration_errors(types: list[SensorType], candidates: _Candidates) -> list[Source]:
-    """Return a source for each type whose sensors all share an error."""
+def _calibration_errors(
+    settings: FieldSettings, candidates: _Candidates, prior: Belief
+) -> list[Source]:
+    """Return a source for each type whose sensors share an error."""
+    # Over time, each visit to a group is calibrated anew.
+    by_group = GroupCorrelation(prior.locations.group_numbers)
+    correlation = FullCorrelation() if settings.time is None else by_group
+
     sources = []
-    for position, sensor in enumerate(types):
+    for position, sensor in enumerate(settings.sensors):
         if sensor.calibration:
-            sd = np.where(candidates.types == position, sensor.calibration, 0.0)
-            sources.append(Source(sd, FullCorrelation()))
+            by_location = _error_sd(sensor, sensor.calibration, candidates.table, prior)
+            sd = np.where(candidates.types == position, by_location[candidates.locations], 0.0)
+            sources.append(Source(sd, correlation))
     return sources
 
 
@@ -201,11 +209,11 @@ def _costs(types: list[SensorType], candidates: _Candidates) -> Floats:
     return costs
 
 
-def _noise(sensor: SensorType, table: Table, field_unit: str) -> Floats:
-    """Return the sd of a type's own error at each location, shape (N,)."""
-    if not isinstance(sensor.noise, str):
-        return np.full(len(table), sensor.noise)
+def _error_sd(sensor: SensorType, setting: float | str, table: Table, prior: Belief) -> Floats:
+    """Return the sd of one of a type's errors at each location, shape (N,)."""
+    if not isinstance(setting, str):
+        return np.full(len(table), setting)
     # A sensor with `reads` has a unit of its own.
     if sensor.reads:
-        return table.numbers(sensor.noise, least=0)
-    return numbers_in(table, sensor.noise, field_unit, "field.unit", least=0)
+        return table.numbers(setting, least=0)
+    return numbers_in(table, setting, prior.unit, "field.unit", least=0)

@@ -3,14 +3,16 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from voiopt.core import Floats, InputError, Ints, Subset, nearest, shown
-from voiopt.problems.field.model import FieldModel, embed
+from voiopt.core import Floats, Indices, InputError, Ints, Subset, SubsetSpace, nearest, shown
+from voiopt.problems.field.model import BlockedJoint, FieldModel, embed
 from voiopt.problems.field.schema import FieldSettings
 
 # The most pairs of candidates that may exclude each other, since each pair is stored.
 _MAX_CONFLICTS = 5_000_000
 # Sensors that are exactly the least distance apart are allowed, in spite of rounding.
 _SPACING_TOLERANCE = 1e-9
+# A field over time is searched at every size if no block has more candidates than this.
+_MOST_FOR_EVERY_SIZE = 250
 
 
 def sensor_variable(settings: FieldSettings, model: FieldModel) -> Subset:
@@ -22,13 +24,32 @@ def sensor_variable(settings: FieldSettings, model: FieldModel) -> Subset:
     return Subset(
         "sensors",
         model.sensors.ids,
-        search.max_sensors,
+        _max_sensors(settings, model),
         required=required,
         forbidden=forbidden,
         costs=model.sensors.costs,
         budget=search.budget,
         _conflicts=conflicts,
     )
+
+
+def _max_sensors(settings: FieldSettings, model: FieldModel) -> int:
+    """Return the largest layout. A plant may well read most of its points at one stop."""
+    joint = model.joint
+    is_stated = "max_sensors" in settings.search.model_fields_set
+    if is_stated or not isinstance(joint, BlockedJoint):
+        return settings.search.max_sensors
+    largest_block = np.bincount(joint.block_numbers[joint.sensors.locations]).max()
+    if largest_block > _MOST_FOR_EVERY_SIZE:
+        return settings.search.max_sensors
+    return len(joint.sensors)
+
+
+def every_location(model: FieldModel, space: SubsetSpace) -> Indices:
+    """Return the layout that reads each location that may be read, with the first type there."""
+    preferred = np.array([*space.base, *np.flatnonzero(space.usable)], dtype=np.intp)
+    _, firsts = np.unique(model.sensors.locations[preferred], return_index=True)
+    return tuple(sorted(preferred[firsts].tolist()))
 
 
 def resolve_each(names: list[str], key: str, model: FieldModel) -> list[str]:
@@ -93,6 +114,8 @@ def _conflicts(settings: FieldSettings, model: FieldModel) -> dict[str, Ints]:
 
     if settings.search.min_spacing:
         coordinates = model.locations.coordinates
+        if not coordinates:
+            raise InputError("search.min_spacing needs coordinates. Add them, or leave it out.")
         unit_lengths = dict.fromkeys(coordinates, 1.0)
         points = embed(coordinates, unit_lengths, settings.field.wrap)
         conflicts["min_spacing"] = _pairs_closer_than(points[rows], settings.search.min_spacing)

@@ -2,19 +2,24 @@
 
 `Belief` is the Gaussian field, and `Sensors` are the candidates that can read it. Together they
 are a `JointGaussian`, which knows nothing of any loss. A `Loss` gives it a `Valuation`, and a
-`FieldModel` holds the two. All that follows from losses that add up is in `additive`.
+`FieldModel` holds the two. All that follows from losses that add up is in `additive`, and
+`time` has the field that deteriorates.
 
 Throughout the kind, there are N locations, M candidate sensors and T readings in hand, and a layout
 has k sensors.
 """
 
 from voiopt.problems.field.model._belief import Belief, Locations
+from voiopt.problems.field.model._blocks import Block, BlockedJoint, rows_by_number
 from voiopt.problems.field.model._conditioning import condition
 from voiopt.problems.field.model._correlation import (
     CORRELATIONS,
+    BlockCorrelation,
     Correlation,
     FullCorrelation,
+    GroupCorrelation,
     MatrixCorrelation,
+    MixedCorrelation,
     RoughCorrelation,
     SpatialCorrelation,
     embed,
@@ -32,15 +37,20 @@ __all__ = [
     "NO_TRANSFORM",
     "Actions",
     "Belief",
+    "Block",
+    "BlockCorrelation",
+    "BlockedJoint",
     "BoxCox",
     "Correlation",
     "FieldModel",
     "FullCorrelation",
+    "GroupCorrelation",
     "JointGaussian",
     "Layout",
     "Locations",
     "Loss",
     "MatrixCorrelation",
+    "MixedCorrelation",
     "RoughCorrelation",
     "SampledVoi",
     "Sensors",
@@ -50,5 +60,6 @@ __all__ = [
     "Valuation",
     "condition",
     "embed",
+    "rows_by_number",
     "typed_id",
 ]

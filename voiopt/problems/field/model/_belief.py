@@ -1,12 +1,12 @@
 """What is believed about the field: a Gaussian over its locations."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from voiopt.core import Floats, Ints
-from voiopt.problems.field.model._correlation import Correlation
+from voiopt.problems.field.model._correlation import Correlation, SelectedCorrelation
 from voiopt.problems.field.model._transform import NO_TRANSFORM, Transform
 
 # A location with less than this share of its prior sd is known, and the rest is rounding error.
@@ -19,16 +19,34 @@ class Locations:
 
     Attributes:
         ids: Each location's id.
-        coordinates: The coordinates along each axis, shape (N,).
+        coordinates: The coordinates along each axis, shape (N,). There may be no axis.
         unit: The unit of the coordinates, or "" if none was stated.
+        groups: Each one's group, such as its circuit, or [] if they are all one group.
     """
 
     ids: list[str]
     coordinates: dict[str, Floats]
     unit: str
+    groups: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @cached_property
+    def group_numbers(self) -> Ints:
+        """The place of each location's group among the sorted names, shape (N,)."""
+        if not self.groups:
+            return np.zeros(len(self), dtype=np.intp)
+        return np.unique(self.groups, return_inverse=True)[1]
+
+    def select(self, rows: Ints) -> "Locations":
+        """Return the locations in these rows."""
+        return Locations(
+            ids=[self.ids[row] for row in rows],
+            coordinates={axis: values[rows] for axis, values in self.coordinates.items()},
+            unit=self.unit,
+            groups=[self.groups[row] for row in rows] if self.groups else [],
+        )
 
 
 @dataclass(frozen=True)
@@ -93,6 +111,16 @@ class Belief:
     def spread(self) -> Floats:
         """Half the width of the central 68% in the user's unit. With no transform it is the sd."""
         return self.transform.spread(self.mean, self.sd)
+
+    def select(self, rows: Ints) -> "Belief":
+        """Return this belief, which must hold no evidence, at the locations in these rows."""
+        return replace(
+            self,
+            locations=self.locations.select(rows),
+            mean=self.mean[rows],
+            sd=self.sd[rows],
+            correlation=SelectedCorrelation(self.correlation, rows),
+        )
 
     def conditioned_on(self, evidence: Evidence) -> "Belief":
         """Return the posterior that follows from this prior and `evidence`."""

@@ -136,6 +136,94 @@ class RoughCorrelation(Correlation):
         return whole
 
 
+@dataclass(frozen=True)
+class GroupCorrelation(Correlation):
+    """The correlation of a quantity that has one value in each group, independent of the others.
+
+    Attributes:
+        groups: The number of each location's group, shape (N,).
+    """
+
+    groups: Ints
+
+    @classmethod
+    def of_none(cls, location_count: int) -> "GroupCorrelation":
+        """Return the correlation under which each location stands alone."""
+        return cls(np.arange(location_count))
+
+    def between(self, first: Ints, second: Ints | slice) -> Floats:
+        return (self.groups[first, None] == self.groups[second]).astype(float)
+
+
+@dataclass(frozen=True)
+class MixedCorrelation(Correlation):
+    """The correlation of a sum of independent quantities.
+
+    Attributes:
+        parts: For each, its sd over that of the sum, shape (N,), and its own correlation.
+    """
+
+    parts: list[tuple[Floats, Correlation]]
+
+    @classmethod
+    def of_sum(cls, *terms: tuple[Floats, Correlation]) -> tuple[Floats, Correlation]:
+        """Return the sd and the correlation of a sum, from those of each term."""
+        whole_sd = np.linalg.norm([sd for sd, _ in terms], axis=0)
+        divisor = np.where(whole_sd > 0, whole_sd, np.inf)
+        return whole_sd, cls([(sd / divisor, correlation) for sd, correlation in terms])
+
+    def between(self, first: Ints, second: Ints | slice) -> Floats:
+        terms = [
+            np.outer(ratio[first], ratio[second]) * correlation.between(first, second)
+            for ratio, correlation in self.parts
+        ]
+        return np.sum(terms, axis=0)
+
+
+class BlockCorrelation(Correlation):
+    """A correlation that is given for every pair within a block, and is 0 between blocks.
+
+    Args:
+        blocks: The locations of each block. Together they are all N, each once.
+        matrices: The correlations within each. They need not be symmetric, since the two sides may
+            be different dates.
+    """
+
+    def __init__(self, blocks: list[Ints], matrices: list[Floats]) -> None:
+        self._matrices = matrices
+        location_count = sum(map(len, blocks))
+        self._block_of = np.empty(location_count, dtype=np.intp)
+        self._place_in_block = np.empty(location_count, dtype=np.intp)
+        for number, locations in enumerate(blocks):
+            self._block_of[locations] = number
+            self._place_in_block[locations] = np.arange(len(locations))
+
+    def between(self, first: Ints, second: Ints | slice) -> Floats:
+        first_blocks = self._block_of[first]
+        second_blocks = self._block_of[second]
+        first_places = self._place_in_block[first]
+        second_places = self._place_in_block[second]
+
+        correlations = np.zeros((len(first_blocks), len(second_blocks)))
+        for number in np.unique(first_blocks):
+            rows = np.flatnonzero(first_blocks == number)
+            columns = np.flatnonzero(second_blocks == number)
+            within = self._matrices[number][np.ix_(first_places[rows], second_places[columns])]
+            correlations[np.ix_(rows, columns)] = within
+        return correlations
+
+
+@dataclass(frozen=True)
+class SelectedCorrelation(Correlation):
+    """The correlation among some of the `locations` of a `whole` field, numbered from 0."""
+
+    whole: Correlation
+    locations: Ints
+
+    def between(self, first: Ints, second: Ints | slice) -> Floats:
+        return self.whole.between(self.locations[first], self.locations[second])
+
+
 class FullCorrelation(Correlation):
     """The correlation of a quantity that has one value everywhere."""
 

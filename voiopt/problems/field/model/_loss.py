@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import ndtr
@@ -85,6 +85,11 @@ class Loss(ABC):
     failure_cost: Floats
     repair_cost: Floats
 
+    @property
+    def safe_side(self) -> float:
+        """1 if higher values are safer, and −1 if lower ones are."""
+        return 1.0 if self.fails_below else -1.0
+
     def reliability_index(self, belief: Belief) -> Floats:
         """Return each location's mean margin over its sd, shape (N,).
 
@@ -103,6 +108,15 @@ class Loss(ABC):
         """Return which of these values, each at its location, are on the side that fails."""
         limit = self.limit[locations]
         return values < limit if self.fails_below else values > limit
+
+    def select(self, rows: Ints) -> Self:
+        """Return the loss at the locations in these rows."""
+        return replace(
+            self,
+            limit=self.limit[rows],
+            failure_cost=self.failure_cost[rows],
+            repair_cost=self.repair_cost[rows],
+        )
 
     @abstractmethod
     def valuation(self, joint: JointGaussian) -> Valuation:

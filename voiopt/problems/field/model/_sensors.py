@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from voiopt.core import Bools, Floats, Ints
-from voiopt.problems.field.model._correlation import Correlation
+from voiopt.problems.field.model._correlation import Correlation, SelectedCorrelation
 
 
 def typed_id(location: str, sensor_type: str) -> str:
@@ -28,6 +28,10 @@ class Source:
 
     sd: Floats
     correlation: Correlation
+
+    def select(self, candidates: Ints, locations: Ints) -> "Source":
+        """Return the source for some candidates, which stand at some locations."""
+        return Source(self.sd[candidates], SelectedCorrelation(self.correlation, locations))
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Sensors:
         disturbances: The other sources, such as a load or an error of calibration.
         noise: The standard deviation of its own error.
         costs: What it costs.
+        with_later_field: The correlation of the field when it is read with the field when it must
+            hold, or None if it does not change in between.
     """
 
     ids: list[str]
@@ -62,6 +68,7 @@ class Sensors:
     disturbances: list[Source]
     noise: Floats
     costs: Floats
+    with_later_field: Correlation | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -109,8 +116,9 @@ class Sensors:
     def covariance_with_field(self, chosen: Ints) -> Floats:
         """Return the prior covariance of k readings with the field, shape (k, N)."""
         everywhere = slice(None)
-        correlation = self.field.correlation.between(self.locations[chosen], everywhere)
-        return correlation * self.field_signal[chosen, None]
+        correlation = self.with_later_field or self.field.correlation
+        correlations = correlation.between(self.locations[chosen], everywhere)
+        return correlations * self.field_signal[chosen, None]
 
     def covariance_between(self, first: Ints, second: Ints) -> Floats:
         """Return the prior covariance of two lists of readings, but for their own noise."""
@@ -123,3 +131,21 @@ class Sensors:
             part *= source.correlation.between(first_locations, second_locations)
             total += part
         return total
+
+    def select(self, candidates: Ints, locations: Ints) -> "Sensors":
+        """Return some candidates, as those of a field that has just their rising `locations`."""
+        with_later_field = self.with_later_field
+        return Sensors(
+            ids=[self.ids[candidate] for candidate in candidates],
+            locations=np.searchsorted(locations, self.locations[candidates]),
+            types=self.types[candidates],
+            unit_gains=self.unit_gains[candidates],
+            gains=self.gains[candidates],
+            feels_others=self.feels_others[candidates],
+            offsets=self.offsets[candidates],
+            field=self.field.select(candidates, locations),
+            disturbances=[source.select(candidates, locations) for source in self.disturbances],
+            noise=self.noise[candidates],
+            costs=self.costs[candidates],
+            with_later_field=with_later_field and SelectedCorrelation(with_later_field, locations),
+        )

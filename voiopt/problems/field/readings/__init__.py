@@ -4,19 +4,23 @@ from voiopt.problems.field.readings._assessment import Assessment, assess
 from voiopt.problems.field.readings._files import read_survey
 from voiopt.problems.field.readings._matching import Readings, join, match
 from voiopt.problems.field.readings._positions import id_at, rows_at
-from voiopt.problems.field.readings._posterior import Posterior, posterior_given
+from voiopt.problems.field.readings._posterior import Posterior, implausible_among, posterior_given
+from voiopt.problems.field.readings._scale import Normals, transformed
 from voiopt.problems.field.readings._survey import Survey
 
 __all__ = [
     "Assessment",
+    "Normals",
     "Posterior",
     "Readings",
     "Survey",
     "assess",
     "id_at",
+    "implausible_among",
     "join",
     "match",
     "posterior_given",
     "read_survey",
     "rows_at",
+    "transformed",
 ]

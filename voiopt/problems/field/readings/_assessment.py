@@ -7,7 +7,7 @@ import numpy as np
 from voiopt.core import Bools, Floats, Ints
 from voiopt.problems.field.model import Actions, Belief, FieldModel
 from voiopt.problems.field.readings._matching import Readings
-from voiopt.problems.field.readings._posterior import Posterior, posterior_given
+from voiopt.problems.field.readings._posterior import Posterior
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +24,7 @@ class Assessment:
         past_limit: The positions of the readings that are past their location's limit, in the
             order of `by_urgency`.
         has_past_limit: Whether the location has such a reading.
-        has_repeats: Whether any candidate gave more than one reading.
+        has_repeats: Whether any candidate gave more than one reading, and they have no dates.
         by_urgency: The locations, with repairs first, and then by falling probability of failure.
     """
 
@@ -45,9 +45,9 @@ class Assessment:
         return self.posterior.model.belief
 
 
-def assess(prior: FieldModel, readings: Readings) -> Assessment:
-    """Condition a model that holds no readings yet, and find the best action at each location."""
-    posterior = posterior_given(prior, readings)
+def assess(posterior: Posterior, prior_failure_probability: Floats) -> Assessment:
+    """Find the best action at each location, and gather what stands out among the readings."""
+    readings = posterior.readings
     model = posterior.model
     actions = model.valuation.actions()
 
@@ -69,12 +69,12 @@ def assess(prior: FieldModel, readings: Readings) -> Assessment:
         posterior=posterior,
         actions=actions,
         failure_probability=model.failure_probability,
-        prior_failure_probability=prior.failure_probability,
+        prior_failure_probability=prior_failure_probability,
         reading_counts=np.bincount(read_locations, minlength=location_count),
         has_implausible=has_implausible,
         past_limit=past_limit[np.argsort(urgency_ranks, kind="stable")],
         has_past_limit=has_past_limit,
-        has_repeats=len(np.unique(readings.sensors)) < len(readings),
+        has_repeats=readings.dates is None and len(np.unique(readings.sensors)) < len(readings),
         by_urgency=by_urgency,
     )
 

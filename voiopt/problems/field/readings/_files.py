@@ -19,6 +19,11 @@ def read_survey(options: ReadingsTable, folder: Path) -> Survey:
         options: The table, and how to read it.
         folder: What a path is relative to.
     """
+    for key in ("date", "group", "date_order"):
+        if getattr(options, key):
+            raise InputError(
+                f"{key} is for a history, and the problem has no [time]. Leave it out."
+            )
     survey = _read_either_form(options, folder)
     return replace(survey, notes=[*survey.notes, *suspected_code_notes(survey.values)])
 

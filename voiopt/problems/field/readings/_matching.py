@@ -21,15 +21,36 @@ class Readings:
         values: The readings, in the problem's unit; shape (T,).
         origins: Where each one stands in its file, for messages.
         notes: What was guessed or skipped on the way from the file.
+        dates: When each was taken, shape (T,), if the field deteriorates.
     """
 
     sensors: Ints
     values: Floats
     origins: list[str]
     notes: list[str]
+    dates: Floats | None = None
+
+    @classmethod
+    def none(cls) -> "Readings":
+        return cls(np.zeros(0, dtype=np.intp), np.zeros(0), [], [], dates=np.zeros(0))
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def select(self, positions: Ints) -> "Readings":
+        """Return the readings at these positions, with all the notes."""
+        return Readings(
+            sensors=self.sensors[positions],
+            values=self.values[positions],
+            origins=[self.origins[position] for position in positions],
+            notes=self.notes,
+            dates=None if self.dates is None else self.dates[positions],
+        )
+
+    def keys(self) -> list[tuple[float, ...]]:
+        """Return for each reading all that it says."""
+        columns = [self.sensors, self.values, *([] if self.dates is None else [self.dates])]
+        return list(map(tuple, np.column_stack(columns).tolist()))
 
 
 def match(survey: Survey, field: JointGaussian) -> Readings:
@@ -56,9 +77,9 @@ def match(survey: Survey, field: JointGaussian) -> Readings:
 
 def join(in_hand: Readings, new: Readings) -> Readings:
     """Return both sets of readings, with the notes of the new ones. One in both counts once."""
-    unmatched = Counter(zip(in_hand.sensors, in_hand.values, strict=True))
+    unmatched = Counter(in_hand.keys())
     kept = []
-    for position, reading in enumerate(zip(new.sensors, new.values, strict=True)):
+    for position, reading in enumerate(new.keys()):
         if unmatched[reading]:
             unmatched[reading] -= 1
         else:
@@ -69,11 +90,16 @@ def join(in_hand: Readings, new: Readings) -> Readings:
     if repeated:
         notes.append(f"The problem already holds {repeated:,} of these readings, which count once.")
 
+    added = new.select(np.array(kept, dtype=np.intp))
+    dates = None
+    if in_hand.dates is not None and added.dates is not None:
+        dates = np.append(in_hand.dates, added.dates)
     return Readings(
-        sensors=np.append(in_hand.sensors, new.sensors[kept]),
-        values=np.append(in_hand.values, new.values[kept]),
-        origins=in_hand.origins + [new.origins[position] for position in kept],
+        sensors=np.append(in_hand.sensors, added.sensors),
+        values=np.append(in_hand.values, added.values),
+        origins=in_hand.origins + added.origins,
         notes=notes,
+        dates=dates,
     )
 
 
@@ -103,7 +129,7 @@ def _goes_by_position(survey: Survey, field: JointGaussian) -> bool:
     """Return whether the survey has no ids, or has coordinates and no id of the problem's."""
     if not survey.ids:
         return True
-    if not survey.coordinates:
+    if not survey.coordinates or not field.belief.locations.coordinates:
         return False
     known_ids = [*field.sensors.ids, *field.belief.locations.ids]
     return set(survey.ids).isdisjoint(known_ids)

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from voiopt.core import Floats, InputError, Ints, shown
 from voiopt.files import conversion
-from voiopt.problems.field.model import Belief, Locations, RoughCorrelation
+from voiopt.problems.field.model import Belief, Locations, MatrixCorrelation, SpatialCorrelation
 from voiopt.problems.field.readings._survey import Survey
 
 # A reading may lie this share of the spacing off its location, as rounding puts it.
@@ -66,7 +66,8 @@ def ids_by_position(survey: Survey, belief: Belief) -> list[str]:
     positions, points = _on_shared_axes(survey, locations)
     matches = rows_at(positions, points, survey.ids or None, locations.ids)
     # On a smooth field, locations at one position move as one, so any of them serves.
-    is_rough = isinstance(belief.correlation, RoughCorrelation)
+    is_smooth = isinstance(belief.correlation, SpatialCorrelation | MatrixCorrelation)
+    may_differ = not is_smooth or bool(locations.groups)
     for origin, position, rows in zip(survey.origins, positions, matches, strict=True):
         if not rows:
             nearest_id = locations.ids[np.linalg.norm(points - position, axis=1).argmin()]
@@ -74,7 +75,7 @@ def ids_by_position(survey: Survey, belief: Belief) -> list[str]:
                 f"{origin}: no location is at {position.tolist()}. The nearest is "
                 f"{shown(nearest_id)}; move the reading, or add its location to the problem."
             )
-        if is_rough and len(rows) > 1:
+        if may_differ and len(rows) > 1:
             names = " and ".join(shown(locations.ids[row]) for row in rows[:2])
             raise InputError(
                 f"{origin}: {names} are both at {position.tolist()}. Say which, in a column id."

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from voiopt.core import Floats, Ints
 from voiopt.problems.field.model import FieldModel, condition
 from voiopt.problems.field.readings._matching import Readings
-from voiopt.problems.field.readings._scale import transformed
+from voiopt.problems.field.readings._scale import Normals, transformed
 
 # The chance that a sound survey has any reading flagged.
 _FALSE_ALARM = 0.01
@@ -34,22 +34,30 @@ class Posterior:
     implausible: Ints
     out_of_range: Ints
 
+    @staticmethod
+    def of_no_readings(prior: FieldModel) -> "Posterior":
+        none = np.zeros(0, dtype=np.intp)
+        return Posterior(prior, Readings.none(), np.zeros(0), implausible=none, out_of_range=none)
+
 
 def posterior_given(prior: FieldModel, readings: Readings) -> Posterior:
     """Condition a model that holds no readings yet. Implausible readings are used too."""
-    values, extra_variance, out_of_range = transformed(readings, prior)
+    locations = prior.sensors.locations[readings.sensors]
+    field_there = Normals(prior.belief.mean[locations], prior.belief.sd[locations])
+    values, extra_variance, out_of_range = transformed(readings, prior, field_there)
     joint, residuals = condition(prior.joint, readings.sensors, values, extra_variance)
     return Posterior(
         model=FieldModel(joint, prior.loss),
         readings=readings,
         residuals=residuals,
-        implausible=_implausible(residuals),
+        implausible=implausible_among(residuals),
         out_of_range=out_of_range,
     )
 
 
-def _implausible(residuals: Floats) -> Ints:
-    threshold = -ndtri(_FALSE_ALARM / _TESTS_PER_READING / len(residuals))
+def implausible_among(residuals: Floats) -> Ints:
+    """Return the positions of the residuals that are too large, with the worst first."""
+    threshold = -ndtri(_FALSE_ALARM / _TESTS_PER_READING / max(len(residuals), 1))
     sizes = np.abs(residuals)
     worst_first = np.argsort(-sizes)
     return worst_first[sizes[worst_first] > threshold]

@@ -43,15 +43,21 @@ class Transformed(NamedTuple):
     out_of_range: Ints
 
 
-class _Normals(NamedTuple):
+class Normals(NamedTuple):
     """Independent normal distributions. Both arrays have shape (n,)."""
 
     mean: Floats
     sd: Floats
 
 
-def transformed(readings: Readings, prior: FieldModel) -> Transformed:
-    """Put the readings through the field's transform. Those of other quantities stay."""
+def transformed(readings: Readings, prior: FieldModel, field_there: Normals) -> Transformed:
+    """Put the readings through the field's transform. Those of other quantities stay.
+
+    Args:
+        readings: The T readings.
+        prior: The model before any reading.
+        field_there: The prior of the field where and when each was taken.
+    """
     values = readings.values.astype(float)
     extra_variance = np.zeros(len(values))
     transform = prior.belief.transform
@@ -64,11 +70,11 @@ def transformed(readings: Readings, prior: FieldModel) -> Transformed:
     locations = sensors.locations[chosen]
     implied = sensors.implied_values(chosen, values[of_field])
     noise = sensors.noise[chosen] / np.abs(sensors.unit_gains[chosen])
-    mean = prior.belief.mean[locations]
-    sd = prior.belief.sd[locations]
+    mean = field_there.mean[of_field]
+    sd = field_there.sd[of_field]
 
     is_covered = transform.covers(implied)
-    scores = _end_of_the_range(prior, transform)[locations]
+    scores = _end_of_the_range(Normals(mean, sd), prior.loss.limit[locations], transform)
     scores[is_covered] = transform.forward(implied[is_covered])
     slopes = np.full(len(implied), np.inf)
     slopes[is_covered] = transform.slope(implied[is_covered])
@@ -77,8 +83,8 @@ def transformed(readings: Readings, prior: FieldModel) -> Transformed:
     is_steep = slopes > _CLOSE_SLOPES * transform.slope(prior.loss.limit[locations])
     is_steep &= ~prior.loss.is_past_limit(implied, locations) & (noise > 0) & (sd > 0)
     equivalent = _equivalent_readings(
-        _Normals(implied[is_steep], noise[is_steep]),
-        _Normals(mean[is_steep], sd[is_steep]),
+        Normals(implied[is_steep], noise[is_steep]),
+        Normals(mean[is_steep], sd[is_steep]),
         transform,
     )
     scores[is_steep] = equivalent.mean
@@ -90,19 +96,18 @@ def transformed(readings: Readings, prior: FieldModel) -> Transformed:
     return Transformed(values, extra_variance, out_of_range=of_field[~is_covered])
 
 
-def _end_of_the_range(prior: FieldModel, transform: BoxCox) -> Floats:
-    """Return the score of a reading at or past the transform's origin, at each location."""
+def _end_of_the_range(prior: Normals, limit: Floats, transform: BoxCox) -> Floats:
+    """Return the score of a reading at or past the transform's origin, under each prior."""
     # Multiplied by the direction, the origin is at the low end of the scale.
     direction = transform.direction
-    mean = direction * prior.belief.mean
-    limit = direction * transform.forward(prior.loss.limit)
-    far_out = np.minimum(mean, limit) - _FAR_OUT * prior.belief.sd
+    lower = np.minimum(direction * prior.mean, direction * transform.forward(limit))
+    far_out = lower - _FAR_OUT * prior.sd
 
     origin = -1 / transform.power if transform.power > 0 else -np.inf
     return direction * np.maximum(far_out, origin)
 
 
-def _equivalent_readings(readings: _Normals, prior: _Normals, transform: BoxCox) -> _Normals:
+def _equivalent_readings(readings: Normals, prior: Normals, transform: BoxCox) -> Normals:
     """Match moments, for `readings` in the user's unit and a `prior` on the Gaussian scale."""
     # This works with distances from the origin, and so needs no mirror.
     direction = transform.direction
@@ -126,7 +131,7 @@ def _equivalent_readings(readings: _Normals, prior: _Normals, transform: BoxCox)
 
     # The share of the prior's variance that a Gaussian reading explains is also its weight.
     explained = 1 - np.minimum(posterior_variance / prior.sd**2, _MOST_VARIANCE_LEFT)
-    return _Normals(
+    return Normals(
         mean=direction * (mean + (posterior_mean - mean) / explained),
         sd=prior.sd * np.sqrt(1 / explained - 1),
     )

@@ -3,6 +3,7 @@
 The module `problem_file` is imported apart, since it loads a library that only `fit` needs.
 """
 
+from voiopt.problems.field.report._assumptions import range_of
 from voiopt.problems.field.report._fit import fit_content, fit_details, fit_rows, fit_summary
 from voiopt.problems.field.report._fit_doubts import failed_checks, fit_doubts
 from voiopt.problems.field.report._notes import fit_record_notes, placeholder_notes, reading_notes
@@ -27,6 +28,7 @@ __all__ = [
     "fit_summary",
     "overview_of",
     "placeholder_notes",
+    "range_of",
     "reading_notes",
     "run_content",
     "tail_sentence",

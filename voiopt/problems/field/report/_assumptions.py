@@ -7,16 +7,16 @@ from voiopt.core.text import amount, count_of, value_text
 from voiopt.problems.field.model import Belief, BoxCox, FieldModel, Loss, RoughCorrelation, Sensors
 from voiopt.problems.field.report._maps import sensor_symbol
 from voiopt.problems.field.report._numbers import transform_text
-from voiopt.problems.field.schema import FieldSettings, Prior, Quantity, SensorType
+from voiopt.problems.field.schema import FieldSettings, Prior, Quantity
 
 
 def model_assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
     """Return sentences that describe the model."""
     currency = settings.currency
-    sentences = [
-        _describe_field(settings.field, model.belief),
-        _describe_loss(model.loss, currency),
-    ]
+    sentences = [_describe_loss(model.loss, currency)]
+    # The words for a field that deteriorates are in `time`.
+    if settings.time is None:
+        sentences.insert(0, _describe_field(settings.field, model.belief))
 
     evidence = model.belief.evidence
     if evidence is not None:
@@ -29,8 +29,8 @@ def model_assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
         sentences.append(
             f"{quantity.name} has standard deviation {quantity.sd:g} and {correlation}."
         )
-    for position, sensor_type in enumerate(settings.sensors):
-        sentences.append(_describe_sensor(sensor_type, position, model.sensors, currency))
+    for position in range(len(settings.sensors)):
+        sentences.append(_describe_sensor(settings, position, model.sensors))
     return sentences
 
 
@@ -41,21 +41,23 @@ def _describe_field(prior: Prior, belief: Belief) -> str:
         text = (
             f"The quantity is a field over {locations} that is Gaussian on the scale "
             f"{transform_text(belief.transform)}, with {correlation}. Its median is "
-            f"{_range_of(belief.median)}, and its sd, taken as half the width of the central 68%, "
-            f"is {_range_of(belief.spread)}. Errors of reading are converted at the limit."
+            f"{range_of(belief.median)}, and its sd, taken as half the width of the central 68%, "
+            f"is {range_of(belief.spread)}. Errors of reading are converted at the limit."
         )
     else:
         text = (
             f"The quantity is a Gaussian field over {locations}, with mean "
-            f"{_range_of(belief.mean)}, standard deviation {_range_of(belief.sd)} and "
+            f"{range_of(belief.mean)}, standard deviation {range_of(belief.sd)} and "
             f"{correlation}."
         )
     if isinstance(belief.correlation, RoughCorrelation):
         percentages = np.round(100 * (1 - belief.correlation.smooth_ratio**2), 1)
         text += (
-            f" Before any reading, {_range_of(percentages)}% of the variance is roughness, which "
+            f" Before any reading, {range_of(percentages)}% of the variance is roughness, which "
             "only a sensor at that very location can read."
         )
+    if prior.shared_sd:
+        text += f" Each group has a part with sd {prior.shared_sd:g} in common."
     for axis, circumference in prior.wrap.items():
         text += f" The axis {axis} closes round a circumference of {circumference:g}."
     return text
@@ -64,7 +66,8 @@ def _describe_field(prior: Prior, belief: Belief) -> str:
 def _describe_correlation(section: Prior | Quantity) -> str:
     length = section.length
     if length is None and isinstance(section, Prior):
-        return "the user's covariance"
+        is_given = section.covariance is not None
+        return "the user's covariance" if is_given else "no correlation over distance"
     if length is None:
         return "one value everywhere"
 
@@ -78,16 +81,19 @@ def _describe_correlation(section: Prior | Quantity) -> str:
 def _describe_loss(loss: Loss, currency: str) -> str:
     side = "below" if loss.fails_below else "above"
     return (
-        f"A location fails if the quantity is {side} {_range_of(loss.limit)}, "
-        f"which costs {_range_of(loss.failure_cost, currency)}. "
-        f"A repair prevents that for {_range_of(loss.repair_cost, currency)}."
+        f"A location fails if the quantity is {side} {range_of(loss.limit)}, "
+        f"which costs {range_of(loss.failure_cost, currency)}. "
+        f"A repair prevents that for {range_of(loss.repair_cost, currency)}."
     )
 
 
-def _describe_sensor(sensor: SensorType, position: int, sensors: Sensors, currency: str) -> str:
+def _describe_sensor(settings: FieldSettings, position: int, sensors: Sensors) -> str:
+    sensor = settings.sensors[position]
+    currency = settings.currency
+    within = "" if settings.time is None else " on one visit to a group"
     is_this_type = sensors.types == position
-    cost = _range_of(sensors.costs[is_this_type], currency)
-    noise = _range_of(sensors.noise[is_this_type])
+    cost = range_of(sensors.costs[is_this_type], currency)
+    noise = range_of(sensors.noise[is_this_type])
     terms = [f"{value_text(gain)} × {name}" for name, gain in sensor.reads.items()]
     reads = " + ".join(terms) or "the quantity"
 
@@ -95,12 +101,14 @@ def _describe_sensor(sensor: SensorType, position: int, sensors: Sensors, curren
         f"Each {sensor.name} ({sensor_symbol(position)} on the map) costs {cost}, and reads "
         f"{reads} with a Gaussian error of standard deviation {noise}"
     )
-    if sensor.calibration:
-        text += f", and one of {sensor.calibration:g} that all of its type share"
+    if isinstance(sensor.calibration, str):
+        text += f", and one that all of its type share{within} (the column {sensor.calibration})"
+    elif sensor.calibration:
+        text += f", and one of {sensor.calibration:g} that all of its type share{within}"
     return f"{text}."
 
 
-def _range_of(values: Floats, currency: str = "") -> str:
+def range_of(values: Floats, currency: str = "") -> str:
     low = float(values.min())
     high = float(values.max())
     if low == high:

@@ -10,10 +10,8 @@ from voiopt.problems.field.fitting import Draft, FittedField
 from voiopt.problems.field.model import BoxCox
 from voiopt.problems.field.report._numbers import level_text, transform_text
 from voiopt.problems.field.report._tail import tail_section
-from voiopt.report import COLOURS, axis, chart, line
+from voiopt.report import GREY, axis, chart, line
 
-# The last colour is grey, for a line that is no data.
-_GREY = len(COLOURS) - 1
 _NOISE_SOURCES = {"stated": "as given", "repeats": "from repeats", "placeholder": "a placeholder"}
 
 
@@ -148,7 +146,7 @@ def _cross_validation_chart(fitted: FittedField) -> Figure:
     ends = [checks.read.min(), checks.read.max()]
     traces = [
         line("readings", checks.predicted, checks.read, mode="markers", marker={"size": 4}),
-        line("equal", ends, ends, colour=_GREY, dash="dot"),
+        line("equal", ends, ends, colour=GREY, dash="dot"),
     ]
     unit = fitted.sample.value_unit
     predicted = axis("Predicted from the others", unit)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from voiopt.core import Floats, Ints
-from voiopt.problems.field.model import Locations
+from voiopt.problems.field.model import Locations, rows_by_number
 
 # A browser chokes on more points than this.
 _MAX_POINTS = 10_000
@@ -29,10 +29,32 @@ class MapPoints:
 
 
 def varying_coordinates(locations: Locations) -> dict[str, Floats]:
-    """Return the coordinates along the axes on which the locations differ, or else along x."""
+    """Return the coordinates along the axes on which the locations differ, or else along x.
+
+    Where positions cannot tell the locations apart, each group is a row of numbered points.
+    """
     coordinates = locations.coordinates
+    if not coordinates or (locations.groups and _share_positions(locations)):
+        return _by_group(locations)
     varying = {name: values for name, values in coordinates.items() if np.ptp(values) > 0}
     return varying or {"x": coordinates["x"]}
+
+
+def _share_positions(locations: Locations) -> bool:
+    points = np.column_stack(list(locations.coordinates.values()))
+    return len(np.unique(points, axis=0)) < len(points)
+
+
+def _by_group(locations: Locations) -> dict[str, Floats]:
+    groups = locations.group_numbers
+    numbers = np.empty(len(groups))
+    for rows in rows_by_number(groups, int(groups.max()) + 1):
+        numbers[rows] = 1 + np.arange(len(rows))
+    return (
+        {"point": numbers, "group": (groups + 1).astype(float)}
+        if groups.any()
+        else {"point": numbers}
+    )
 
 
 def map_points(positions: list[Floats], values: Floats, ids: list[str]) -> MapPoints:

@@ -33,6 +33,8 @@ _TRUE_TO_SCALE = (0.15, 2)
 _LEAST_FILL = 0.6
 # With more cells than this along an axis, gaps between them would hide the colours.
 _MAX_CELLS_WITH_GAPS = 60
+# The axis has room for the names of this many groups.
+_MOST_GROUPS_NAMED = 20
 
 
 class SensorMarks(NamedTuple):
@@ -64,7 +66,18 @@ def location_map(
     traces = [_heatmap(points) or _scatter(points)]
     if sensors is not None:
         traces.append(_sensor_trace(sensors, positions, values, _marker_size(points)))
-    return _chart(traces, list(coordinates), points, title)
+    figure = _chart(traces, list(coordinates), points, title)
+    if "group" in coordinates:
+        figure["layout"]["yaxis"] = _group_axis(sorted(set(locations.groups)))
+    return figure
+
+
+def _group_axis(names: list[str]) -> dict[str, Any]:
+    stride = 1 + len(names) // _MOST_GROUPS_NAMED
+    ticks = list(range(1, len(names) + 1, stride))
+    return axis(
+        "", tickvals=ticks, ticktext=list(map(label, names[::stride])), autorange="reversed"
+    )
 
 
 def _chart(traces: list[Figure], axis_names: list[str], points: MapPoints, title: str) -> Figure:
@@ -80,7 +93,7 @@ def _chart(traces: list[Figure], axis_names: list[str], points: MapPoints, title
     x_axis, y_axis = axes
     x, y = points.positions
     flattest, tallest = _TRUE_TO_SCALE
-    if flattest < np.ptp(y) / np.ptp(x) < tallest:
+    if flattest * np.ptp(x) < np.ptp(y) < tallest * np.ptp(x):
         y_axis |= {"scaleanchor": "x", "constrain": "domain"}
     return chart(traces, x_axis, y_axis, title, showlegend=False)
 

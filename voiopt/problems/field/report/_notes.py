@@ -18,7 +18,7 @@ def placeholder_notes(keys: list[str]) -> list[str]:
     ]
 
 
-def fit_record_notes(record: FitRecord | None, loss: Loss) -> list[str]:
+def fit_record_notes(record: FitRecord | None, loss: Loss, *, is_forecast: bool) -> list[str]:
     """Repeat the checks that a fit failed, and hold its readings against the limit as it is now."""
     if record is None:
         return []
@@ -34,7 +34,8 @@ def fit_record_notes(record: FitRecord | None, loss: Loss) -> list[str]:
     below = _Side("below", record.lowest, is_beyond=loss.limit.min() < record.lowest)
     above = _Side("above", record.highest, is_beyond=loss.limit.max() > record.highest)
     failing, sound = (below, above) if loss.fails_below else (above, below)
-    if failing.is_beyond:
+    # A forecast is meant to reach a limit that no reading has.
+    if failing.is_beyond and not is_forecast:
         notes.append(
             f"{_beyond_text(failing)} So the failure probabilities are an extrapolation, which "
             "those readings cannot check."

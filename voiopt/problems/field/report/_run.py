@@ -1,6 +1,6 @@
 """A field's share of the report on a search."""
 
-from voiopt.core import ReportContent, Section
+from voiopt.core import Section
 from voiopt.core.text import count_of
 from voiopt.problems.field.report._assumptions import model_assumptions
 from voiopt.problems.field.report._maps import SensorMarks, location_map
@@ -9,13 +9,17 @@ from voiopt.problems.field.schema import FieldSettings
 from voiopt.report import LinkedContent, LinkedFigure
 
 
-def run_content(overview: Overview, settings: FieldSettings) -> ReportContent:
+def run_content(overview: Overview, settings: FieldSettings) -> LinkedContent:
     """Return the maps, the assumptions and the caveats."""
     assumptions = model_assumptions(settings, overview.model)
+    search = settings.search
+    # Under [time], the default is no limit at all.
+    if settings.time is not None and "max_sensors" not in search.model_fields_set:
+        search = search.model_copy(update={"max_sensors": 0})
     return LinkedContent(
         linked=_layout_map(overview),
         sections=[_before_the_readings(overview, settings.currency)],
-        assumptions=[*assumptions, *settings.search.described()],
+        assumptions=[*assumptions, *search.described()],
         trust=[
             "Each VoI, and the EVPI, comes from a closed form and has no sampling error.",
             "The numbers are only as good as the prior. The VoI is sensitive to the standard "

@@ -60,6 +60,8 @@ def update_notes(assessment: Assessment, problem_notes: list[str]) -> list[str]:
     """Return the problem's warnings and those about the readings, each once."""
     notes = past_limit_notes(past_limit_records(assessment))
     notes += [*problem_notes, *reading_notes(assessment.posterior)]
+    if not len(assessment.posterior.readings):
+        notes.append("There are no readings, so all this rests on the prior alone.")
     if assessment.has_repeats:
         notes.append(
             "Some locations have several readings, which count as repeats on an unchanged "
@@ -102,8 +104,10 @@ def _row(assessment: Assessment, location: int) -> dict[str, Any]:
     belief = assessment.belief
     actions = assessment.actions
     coordinates = belief.locations.coordinates
+    groups = belief.locations.groups
     return {
         "id": belief.locations.ids[location],
+        **({"group": groups[location]} if groups else {}),
         **{axis: values[location] for axis, values in coordinates.items()},
         "action": "repair" if actions.repairs[location] else "leave",
         "failure_probability": assessment.failure_probability[location],

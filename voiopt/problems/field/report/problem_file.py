@@ -24,6 +24,21 @@ _COMMENTS = {
     "lowest": "of the readings",
     "missing": "update skips these codes too",
 }
+_HISTORY_COMMENTS = _COMMENTS | {
+    "locations": "a key that names a column has a value for each point",
+    "sd": "wide, so that each point's own readings decide",
+    "correlation": "only its group correlates a point with others",
+    "now": "the date of the next stop",
+    "horizon": "until when the limit must hold",
+    "rate": "the plant's mean change in a year",
+    "shared_sd": "of a group's rate about that",
+    "rate_sd": "of a point's rate about its group's",
+    "wander": "the sd of a year's unsteadiness at a point",
+    "shared_wander": "and of that which a group has in common",
+    "adaptive": "look for fast points, replacements and wrong readings",
+    "least_jump": "a larger gain is a replacement or a wrong reading",
+    "calibration": "the sd of the error that one visit to a group shares",
+}
 _CLOSING_COMMENTS = (
     "To plan where to read next, name readings that still hold:",
     "[readings]",
@@ -43,25 +58,29 @@ def problem_file_text(settings: Mapping[str, Any], *, heading: str) -> str:
     placeholders = settings.get("placeholders", {})
     (sensor,) = settings["sensors"]
     sensor_placeholders = [key.removeprefix("sensor_") for key in placeholders]
+    comments = _HISTORY_COMMENTS if "time" in settings else _COMMENTS
     sensors = tomlkit.aot()
-    sensors.append(_commented_section(sensor, sensor_placeholders))
+    sensors.append(_commented_section(sensor, comments, sensor_placeholders))
 
     document = tomlkit.document()
     document.add(tomlkit.comment(heading))
     document.add("format", tomlkit.item(_FORMAT))
     document.add("kind", settings["kind"])
-    document.add("field", _commented_section(settings["field"], placeholders))
-    document.add("decision", _commented_section(settings["decision"], placeholders))
+    for name in ("field", "time", "decision"):
+        if name in settings:
+            document.add(name, _commented_section(settings[name], comments, placeholders))
     document.add("sensors", sensors)
     if "readings" in settings:
-        document.add("readings", _commented_section(settings["readings"]))
-    document.add("search", tomlkit.item({"max_sensors": DEFAULT_MAX_SENSORS}))
+        document.add("readings", _commented_section(settings["readings"], comments))
+    if "time" not in settings:
+        document.add("search", tomlkit.item({"max_sensors": DEFAULT_MAX_SENSORS}))
 
     if placeholders:
         section = tomlkit.table()
         section.update(placeholders)
         _add_under_comment(document, "placeholders", section, _PLACEHOLDERS_HEADING)
-    _add_under_comment(document, "fit", _commented_section(settings["fit"]), _FIT_HEADING)
+    record = _commented_section(settings["fit"], comments)
+    _add_under_comment(document, "fit", record, _FIT_HEADING)
 
     if "readings" not in settings:
         document.add(tomlkit.nl())
@@ -80,11 +99,13 @@ def _add_under_comment(
     section.trivia.indent = ""
 
 
-def _commented_section(settings: Mapping[str, Any], placeholders: Container[str] = ()) -> Table:
+def _commented_section(
+    settings: Mapping[str, Any], comments: Mapping[str, str], placeholders: Container[str] = ()
+) -> Table:
     section = tomlkit.table()
     for key, value in settings.items():
         item = _one_line_item(value)
-        comment = _PLACEHOLDER_COMMENT if key in placeholders else _COMMENTS.get(key)
+        comment = _PLACEHOLDER_COMMENT if key in placeholders else comments.get(key)
         if comment:
             width = len(f"{key} = {item.as_string()}")
             item.comment(comment)

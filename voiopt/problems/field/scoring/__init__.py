@@ -6,6 +6,6 @@ and serves greedy search on large fields. Numba loads when the first scorer is m
 """
 
 from voiopt.problems.field.scoring._choice import choose_scoring
-from voiopt.problems.field.scoring._single_sensors import single_sensor_voi
+from voiopt.problems.field.scoring._single_sensors import losses_if_left_out, single_sensor_voi
 
-__all__ = ["choose_scoring", "single_sensor_voi"]
+__all__ = ["choose_scoring", "losses_if_left_out", "single_sensor_voi"]

@@ -1,15 +1,30 @@
 """The one place that decides which scorer, if any, a model gets."""
 
+from collections.abc import Iterator, Sequence
 from functools import partial
 
-from voiopt.core import FastScoring, InputError, SubsetScorer, SubsetSpace
-from voiopt.problems.field.model import MAX_DENSE, FieldModel, SpatialCorrelation
+import numpy as np
+
+from voiopt.core import (
+    FastScoring,
+    Floats,
+    Indices,
+    InputError,
+    ScoredGroup,
+    SubsetScorer,
+    SubsetSpace,
+)
+from voiopt.problems.field.model import MAX_DENSE, BlockedJoint, FieldModel, SpatialCorrelation
 from voiopt.problems.field.model.additive import AdditiveValuation
 from voiopt.problems.field.schema import ScoringName
 from voiopt.problems.field.scoring._criteria import CRITERIA
 
 # Up to this many locations and candidates, "auto" scores densely.
 _DENSE_BY_DEFAULT = 3_000
+# The searches that take a whole plant at once try every size, and slow down with its cube.
+_LARGEST_WHOLE_LAYOUT = 250
+# The nominal time of the closed form on a large plant.
+_CLOSED_FORM_SECONDS = 0.01
 
 
 def choose_scoring(
@@ -32,6 +47,9 @@ def choose_scoring(
         return None
 
     size = max(len(model.locations), len(model.sensors))
+    if isinstance(model.joint, BlockedJoint):
+        return _scoring_by_block(model.joint, valuation, space, requested)
+
     has_neighbours = isinstance(model.belief.correlation.smooth, SpatialCorrelation)
     if requested == "auto":
         is_local = has_neighbours and size > _DENSE_BY_DEFAULT
@@ -54,6 +72,56 @@ def choose_scoring(
         f"search.scoring is {requested!r}. Dense scoring takes {MAX_DENSE:,} locations or "
         "candidates, and local scoring needs field.length. Change it, or offer fewer."
     )
+
+
+def _scoring_by_block(
+    joint: BlockedJoint, valuation: AdditiveValuation, space: SubsetSpace, requested: ScoringName
+) -> FastScoring:
+    if requested == "local":
+        raise InputError('search.scoring is "local", which [time] does not have. Leave it out.')
+    largest = max(len(block.candidates) for block in joint.blocks)
+    if largest > MAX_DENSE:
+        raise InputError(
+            f"One group has {largest:,} candidates, and under [time] the limit is {MAX_DENSE:,}. "
+            "Offer fewer, with sensors.locations."
+        )
+
+    groups = partial(_block_scorers, joint, valuation, space)
+    size = max(len(joint.belief.locations), len(joint.sensors))
+    if size <= _DENSE_BY_DEFAULT and space.max_size <= _LARGEST_WHOLE_LAYOUT:
+        return FastScoring(
+            make_scorer=partial(_dense_scorer, space, valuation),
+            criteria=tuple(CRITERIA),
+            groups=groups,
+        )
+    return FastScoring(
+        make_scorer=partial(_ExactScorer, space, valuation),
+        greedy_only="is planned group by group, as large plants are",
+        remedy="take fewer groups",
+        groups=groups,
+        by_group_only=True,
+    )
+
+
+def _block_scorers(
+    joint: BlockedJoint, valuation: AdditiveValuation, space: SubsetSpace
+) -> Iterator[ScoredGroup]:
+    for block in joint.blocks:
+        if len(block.candidates):
+            alone = AdditiveValuation(block.joint, valuation.decisions.select(block.locations))
+            scorer = _dense_scorer(space.within(block.candidates), alone)
+            yield ScoredGroup(block.candidates, scorer)
+
+
+class _ExactScorer(SubsetScorer):
+    """Scores by the closed form, and holds nothing. It serves a plugin on a large plant."""
+
+    def __init__(self, space: SubsetSpace, valuation: AdditiveValuation) -> None:
+        super().__init__(space, valuation.joint.sensors.costs, score_seconds=_CLOSED_FORM_SECONDS)
+        self._valuation = valuation
+
+    def values(self, subsets: Sequence[Indices]) -> Floats:
+        return np.array([self._valuation.voi([subset])[0] for subset in subsets])
 
 
 def _dense_scorer(space: SubsetSpace, valuation: AdditiveValuation) -> SubsetScorer:

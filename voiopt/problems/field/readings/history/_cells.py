@@ -1,11 +1,13 @@
 """Reads a column by its position, since the headers of a history may be blank or alike."""
 
 from dataclasses import replace
+from itertools import filterfalse, islice
+from typing import Any
 
 import numpy as np
 
 from voiopt.core import Floats
-from voiopt.files import Table, is_number, is_unit
+from voiopt.files import Table, as_text, is_number, is_unit
 from voiopt.problems.field.readings.history._names import length_unit, role_of
 
 # What people type for a visit that gave no reading, by its letters alone. A dash has none.
@@ -30,6 +32,7 @@ class Column:
         headers = [""] * len(table.headers)
         headers[position] = self.name
         self.table = replace(table, headers=headers)
+        self._position = position
 
     def texts(self) -> list[str]:
         """Return the cells as text."""
@@ -37,8 +40,8 @@ class Column:
 
     def sample(self) -> list[str]:
         """Return some of the cells that hold anything."""
-        distinct = dict.fromkeys(self.texts())
-        return [text for text in distinct if not is_no_reading(text)][:_CELLS_SAMPLED]
+        texts = map(as_text, dict.fromkeys(self._cells()))
+        return list(islice(filterfalse(is_no_reading, texts), _CELLS_SAMPLED))
 
     def is_numeric(self) -> bool:
         """Return whether most of the filled cells are numbers."""
@@ -47,9 +50,9 @@ class Column:
 
     def filled_rows(self) -> list[int]:
         """Return the rows that hold more than a blank, or a usual text for one."""
-        texts = self.texts()
-        blanks = set(filter(is_no_reading, set(texts)))
-        return [row for row, text in enumerate(texts) if text not in blanks]
+        cells = self._cells()
+        blanks = {cell for cell in set(cells) if is_no_reading(as_text(cell))}
+        return [row for row, cell in enumerate(cells) if cell not in blanks]
 
     def numbers_at(self, rows: list[int]) -> Floats:
         """Return the numbers in these rows, with NaN in the others."""
@@ -65,6 +68,9 @@ class Column:
             return stated
         is_a_remark = bool(role_of(stated)) or any(map(str.isdigit, stated))
         return length_unit(self.name) or ("" if is_a_remark else stated)
+
+    def _cells(self) -> list[Any]:
+        return [row[self._position] for row in self.table.rows]
 
 
 def is_no_reading(text: str) -> bool:

@@ -1,6 +1,7 @@
 """Gives each column of a sheet its role, or asks which column has it."""
 
 from dataclasses import dataclass, field
+from string import digits
 from typing import NamedTuple
 
 from voiopt.core import InputError, nearest, shown
@@ -12,6 +13,7 @@ from voiopt.problems.field.readings.history._names import (
     meaning_of,
     role_of,
 )
+from voiopt.problems.field.readings.history._top import is_date
 from voiopt.problems.field.schema import AXES, ReadingsTable
 
 _ROLES = ("id", "group", *AXES, "date", "value", "limit", "nominal", "unit", "sensor")
@@ -91,6 +93,23 @@ def named_columns(table: Table, options: ReadingsTable, limit_column: str | None
     return columns
 
 
+def check_one_date_column(columns: Columns) -> None:
+    """Refuse pairs such as "Date 1, Thickness 1, Date 2, Thickness 2", unless one is chosen."""
+    headers = columns.table.headers
+    numbered = [
+        header
+        for position, header in enumerate(headers)
+        if role_of(header.rstrip(digits)) == "date" and header[-1] in digits
+        if any(map(is_date, columns.at(position).sample()))
+    ]
+    if len(numbered) > 1 and "value" not in columns.roles:
+        raise InputError(
+            f"{columns.table.source} has a column of dates for each visit, as {shown(numbered[0])} "
+            f"and {shown(numbered[1])}. Give each reading its own row, or put the dates in the "
+            "headers."
+        )
+
+
 def find_dates(columns: Columns) -> None:
     """Take the one column that is full of dates, if no name showed it."""
     headers = columns.table.headers
@@ -110,10 +129,12 @@ def find_places(columns: Columns) -> None:
     filled = [position for position in columns.spare() if columns.at(position).sample()]
     labels = [place for place in filled if not headers[place] or not columns.at(place).is_numeric()]
     positions = [position for position in labels if role_of(headers[position]) == "x"]
-    candidates = positions or labels
+    # Beside dates across the top, the first column holds labels even if they are numbers.
+    at_the_side = [0] if 0 in filled and columns.readings[0].time else []
+    candidates = positions or labels or at_the_side
     if len(candidates) == 1:
         columns.roles["id"] = candidates[0]
-        if columns.at(candidates[0]).is_numeric():
+        if not headers[candidates[0]] and columns.at(candidates[0]).is_numeric():
             columns.roles["x"] = candidates[0]
     elif not all(column.point for column in columns.readings):
         raise InputError(
@@ -136,6 +157,7 @@ def choice_notes(columns: Columns) -> list[str]:
         shown(columns.at(position).name)
         for position in columns.spare()
         if position not in columns.named and column_key(headers[position]) != _COUNTER
+        if position not in columns.details()
         if headers[position] or columns.at(position).sample()
     ]
 
@@ -147,7 +169,7 @@ def choice_notes(columns: Columns) -> list[str]:
     if times:
         sentences.append(f"Took the headers from {times[0]} to {times[-1]} as the dates.")
     if unused:
-        sentences.append(f"Left {', '.join(unused)} out of the values, dates and limits.")
+        sentences.append(f"Did not use {', '.join(unused)}.")
     return [f"{columns.table.source}: {' '.join(sentences)}"] if sentences else []
 
 
@@ -175,7 +197,11 @@ def _can_be(columns: Columns, position: int, role: str, *, usual_role: str) -> b
 
     if role in AXES:
         may_be_clock = "id" in columns.roles and role != column.name and not column.unit()
-        return column.is_numeric() and not (may_be_clock and set(column.sample()) == CLOCK_HOURS)
+        sample = column.sample()
+        if may_be_clock and set(sample) == CLOCK_HOURS:
+            return False
+        # Cells such as "3 m" are meant as a coordinate, and reading them says what is wrong.
+        return column.is_numeric() or (bool(sample) and all(map(length_unit, sample)))
     if role == "unit":
         # A plant has units too.
         return any(map(is_unit, column.sample()))

@@ -7,8 +7,8 @@ import numpy as np
 
 from voiopt.core import InputError, shown
 from voiopt.problems.field.readings.history._entries import Amounts, Entries
-from voiopt.problems.field.readings.history._sheet import time_cell
 from voiopt.problems.field.readings.history._top import is_date
+from voiopt.problems.field.readings.history._unpivoting import time_cell
 from voiopt.problems.field.schema import AXES
 
 _WORDS_OF_A_VISIT = re.compile(r"survey|inspection|insp|readings?|data|\but\b|_", re.IGNORECASE)
@@ -23,6 +23,7 @@ def joined(sheets: dict[str, Entries]) -> Entries:
         return parts[0]
 
     _check_alike(sheets)
+    _check_no_overlap(sheets)
     roles = dict.fromkeys(role for part in parts for role in part.amounts)
     return Entries(
         origins=[origin for part in parts for origin in part.origins],
@@ -63,6 +64,22 @@ def _check_alike(sheets: dict[str, Entries]) -> None:
                 f"{entries.origins[0]}: only one of the sheets {shown(first_name)} and "
                 f"{shown(name)} gives the {differences[0]}. Give both the same columns, or name "
                 "one with --sheet."
+            )
+
+
+def _check_no_overlap(sheets: dict[str, Entries]) -> None:
+    """A sheet that sums up the others would count their readings twice."""
+    sheet_of: dict[tuple[object, ...], str] = {}
+    for name, entries in sheets.items():
+        labels = [entries.labels.get(role, []) for role in ("group", "id")]
+        roles = [role for role in (*AXES, "value") if role in entries.amounts]
+        numbers = [entries.amounts[role].numbers.tolist() for role in roles]
+        keys = list(zip(*filter(None, [entries.times, *labels, *numbers]), strict=True))
+        copies = [row for row, key in enumerate(keys) if sheet_of.setdefault(key, name) != name]
+        if copies:
+            raise InputError(
+                f"{entries.origins[copies[0]]}: the sheet {shown(sheet_of[keys[copies[0]]])} has "
+                "this reading too. Remove one of them, or name one sheet with --sheet."
             )
 
 

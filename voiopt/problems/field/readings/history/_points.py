@@ -18,6 +18,7 @@ def point_ids(
     known: list[list[Any]] = [*occasions, *([] if dates is None else [dates.tolist()])]
 
     notes = []
+    unused = dict.fromkeys(entries.details)
     count = _count_distinct(ids, *known)
     for name, texts in (entries.details | axes).items():
         if count == len(ids):
@@ -26,11 +27,16 @@ def point_ids(
         if finer_count > count:
             ids = ["/".join(filter(None, pair)) for pair in zip(ids, texts, strict=True)]
             count = finer_count
+            unused.pop(name, None)
             notes.append(
                 f"The column {shown(name)} tells apart readings of one place and date, so it is "
                 f"part of each id, as in {shown(ids[0])}."
             )
-    return (ids if notes else own_ids), notes
+    if not notes:
+        ids = own_ids
+    if unused:
+        notes.append(f"Did not need {', '.join(map(shown, unused))} to tell the points apart.")
+    return ids, notes
 
 
 def _count_distinct(*columns: list[Any]) -> int:

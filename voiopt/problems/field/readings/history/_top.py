@@ -9,7 +9,8 @@ from voiopt.files import as_text, column_key, dates_by_order, is_number
 from voiopt.problems.field.readings.history._names import role_of, without_unit
 from voiopt.problems.field.readings.history._times import is_calendar_number
 
-_WORDS_ROUND_A_DATE = re.compile(r"([^\W\d][\D]*?[\s_(\[-]+)??(\d.*?)([\s_)\]-]+[^\W\d]\D*|[)\]])?")
+_WORDS_ROUND_A_NUMBER = re.compile(r"(\D*)(\d+(?:[.,]\d+)?)(\D*)")
+_YEAR_IN_THOUSANDS = re.compile(r"(1[.,\s']9|2[.,\s']0)\d\d")
 _FILLERS = re.compile(r"\b(in|on|at|of|years?|yrs?|age)\b|[()\[\]_-]", re.IGNORECASE)
 _READING_ROLES = ("value", "least", "least reading")
 # Dates across the top stand for two columns: the date and the value.
@@ -19,6 +20,8 @@ _SCORE_OF_DATES = 2
 def time_in(header: str) -> str:
     """Return the date or the number in a header such as "Thickness 2015 (mm)", or else ""."""
     text = without_unit(header).strip()
+    if _YEAR_IN_THOUSANDS.fullmatch(text):
+        return "".join(filter(str.isdigit, text))
     if is_number(text) or dates_by_order(text):
         return text
 
@@ -29,12 +32,12 @@ def time_in(header: str) -> str:
             if _is_a_reading(" ".join(name)) and is_date(date):
                 return date
 
-    match = _WORDS_ROUND_A_DATE.fullmatch(text)
-    if match is None or not is_number(match[2]):
+    match = _WORDS_ROUND_A_NUMBER.fullmatch(text)
+    if match is None:
         return ""
-    name = f"{match[1] or ''} {match[3] or ''}"
-    is_age = not _FILLERS.sub("", name).strip()
-    return match[2] if is_age or (_is_a_reading(name) and is_date(match[2])) else ""
+    rest = f"{match[1]} {match[3]}"
+    is_age = not _FILLERS.sub("", rest).strip()
+    return match[2] if is_age or (_is_a_reading(rest) and is_date(match[2])) else ""
 
 
 def is_date(text: str) -> bool:

@@ -125,7 +125,7 @@ def _values(columns: Columns, codes: Codes) -> Floats:
 
 def _labels(columns: Columns, options: ReadingsTable) -> dict[str, list[str]]:
     roles = [role for role in ("id", "group", "sensor") if role in columns.roles]
-    labels = {role: columns.at(columns.roles[role]).texts() for role in roles}
+    labels: dict[str, list[str]] = {role: columns.at(columns.roles[role]).texts() for role in roles}
     if "" in labels.get("id", []):
         column = columns.at(columns.roles["id"])
         raise column.table.error(labels["id"].index(""), column.name, "Give every reading an id.")
