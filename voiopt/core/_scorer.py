@@ -144,6 +144,8 @@ class FastScoring:
         criteria: The names of the rules that the scorer's `criteria` can give. Each is a method.
         groups: If the items fall into independent groups, yields each with a new scorer.
         by_group_only: Whether the subsets are too large for any search but that group by group.
+        is_sampled: Whether the scores rest on draws of their own. A search then compares layouts
+            by their scores alone, so that no evaluation owes its place to luck.
     """
 
     make_scorer: Callable[[], SubsetScorer]
@@ -152,3 +154,4 @@ class FastScoring:
     criteria: tuple[str, ...] = ()
     groups: Callable[[], Iterator[ScoredGroup]] | None = None
     by_group_only: bool = False
+    is_sampled: bool = False

@@ -68,6 +68,11 @@ class Traits:
         return bool(self.fast_scoring and self.fast_scoring.greedy_only)
 
     @property
+    def scores_are_sampled(self) -> bool:
+        """Whether a search must choose on the scorer's draws, and evaluate only its winners."""
+        return bool(self.fast_scoring and self.fast_scoring.is_sampled)
+
+    @property
     def criteria(self) -> tuple[str, ...]:
         """The names of the kind's own rules for greedy search."""
         return self.fast_scoring.criteria if self.fast_scoring else ()

@@ -33,12 +33,12 @@ def run_mixed(run: Run) -> None:
     _evolve(run, mixed_nsga2(starts), share_used=lambda: run.evaluated / budget)
 
 
-def run_memetic(run: Run) -> None:
+def run_memetic(run: Run, *, times_greedy: float = _TIMES_GREEDY) -> None:
     """Evolve subsets, starting from the layouts that greedy search has left in the run."""
     from voiopt.plugins.pymoo.nsga2 import memetic_nsga2
 
     scorer = run.scorer
-    nominal_seconds = max(_NOMINAL_SECONDS, _TIMES_GREEDY * scorer.spent)
+    nominal_seconds = max(_NOMINAL_SECONDS, times_greedy * scorer.spent)
     prices_differ = np.ptp(scorer.prices) > 0
     if prices_differ:
         run.evaluate_subsets(cost_benefit_greedy(scorer))

@@ -12,6 +12,7 @@ from voiopt.studies._evolution import run_memetic, run_mixed
 from voiopt.studies._greedy import run_greedy
 from voiopt.studies._proof import run_branch_and_bound
 from voiopt.studies._run import Method, Run
+from voiopt.studies._sampled import run_on_scores
 from voiopt.studies._screening import run_screened
 
 _TAKE_A_BUDGET = ("nsga2", "bo", "surrogate")
@@ -45,7 +46,8 @@ def choose_method(run: Run, method: str) -> str:
     if method == "auto":
         if traits.known_optima():
             return "exact"
-        if count_designs(run.problem) <= (run.max_evaluations or traits.budgets.enumeration):
+        is_small = count_designs(run.problem) <= (run.max_evaluations or traits.budgets.enumeration)
+        if is_small and not traits.scores_are_sampled:
             return "enumerate"
         method = traits.default_method
 
@@ -83,6 +85,8 @@ def run_nsga2(run: Run) -> None:
     screening_model = traits.screening_model()
     if screening_model:
         run_screened(run, screening_model, method=_run_auto)
+    elif traits.scores_are_sampled:
+        run_on_scores(run)
     elif is_memetic:
         run_memetic(run)
     else:

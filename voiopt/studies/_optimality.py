@@ -36,7 +36,7 @@ class QuickProof:
 
 def _optimality_bound(problem: Problem, best: Evaluation) -> OptimalityBound | None:
     scoring = Traits(problem).fast_scoring
-    if scoring is None or scoring.greedy_only or best.evpi is None:
+    if scoring is None or scoring.greedy_only or scoring.is_sampled or best.evpi is None:
         return None
     (members,) = best.design.values()
     if not members:

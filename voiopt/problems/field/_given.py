@@ -58,12 +58,14 @@ class FieldInputs:
         sources += [(source.sd, None) for source in sensors.disturbances]
         if isinstance(belief.correlation, RoughCorrelation):
             sources.append((belief.correlation.smooth_ratio,))
-        static = (
+        static: tuple[Any, ...] = (
             (locations.ids, locations.coordinates, belief.mean, belief.sd, loss.limit),
             (loss.failure_cost, loss.repair_cost),
             (sensors.noise, sensors.costs, sources),
             None if readings is None else (readings.sensors, readings.values),
         )
+        if loss.parts is not None:
+            static += ((loss.parts.numbers,),)
         timeline = self.timeline
         if timeline is None:
             return (*static, locations.groups) if locations.groups else static

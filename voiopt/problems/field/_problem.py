@@ -115,10 +115,10 @@ class FieldProblem(Kind[FieldSettings]):
 
     def compute_many(self, designs: list[Design]) -> list[Evaluation]:
         layouts = [self._layout(design) for design in designs]
-        values = self._model.valuation.voi(layouts).tolist()
+        estimates = self._model.valuation.estimates(layouts)
         return [
-            self._evaluation(design, voi=voi, voi_se=0.0)
-            for design, voi in zip(designs, values, strict=True)
+            self._evaluation(design, voi=voi, voi_se=error)
+            for design, (voi, error) in zip(designs, estimates, strict=True)
         ]
 
     def monte_carlo(
@@ -205,11 +205,13 @@ class FieldProblem(Kind[FieldSettings]):
 def _default_method(
     scoring: FastScoring | None, space: SubsetSpace, timeline: Timeline | None
 ) -> str:
+    if scoring and scoring.by_group_only:
+        return "by-group"
     if scoring and scoring.groups and timeline:
         is_large = timeline.block_numbers.any() or space.max_size > DEFAULT_MAX_SENSORS
         # Under a limit that the groups share, the best plan need not be the best of each.
         has_shared_limit = space.budget is not None or space.max_size < len(space.items)
-        if scoring.by_group_only or (is_large and not has_shared_limit):
+        if is_large and not has_shared_limit:
             return "by-group"
     return "greedy" if scoring and scoring.greedy_only else "nsga2"
 

@@ -15,6 +15,7 @@ from voiopt.files import (
     NonNegative,
     Positive,
     ProblemSettings,
+    Seeded,
     Settings,
     TableInput,
     Text,
@@ -25,6 +26,9 @@ from voiopt.problems.common import Layouts, SensorCount, SensorSearch
 
 AXES = ("x", "y", "z")
 DEFAULT_MAX_SENSORS = 32
+ALL_ONE_PART = "all"
+# Draws come in replicates, so only a power of 2 in this range will do.
+_DRAW_COUNTS = [2**power for power in range(10, 21)]
 
 
 def _is_finite_number(value: Any) -> bool:
@@ -88,6 +92,12 @@ def _check_codes(value: Any) -> list[str | float]:
     if not all(isinstance(code, str) or _is_finite_number(code) for code in codes):
         raise ValueError("Give a number or a text, or a list of them.")
     return codes
+
+
+def _check_draws(value: Any) -> int:
+    if value not in _DRAW_COUNTS:
+        raise ValueError(f"Give a power of 2 from {_DRAW_COUNTS[0]} to {_DRAW_COUNTS[-1]}.")
+    return int(value)
 
 
 def _accept_matrix(value: Any) -> Any:
@@ -183,6 +193,13 @@ class Decision(Settings):
     fails: Literal["below", "above"]
     failure_cost: PerLocation = None
     repair_cost: PerLocation = None
+    parts: Text | None = None
+
+
+class Sampling(Seeded):
+    """The section `[sampling]`: the draws that value a layout, if the field has parts."""
+
+    draws: Annotated[int, Checked(_check_draws, plain)] | None = None
 
 
 class SensorType(Settings):
@@ -242,6 +259,7 @@ class FieldSettings(ProblemSettings):
     sensors: Annotated[list[SensorType], Field(min_length=1)]
     readings: ReadingsTable | None = None
     search: Search = Search()
+    sampling: Sampling | None = None
     layouts: Layouts
     fit: FitRecord | None = None
     placeholders: dict[str, float | str] = Field(default_factory=dict)

@@ -159,6 +159,9 @@ def _note_ignored_columns(table: Table, settings: FieldSettings) -> None:
     if isinstance(settings.field.roughness, str):
         used.append(column_key(settings.field.roughness))
 
+    if settings.decision.parts is not None:
+        used.append(column_key(settings.decision.parts))
+
     table.note_near_misses(_KNOWN_COLUMNS, used)
     if "noise" in table and "noise" not in used:
         table.notes.append(

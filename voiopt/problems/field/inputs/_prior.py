@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from voiopt.core import Floats, InputError
-from voiopt.files import Table
 from voiopt.problems.field.inputs._correlation import field_correlation
 from voiopt.problems.field.inputs._covariance import read_covariance
 from voiopt.problems.field.inputs._location_table import (
@@ -15,6 +14,7 @@ from voiopt.problems.field.inputs._location_table import (
     read_location_table,
     read_roughness,
 )
+from voiopt.problems.field.inputs._loss import read_loss
 from voiopt.problems.field.inputs._sensors import read_sensors
 from voiopt.problems.field.inputs._time import read_timeline
 from voiopt.problems.field.inputs._transform import read_transform, transform_notes
@@ -25,11 +25,9 @@ from voiopt.problems.field.model import (
     FieldModel,
     GroupCorrelation,
     JointGaussian,
-    Loss,
     MixedCorrelation,
     RoughCorrelation,
 )
-from voiopt.problems.field.model.additive import AdditiveLoss
 from voiopt.problems.field.model.time import Timeline
 from voiopt.problems.field.schema import FieldSettings
 
@@ -59,7 +57,7 @@ def read_prior(settings: FieldSettings, folder: Path) -> PriorInputs:
     table = source.table
 
     mean = per_location("mean", settings, table)
-    loss = _read_loss(settings, table)
+    loss = read_loss(settings, table, source.locations.ids)
     sd, correlation = _read_sd_and_correlation(settings, source, folder)
     smooth = correlation
     if settings.field.shared_sd:
@@ -86,15 +84,6 @@ def _with_roughness(
     whole_sd = np.sqrt(sd**2 + roughness**2)
     smooth_ratio = np.divide(sd, whole_sd, out=np.ones(len(sd)), where=whole_sd > 0)
     return whole_sd, RoughCorrelation(correlation, smooth_ratio)
-
-
-def _read_loss(settings: FieldSettings, table: Table) -> Loss:
-    return AdditiveLoss(
-        limit=per_location("limit", settings, table),
-        fails_below=settings.decision.fails == "below",
-        failure_cost=per_location("failure_cost", settings, table),
-        repair_cost=per_location("repair_cost", settings, table),
-    )
 
 
 def _read_sd_and_correlation(

@@ -2,8 +2,8 @@
 
 `Belief` is the Gaussian field, and `Sensors` are the candidates that can read it. Together they
 are a `JointGaussian`, which knows nothing of any loss. A `Loss` gives it a `Valuation`, and a
-`FieldModel` holds the two. All that follows from losses that add up is in `additive`, and
-`time` has the field that deteriorates.
+`FieldModel` holds the two. All that follows from losses that add up is in `additive`.
+`parts` has the loss of parts that fail whole, and `time` the field that deteriorates.
 
 Throughout the kind, there are N locations, M candidate sensors and T readings in hand, and a layout
 has k sensors.
@@ -26,7 +26,7 @@ from voiopt.problems.field.model._correlation import (
 )
 from voiopt.problems.field.model._field_model import FieldModel
 from voiopt.problems.field.model._joint import MAX_COVARIANCES, MAX_DENSE, JointGaussian, Layout
-from voiopt.problems.field.model._loss import Actions, Loss, SampledVoi, Valuation
+from voiopt.problems.field.model._loss import Actions, Loss, PartRisks, Parts, SampledVoi, Valuation
 from voiopt.problems.field.model._sensors import Sensors, Source, typed_id
 from voiopt.problems.field.model._transform import NO_TRANSFORM, BoxCox, Transform
 
@@ -51,6 +51,8 @@ __all__ = [
     "Loss",
     "MatrixCorrelation",
     "MixedCorrelation",
+    "PartRisks",
+    "Parts",
     "RoughCorrelation",
     "SampledVoi",
     "Sensors",

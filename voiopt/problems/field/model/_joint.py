@@ -72,6 +72,17 @@ class JointGaussian:
         weights = self.evidence_loadings(first).T @ evidence.whitener
         return prior - weights @ self.sensors.covariance_between(evidence.sensors, second)
 
+    def field_correlation(self, locations: Ints) -> Floats:
+        """Return the correlation of the field at some locations, given any readings in hand."""
+        correlation = self.belief.correlation.between(locations, locations)
+        evidence = self.belief.evidence
+        if evidence is not None:
+            loadings = evidence.loadings[:, locations]
+            divisor = evidence.divisor[locations]
+            correlation = (correlation - loadings.T @ loadings) / np.outer(divisor, divisor)
+        np.fill_diagonal(correlation, 1.0)
+        return correlation
+
     def evidence_loadings(self, chosen: Ints) -> Floats:
         """Return how far each innovation in hand shifts k candidates' readings, shape (T, k)."""
         evidence = self.belief.evidence

@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -41,6 +42,31 @@ class SampledVoi(NamedTuple):
     standard_error: float
 
 
+@dataclass(frozen=True)
+class Parts:
+    """The parts of a field, each of which fails and is repaired whole.
+
+    Attributes:
+        names: The name of each.
+        numbers: The place among them of each location's part, shape (N,).
+    """
+
+    names: list[str]
+    numbers: Ints
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """How many locations each part has."""
+        return np.bincount(self.numbers)
+
+
+class PartRisks(NamedTuple):
+    """The probability that each part fails, and its standard error."""
+
+    probabilities: Floats
+    errors: Floats
+
+
 class Valuation(ABC):
     """What readings are worth, under one belief and one loss."""
 
@@ -62,6 +88,14 @@ class Valuation(ABC):
     def voi(self, layouts: Sequence[Layout]) -> Floats:
         """Return the VoI of each of P layouts, shape (P,)."""
 
+    def estimates(self, layouts: Sequence[Layout]) -> list[SampledVoi]:
+        """Return the VoI of each layout with its error, which is 0 unless it is sampled."""
+        return [SampledVoi(voi, 0.0) for voi in self.voi(layouts).tolist()]
+
+    def part_risks(self) -> PartRisks | None:
+        """Return the risk of each part of several locations, if there is any such part."""
+        return None
+
     @abstractmethod
     def simulate_voi(self, layout: Layout, draws: int, rng: np.random.Generator) -> SampledVoi:
         """Estimate the VoI of a layout from `draws` simulated sets of its readings."""
@@ -78,12 +112,14 @@ class Loss(ABC):
         fails_below: Whether it fails below the limit, and not above.
         failure_cost: The cost of a failure, shape (N,).
         repair_cost: The cost of the repair that prevents it, shape (N,).
+        parts: Which locations fail and are repaired together, if the user says.
     """
 
     limit: Floats
     fails_below: bool
     failure_cost: Floats
     repair_cost: Floats
+    parts: Parts | None = None
 
     @property
     def safe_side(self) -> float:
@@ -108,15 +144,6 @@ class Loss(ABC):
         """Return which of these values, each at its location, are on the side that fails."""
         limit = self.limit[locations]
         return values < limit if self.fails_below else values > limit
-
-    def select(self, rows: Ints) -> Self:
-        """Return the loss at the locations in these rows."""
-        return replace(
-            self,
-            limit=self.limit[rows],
-            failure_cost=self.failure_cost[rows],
-            repair_cost=self.repair_cost[rows],
-        )
 
     @abstractmethod
     def valuation(self, joint: JointGaussian) -> Valuation:

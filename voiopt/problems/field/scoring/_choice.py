@@ -1,6 +1,7 @@
 """The one place that decides which scorer, if any, a model gets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,8 +15,15 @@ from voiopt.core import (
     SubsetScorer,
     SubsetSpace,
 )
-from voiopt.problems.field.model import MAX_DENSE, BlockedJoint, FieldModel, SpatialCorrelation
+from voiopt.problems.field.model import (
+    MAX_DENSE,
+    BlockedJoint,
+    FieldModel,
+    SpatialCorrelation,
+    Valuation,
+)
 from voiopt.problems.field.model.additive import AdditiveValuation
+from voiopt.problems.field.model.parts import PartsValuation
 from voiopt.problems.field.schema import ScoringName
 from voiopt.problems.field.scoring._criteria import CRITERIA
 
@@ -23,8 +31,8 @@ from voiopt.problems.field.scoring._criteria import CRITERIA
 _DENSE_BY_DEFAULT = 3_000
 # The searches that take a whole plant at once try every size, and slow down with its cube.
 _LARGEST_WHOLE_LAYOUT = 250
-# The nominal time of the closed form on a large plant.
-_CLOSED_FORM_SECONDS = 0.01
+# The nominal time of one evaluation of a large plant.
+_EVALUATION_SECONDS = 0.01
 
 
 def choose_scoring(
@@ -43,6 +51,8 @@ def choose_scoring(
         InputError: If the scorer that was asked for cannot take this field.
     """
     valuation = model.valuation
+    if isinstance(valuation, PartsValuation):
+        return _scoring_of_parts(valuation, space, requested)
     if not isinstance(valuation, AdditiveValuation):
         return None
 
@@ -94,8 +104,41 @@ def _scoring_by_block(
             criteria=tuple(CRITERIA),
             groups=groups,
         )
+    return _group_by_group(space, valuation, groups)
+
+
+def _scoring_of_parts(
+    valuation: PartsValuation, space: SubsetSpace, requested: ScoringName
+) -> FastScoring:
+    if requested == "local":
+        raise InputError('search.scoring is "local", which parts do not have. Leave it out.')
+    groups = partial(_part_scorers, valuation, space)
+    if len(valuation.blocks) > 1 or space.max_size > _LARGEST_WHOLE_LAYOUT:
+        return replace(_group_by_group(space, valuation, groups), is_sampled=True)
     return FastScoring(
-        make_scorer=partial(_ExactScorer, space, valuation),
+        make_scorer=lambda: next(groups()).scorer, criteria=tuple(CRITERIA), is_sampled=True
+    )
+
+
+def _part_scorers(valuation: PartsValuation, space: SubsetSpace) -> Iterator[ScoredGroup]:
+    from voiopt.problems.field.scoring._parts import PartsScorer  # This loads Numba.
+
+    for number, block in enumerate(valuation.blocks):
+        if not len(block.candidates):
+            continue
+        alone = AdditiveValuation(block.joint, valuation.alone.decisions.select(block.locations))
+        within = space.within(block.candidates)
+        if valuation.clusters[number] is None:
+            yield ScoredGroup(block.candidates, _dense_scorer(within, alone))
+        else:
+            yield ScoredGroup(block.candidates, PartsScorer(within, valuation, number, alone))
+
+
+def _group_by_group(
+    space: SubsetSpace, valuation: Valuation, groups: Callable[[], Iterator[ScoredGroup]]
+) -> FastScoring:
+    return FastScoring(
+        make_scorer=partial(_EvaluatingScorer, space, valuation),
         greedy_only="is planned group by group, as large plants are",
         remedy="take fewer groups",
         groups=groups,
@@ -113,11 +156,12 @@ def _block_scorers(
             yield ScoredGroup(block.candidates, scorer)
 
 
-class _ExactScorer(SubsetScorer):
-    """Scores by the closed form, and holds nothing. It serves a plugin on a large plant."""
+class _EvaluatingScorer(SubsetScorer):
+    """Scores by the valuation itself, and holds nothing. It serves a plugin on a large plant."""
 
-    def __init__(self, space: SubsetSpace, valuation: AdditiveValuation) -> None:
-        super().__init__(space, valuation.joint.sensors.costs, score_seconds=_CLOSED_FORM_SECONDS)
+    def __init__(self, space: SubsetSpace, valuation: Valuation) -> None:
+        assert space.costs is not None
+        super().__init__(space, space.costs, score_seconds=_EVALUATION_SECONDS)
         self._valuation = valuation
 
     def values(self, subsets: Sequence[Indices]) -> Floats:

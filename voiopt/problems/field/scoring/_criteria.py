@@ -11,6 +11,8 @@ from voiopt.problems.field.model import JointGaussian
 
 # This keeps noise-free, coincident readings from making the covariance singular.
 _JITTER = 1e-9
+# The criteria and the bounds invert the covariance of the candidates, so they take no more.
+MAX_INVERTED = 1_500
 
 
 class _Prediction(NamedTuple):

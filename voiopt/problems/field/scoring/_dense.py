@@ -11,7 +11,7 @@ from voiopt.core import Bools, Floats, Indices, Ints, LinearBound, SubsetScorer,
 from voiopt.execution import available_cores, run_in_threads, using_cores
 from voiopt.problems.field.bounds import upper_bound
 from voiopt.problems.field.model.additive import AdditiveValuation
-from voiopt.problems.field.scoring._criteria import criteria_for
+from voiopt.problems.field.scoring._criteria import MAX_INVERTED, criteria_for
 from voiopt.problems.field.scoring._dense_kernels import (
     SHORTLIST_SIZE,
     DenseField,
@@ -27,8 +27,6 @@ _JITTER = 1e-10
 _LEAST_EIGENVALUE = 1e-7
 # A score's error, as a share of the EVPI. It is five times that allowed to the kernels' tangents.
 _ERROR = 5e-5
-# The bounds and the criteria invert the covariance of the candidates, so they take no more.
-_MAX_INVERTED = 1_500
 # The nominal time of one score, for each undecided location.
 _SECONDS_PER_LOCATION = 6e-9
 # Work of fewer nominal seconds is done before threads could start.
@@ -104,7 +102,7 @@ class DenseScorer(SubsetScorer):
         )
 
     def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
-        if len(self.costs) > _MAX_INVERTED:
+        if len(self.costs) > MAX_INVERTED:
             return {}
         return criteria_for(self._valuation.joint)
 
@@ -114,7 +112,7 @@ class DenseScorer(SubsetScorer):
         candidate_count, undecided_count = self._field.with_field.shape
         if not has_choice or undecided_count == 0:
             return False
-        if max(candidate_count, undecided_count) > _MAX_INVERTED:
+        if max(candidate_count, undecided_count) > MAX_INVERTED:
             return False
         return self._is_well_conditioned
 

@@ -1,0 +1,57 @@
+"""The probability that any location of a part fails, given each of many sets of readings."""
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from voiopt.core import Floats
+from voiopt.problems.field.model.parts._draws import Singles
+
+# A location with less than this share of its variance left is known.
+_KNOWN = 1e-8
+# This replaces a probability of 0, whose normal score is infinite.
+_TINY = 1e-300
+# About so many values of the field are held at once.
+_BLOCK_VALUES = 2**18
+
+
+def union_probabilities(
+    margins: Floats, covariance: Floats, residuals: Singles, rng: np.random.Generator
+) -> Floats:
+    """Return unbiased estimates for B batches of K sets of readings, shape (B, K).
+
+    The sets of one batch share their J inner draws. The batches are independent.
+
+    Args:
+        margins: Each location's posterior mean margin, shape (B, K, n).
+        covariance: Their posterior covariance, shape (n, n).
+        residuals: Draws with that covariance, shape (B, J, n).
+        rng: Picks the location that each draw makes fail, and by how much.
+    """
+    batch_count, set_count, location_count = margins.shape
+    inner_count = residuals.shape[1]
+    sd = np.sqrt(np.maximum(np.diag(covariance), _KNOWN))
+    slopes = (covariance / sd[:, None] ** 2).astype(np.float32)
+    probabilities = np.maximum(ndtr(-margins / sd), _TINY)
+    totals = probabilities.sum(axis=2)
+
+    # With each set's shares stacked on the last one's, a single search picks for them all.
+    sets = np.arange(batch_count * set_count).reshape(batch_count, set_count, 1)
+    shares = np.cumsum(probabilities, axis=2) / totals[:, :, None] + sets
+    spread = (np.arange(inner_count) + rng.random((batch_count, 1, 1))) / inner_count
+    picks = np.searchsorted(shares.ravel(), spread + sets) - location_count * sets
+    picks = picks.clip(0, location_count - 1)
+
+    depths = 1 - rng.random((batch_count, 1, inner_count))
+    moves = sd[picks] * ndtri(depths * np.take_along_axis(probabilities, picks, axis=2))
+    moves -= residuals[np.arange(batch_count)[:, None, None], np.arange(inner_count), picks]
+
+    counts = np.empty(picks.shape)
+    block = max(1, _BLOCK_VALUES // (set_count * inner_count * location_count))
+    for start in range(0, batch_count, block):
+        rows = slice(start, start + block)
+        fields = slopes[picks[rows]]
+        fields *= moves[rows, :, :, None].astype(np.float32)
+        fields += residuals[rows, None]
+        has_failed = fields < -margins[rows, :, None].astype(np.float32)
+        counts[rows] = has_failed.sum(axis=3, dtype=np.int16)
+    return totals * (1 / np.maximum(counts, 1)).mean(axis=2)

@@ -1,0 +1,141 @@
+"""Compiled loops over the draws of one part. Importing them loads Numba.
+
+The simple rule repairs if the *alarm*, the weighted sum of the locations' probabilities of failure,
+is above a threshold. Its loops run over the draws in single precision, so that they vectorise.
+"""
+
+import numpy as np
+from scipy.special import ndtr
+
+from voiopt.core import Floats
+from voiopt.execution import kernel
+from voiopt.problems.field.model.parts._draws import PartDraws, Singles
+
+# The normal tail is a polynomial to the 32nd power, up to this score and to about 1e-4 of itself.
+_REACH = np.float32(9.0)
+_SCORES = _REACH * (1 + np.cos(np.linspace(0, np.pi, 200))) / 2
+_FIT = np.polynomial.polynomial.polyfit(_SCORES, ndtr(-_SCORES) ** (1 / 32), deg=8)
+_C0, _C1, _C2, _C3, _C4, _C5, _C6, _C7, _C8 = _FIT.astype(np.float32)
+_ONE = np.float32(1.0)
+_ZERO = np.float32(0.0)
+# This replaces a variance of 0, by whose root a margin is divided.
+_LEAST_VARIANCE = 1e-10
+
+# The bits of a single rise with its logarithm. Dropping this many leaves four levels to an octave.
+_DROPPED_BITS = 21
+LEVELS = 96
+"""Alarms are sorted into this many levels, which span 24 octaves."""
+# The highest level is this many times the probability at which a repair pays.
+_TOP_ALARM = 2.0**11
+
+_compiled = kernel(fastmath=True, error_model="numpy")
+
+
+@_compiled
+def _tail(score: np.float32) -> np.float32:
+    """Return the probability that a standard normal is above `score`."""
+    z = min(abs(score), _REACH)
+    root = _C4 + z * (_C5 + z * (_C6 + z * (_C7 + z * _C8)))
+    root = _C0 + z * (_C1 + z * (_C2 + z * (_C3 + z * root)))
+    for _ in range(5):
+        root *= root
+    return root if score > _ZERO else _ONE - root
+
+
+@_compiled
+def alarms(
+    part: PartDraws, shifts: Singles, loading: Floats, innovation: Singles, variances: Floats
+) -> Singles:
+    """Return the alarm in each draw, shape (D,).
+
+    Args:
+        part: The part.
+        shifts: How far some readings shift each location's mean, shape (n, D).
+        loading: How far one more innovation does, shape (n,).
+        innovation: Its value in each draw, shape (D,).
+        variances: What each location has left after all of them, shape (n,).
+    """
+    total = np.zeros(len(innovation), np.float32)
+    for i in range(len(variances)):
+        scale = np.float32(1 / np.sqrt(max(variances[i], _LEAST_VARIANCE)))
+        margin = part.margins[i]
+        slope = np.float32(loading[i])
+        weight = part.weights[i]
+        shift = shifts[i]
+        for draw in range(len(total)):
+            total[draw] += weight * _tail(scale * (margin + shift[draw] + slope * innovation[draw]))
+    return total
+
+
+@_compiled
+def repair_gains(part: PartDraws, alarm: Singles) -> Singles:
+    """Return what a repair saves in each draw, times its importance weight; shape (D,)."""
+    prior_share = np.float32(part.prior_share)
+    per_alarm = np.float32((1 - part.prior_share) / part.weighted_sum)
+    failure_cost = np.float32(part.failure_cost)
+    repair_cost = np.float32(part.repair_cost)
+    gains = np.empty(len(alarm), np.float32)
+    for draw in range(len(alarm)):
+        density = prior_share + per_alarm * alarm[draw]
+        gains[draw] = failure_cost * part.failures[draw] - repair_cost / density
+    return gains
+
+
+@_compiled
+def levels_of(part: PartDraws, alarm: Singles) -> np.ndarray:
+    """Return the level of each alarm, from 0 to `LEVELS` − 1."""
+    top = np.full(1, _TOP_ALARM * part.repair_cost / part.failure_cost, np.float32)
+    lowest = top.view(np.int32)[0] - (LEVELS << _DROPPED_BITS)
+    bits = alarm.view(np.int32)
+    levels = np.empty(len(alarm), np.int32)
+    for draw in range(len(alarm)):
+        levels[draw] = min(max((bits[draw] - lowest) >> _DROPPED_BITS, 0), LEVELS - 1)
+    return levels
+
+
+@_compiled
+def best_gain(part: PartDraws, alarm: Singles) -> float:
+    """Return what the best threshold gains, counted as in `PartDraws.head_start`.
+
+    Three neighbouring thresholds are averaged, so that none wins by the luck of a few draws.
+    """
+    gains = repair_gains(part, alarm)
+    levels = levels_of(part, alarm)
+    by_level = np.zeros(LEVELS)
+    for draw in range(len(alarm)):
+        by_level[levels[draw]] += gains[draw]
+
+    totals = np.cumsum(-by_level) if part.prior_share else np.cumsum(by_level[::-1])
+    smoothed = (totals[:-2] + totals[1:-1] + totals[2:]) / 3
+    return max(smoothed.max(), 0.0) / len(alarm)
+
+
+@_compiled
+def add_scores(
+    part: PartDraws,
+    shifts: Singles,
+    loadings: Floats,
+    innovations: Singles,
+    variances: Floats,
+    sign: float,
+    rows: np.ndarray,
+    scores: Floats,
+) -> None:
+    """Add the part's best gain to `scores`, for some `rows` of J changes to a layout.
+
+    Args:
+        part: The part.
+        shifts: How far the layout shifts each location's mean, shape (n, D).
+        loadings: How far the innovation of each change does, shape (J, n).
+        innovations: Their values in the prior's draws, shape (J, D).
+        variances: What each location has left after each change, shape (J, n).
+        sign: 1 if each innovation joins the layout, and −1 if it leaves.
+        rows: The changes to score.
+        scores: Takes the gains, shape (J,).
+    """
+    moved = np.empty(innovations.shape[1], np.float32)
+    for row in rows:
+        loading = loadings[row]
+        for draw in range(len(moved)):
+            moved[draw] = innovations[row, draw] + loading[part.picks[draw]] * part.moves[draw]
+        scores[row] += best_gain(part, alarms(part, shifts, sign * loading, moved, variances[row]))
