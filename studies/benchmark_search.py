@@ -86,7 +86,7 @@ def random_field(*, seed: int, count: int, max_sensors: int) -> Instance:
 
 
 def all_instances() -> dict[str, Instance]:
-    """Return the four manifolds, the hull's gauges and three random fields."""
+    """Return the four manifolds, the hull's gauges, the manifold as one part, and three random fields."""
     instances = {}
     for case in (1, 2, 3, 4):
         name = f"manifold-{case}"
@@ -96,6 +96,8 @@ def all_instances() -> dict[str, Instance]:
     hull = variant("hull", search={"max_gauges": 6}, sampling={"outcomes": 256})
     gauges_only = voiopt.restrict(hull, strategy="z2", readings=1, interval=1, duration=8)
     instances["hull"] = Instance(gauges_only)
+
+    instances["manifold-whole"] = Instance(voiopt.load("manifold-whole"))
 
     for seed in range(3):
         instances[f"random-{seed}"] = random_field(seed=seed, count=80, max_sensors=12)

@@ -48,6 +48,14 @@ class DecisionOptions(OptionGroup):
     failure_cost: Amount = None
     repair_cost: Amount = None
     sensor_cost: Amount = None
+    parts: Annotated[
+        str | None,
+        Option(
+            metavar="groups|all",
+            help="What fails and is repaired whole. By default, each location.",
+            rich_help_panel=_DECISION_PANEL,
+        ),
+    ] = None
 
 
 @dataclass(frozen=True)

@@ -108,6 +108,10 @@ class SubsetScorer(ABC):
         """Return what a user should know of the scores so far."""
         return []
 
+    def guides(self) -> list["SubsetScorer"]:
+        """Return other scorers whose greedy layouts are good starts, where no first step gains."""
+        return []
+
     def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
         """Return, by name, other rules that rate each addition to a subset, shape (M,)."""
         return {}

@@ -21,7 +21,7 @@ def examples() -> dict[str, str]:
         >>> import voiopt
         >>> descriptions = voiopt.examples()
         >>> [name for name in descriptions if name.startswith("manifold")]
-        ['manifold-1', 'manifold-2', 'manifold-3', 'manifold-4']
+        ['manifold-1', 'manifold-2', 'manifold-3', 'manifold-4', 'manifold-whole']
         >>> descriptions["manifold-1"]
         'Thickness gauges on a steam generator manifold with a circumferential weld'
     """

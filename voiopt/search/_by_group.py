@@ -7,6 +7,7 @@ merged order passes through the best subset of every group at once.
 
 import heapq
 from collections.abc import Iterable
+from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from voiopt.core import (
     SubsetSpace,
     with_item,
 )
-from voiopt.search._greedy import greedy_by
+from voiopt.search._greedy import cost_benefit_greedy, greedy_by
 from voiopt.search._subsets import addition_scores, best_entry, score_of, with_items
 
 # A move must gain this share of the score, so that the search does not chase rounding.
@@ -60,7 +61,8 @@ def order_by_group(space: SubsetSpace, groups: Iterable[ScoredGroup]) -> Orders:
         own_prices = prices[items]
         thrifty = _order(scorer, own_prices) if np.ptp(own_prices) else greedy
         greedy_peak = _best_run(scorer, thrifty)
-        peak = _polished(scorer, greedy_peak)
+        guided = [subset for guide in scorer.guides() for subset in cost_benefit_greedy(guide)]
+        peak = _polished(scorer, max([greedy_peak, *guided], key=partial(_net, scorer)))
         best = thrifty if peak == greedy_peak else _order(scorer, own_prices, first=peak)
 
         greedy_orders.append([step._replace(item=int(items[step.item])) for step in greedy])
@@ -112,12 +114,13 @@ def _best_run(scorer: SubsetScorer, steps: list[Step]) -> Indices:
     return with_items(scorer.space.base, [step.item for step in steps[:count]])
 
 
+def _net(scorer: SubsetScorer, subset: Indices) -> float:
+    return score_of(scorer, subset) - scorer.space.cost(subset)
+
+
 def _polished(scorer: SubsetScorer, subset: Indices) -> Indices:
     """Add, drop or swap one item at a time, while that raises the score minus the cost."""
-
-    def net(candidate: Indices) -> float:
-        return score_of(scorer, candidate) - scorer.space.cost(candidate)
-
+    net = partial(_net, scorer)
     while True:
         needed = net(subset) + _LEAST_GAIN * abs(score_of(scorer, subset))
         better = max(_best_moves(scorer, subset), key=net, default=subset)

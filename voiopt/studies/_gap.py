@@ -110,7 +110,8 @@ class _Comparison:
         if run.out_of_time() or run.failures or not self._may_pass_limits():
             return
         # Where a screening model scores, evaluating thousands of subsets is out of reach.
-        is_screened = run.traits.screening_model() is not None and not is_small
+        is_rough = run.traits.screening_model() is not None or run.traits.scores_are_sampled
+        is_screened = is_rough and not is_small
         returns = measure_returns(run, on_screening_model=is_screened)
         if not run.failures:
             self._returns = returns

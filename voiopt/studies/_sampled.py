@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from voiopt.core import Design, Evaluation, FastScoring, Problem, SubsetScorer
 from voiopt.execution import Evaluator
-from voiopt.search import count_designs
+from voiopt.search import cost_benefit_greedy, count_designs
 from voiopt.studies._enumeration import run_enumeration
 from voiopt.studies._evolution import run_memetic
 from voiopt.studies._run import Run
@@ -43,6 +43,8 @@ class _Scored(Problem):
 def run_on_scores(run: Run) -> None:
     """Go on from the layouts that greedy search has left, and evaluate the best found."""
     starts = [evaluation.design for evaluation in run.evaluator.evaluations]
+    for guide in run.scorer.guides():
+        starts += map(guide.space.design, cost_benefit_greedy(guide))
     evaluator = Evaluator(_Scored(run.problem, run.scorer))
     search = replace(run, evaluator=evaluator, baselines={})
     evaluator.evaluate_many(starts)

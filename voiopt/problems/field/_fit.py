@@ -72,6 +72,7 @@ def fit(
     group: str | None = None,
     date_order: str | None = None,
     longest_interval: float | None = None,
+    parts: str | None = None,
 ) -> Fit:
     """Fit a field to past readings, check its tail, and draft a problem on it.
 
@@ -118,6 +119,8 @@ def fit(
         group: Likewise for the groups, such as circuits.
         date_order: "dmy" or "mdy", where the dates do not show which comes first.
         longest_interval: The most years between two inspections, for the customary figures.
+        parts: What fails and is repaired whole: each of a history's "groups", or "all". The costs
+            of a failure and of a repair are then those of a part.
 
     Returns:
         The fit, with its checks and its `problem`.
@@ -154,6 +157,7 @@ def fit(
         "horizon": horizon,
         "now": now,
         "longest_interval": longest_interval,
+        "parts": parts,
     }
     terms = validate(Terms, stated)
     options = {
@@ -195,6 +199,7 @@ def fit(
         group=group,
         date_order=date_order,
         longest_interval=longest_interval,
+        parts=parts == "groups",
     )
     return _fit_surveys(table, choices, terms, locations, in_hand=in_hand)
 

@@ -104,7 +104,7 @@ def _check(draft: RatesDraft, terms: Terms, dates: Dates) -> Hindcast | None:
     except InputError:
         # The shorter history has no two readings of one part.
         return None
-    earlier = draft_rates(split.earlier, rates, terms, dates)
+    earlier = draft_rates(split.earlier, rates, terms.model_copy(update={"parts": None}), dates)
     return hindcast(split, _posterior_of(_quietly(earlier.settings, earlier)))
 
 

@@ -37,6 +37,7 @@ from voiopt.problems.field.model.time import Timeline
 from voiopt.problems.field.report import (
     fit_record_notes,
     overview_of,
+    past_the_cap_text,
     placeholder_notes,
     reading_notes,
     run_content,
@@ -44,15 +45,20 @@ from voiopt.problems.field.report import (
 from voiopt.problems.field.report.time import ALL, history_doubts, stop_advice, stop_content
 from voiopt.problems.field.schema import DEFAULT_MAX_SENSORS, FieldSettings
 from voiopt.problems.field.scoring import choose_scoring, losses_if_left_out, single_sensor_voi
+from voiopt.report import recommendation
 
 # A batch of layouts holds about this many values by location, which keeps its arrays small.
 _BATCH_VALUES = 1_000_000
 # On a small field, this many layouts are enough to spread the overhead of a call.
 _MAX_BATCH = 64
+# A sampled VoI whose error is above this share of it gets a note.
+_DOUBTFUL_ERROR = 0.05
 
 
 class FieldProblem(Kind[FieldSettings]):
-    """Which locations of a Gaussian field to put sensors on. The VoI is exact.
+    """Which locations of a Gaussian field to put sensors on.
+
+    The VoI is exact, unless the field has parts of several locations.
 
     The one design variable, `sensors`, is a list of the candidates' ids. `voiopt.load` and
     `voiopt.build` make the problem, from the keys that docs/field.md lists.
@@ -160,9 +166,10 @@ class FieldProblem(Kind[FieldSettings]):
 
     def recommend(self, result: ResultData) -> str:
         posterior = self.field_inputs.posterior
-        if not isinstance(posterior, DatedPosterior):
-            return ""
-        return stop_advice(result, posterior, self.field_inputs.lives(posterior), self._space)
+        advice = recommendation(result)
+        if isinstance(posterior, DatedPosterior):
+            advice = stop_advice(result, posterior, self.field_inputs.lives(posterior), self._space)
+        return advice + past_the_cap_text(result, self._thorough_layout())
 
     def report(self, result: ResultData) -> ReportContent:
         single_voi = single_sensor_voi(self._model, self._fast_scoring(), self.batch_size)
@@ -185,12 +192,27 @@ class FieldProblem(Kind[FieldSettings]):
     def _sources(self) -> tuple[Any, ...]:
         return self.field_inputs.sources()
 
+    def _thorough_layout(self) -> Evaluation | None:
+        """Evaluate reading all that may fail a part, if only `max_sensors` rules that out."""
+        at_issue = self._model.valuation.locations_at_issue()
+        everywhere = np.array(every_location(self._model, self._space), dtype=np.intp)
+        layout = everywhere[np.isin(self._model.sensors.locations[everywhere], at_issue)]
+        design = self._space.design(sorted({*self._space.base, *layout.tolist()}))
+        if list(self._space.violations(design["sensors"])) != ["sensors_count"]:
+            return None
+        return self.evaluate(design)
+
     def _layout(self, design: Design) -> Indices:
         return self._space.indices(design["sensors"])
 
     def _evaluation(self, design: Design, *, voi: float, voi_se: float) -> Evaluation:
         valuation = self._model.valuation
         prior_loss = valuation.prior_loss
+        details = {}
+        if voi_se > _DOUBTFUL_ERROR * voi:
+            details["note"] = (
+                f"The error is over {_DOUBTFUL_ERROR:.0%} of the VoI. More draws lower it."
+            )
         return Evaluation(
             design=design,
             voi=voi,
@@ -199,6 +221,7 @@ class FieldProblem(Kind[FieldSettings]):
             prior_loss=prior_loss,
             posterior_loss=prior_loss - voi,
             evpi=valuation.evpi,
+            details=details,
         )
 
 

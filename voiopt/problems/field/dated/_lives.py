@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
-from voiopt.core import Floats
+from voiopt.core import Bools, Floats
 from voiopt.problems.field.dated._customary import Customary, customary_figures
 from voiopt.problems.field.dated._posterior import DatedPosterior
 
@@ -13,6 +13,10 @@ from voiopt.problems.field.dated._posterior import DatedPosterior
 INTERVAL_SDS = float(ndtri(0.975))
 # Beyond this many sds, the normal tail underflows.
 _FAR = 38.0
+# A part's date is sought up to this many times as far ahead as the horizon is from the start.
+_FARTHEST = 10
+# Halving that span so often gives the date to within a day.
+_HALVINGS = 24
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +57,8 @@ def lives_of(posterior: DatedPosterior, longest_interval: float | None) -> Lives
     cost_ratio = loss.repair_cost / np.where(repair_can_pay, loss.failure_cost, np.inf)
     critical_index = np.clip(-ndtri(cost_ratio), -_FAR, _FAR)
 
+    act_by = np.where(repair_can_pay, date_of_index(critical_index), np.inf)
+
     value_now = transform.inverse(forecast.mean_at(now))
     slope = transform.slope(np.where(transform.covers(value_now), value_now, loss.limit))
     present = posterior.series.select(posterior.screened.is_kept)
@@ -62,6 +68,49 @@ def lives_of(posterior: DatedPosterior, longest_interval: float | None) -> Lives
         rate_error=INTERVAL_SDS * np.sqrt(forecast.rate_variance) / slope,
         life=np.maximum(date_of_index(0.0) - now, 0),
         short_life=np.maximum(date_of_index(INTERVAL_SDS) - now, 0),
-        act_by=np.where(repair_can_pay, date_of_index(critical_index), np.inf),
+        act_by=_with_the_dates_of_parts(act_by, posterior, cost_ratio),
         customary=customary_figures(present, loss.limit, loss.safe_side, longest_interval),
     )
+
+
+def _with_the_dates_of_parts(act_by: Floats, posterior: DatedPosterior, ratio: Floats) -> Floats:
+    """Give each part's date to its likeliest location.
+
+    It is the date on which the locations' probabilities add up to the `ratio` of the costs. Their
+    sum is at least the part's probability, so the date errs early.
+    """
+    loss = posterior.model.loss
+    if loss.parts is None:
+        return act_by
+    numbers = loss.parts.numbers
+    forecast = posterior.forecast
+    limit = posterior.model.belief.transform.forward(loss.limit)
+
+    def probabilities(dates: Floats) -> Floats:
+        margins = loss.safe_side * (forecast.mean_at(dates) - limit)
+        return ndtr(-margins / np.maximum(forecast.sd_at(dates), np.finfo(float).tiny ** 0.5))
+
+    def is_due(dates: Floats) -> Bools:
+        sums = np.bincount(numbers, weights=probabilities(dates))[numbers]
+        return (sums >= ratio) & (loss.repair_cost < loss.failure_cost)
+
+    def least_of_each_part(values: Floats) -> Floats:
+        least = np.full(numbers.max() + 1, np.inf)
+        np.minimum.at(least, numbers, values)
+        return least[numbers]
+
+    timeline = posterior.timeline
+    farthest = timeline.horizon + _FARTHEST * (timeline.horizon - timeline.prior.start)
+    earliest = -least_of_each_part(-forecast.as_of)
+    latest = np.clip(least_of_each_part(act_by), earliest, farthest)
+    ever_comes = is_due(latest) & (loss.parts.sizes[numbers] > 1)
+    latest = np.where(is_due(earliest), earliest, latest)
+    for _ in range(_HALVINGS):
+        middle = (earliest + latest) / 2
+        is_later = ~is_due(middle)
+        earliest = np.where(is_later, middle, earliest)
+        latest = np.where(is_later, latest, middle)
+
+    at_that_date = probabilities(latest)
+    is_likeliest = at_that_date == -least_of_each_part(-at_that_date)
+    return np.where(ever_comes & is_likeliest, np.minimum(latest, act_by), act_by)

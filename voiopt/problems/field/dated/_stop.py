@@ -43,7 +43,10 @@ def stop_of(posterior: DatedPosterior, layout: Evaluation, usable: Bools) -> Sto
     is_read = np.zeros(len(model.locations), dtype=bool)
     is_read[sensors.locations[[name in chosen for name in sensors.ids]]] = True
 
-    is_repaired = model.valuation.actions().repairs & ~is_read
+    parts = model.loss.parts
+    numbers = np.arange(len(is_read)) if parts is None else parts.numbers
+    has_reading = np.bincount(numbers, weights=is_read)[numbers] > 0
+    is_repaired = model.valuation.actions().repairs & ~has_reading
 
     least_costs = np.full(len(is_read), np.inf)
     np.minimum.at(least_costs, sensors.locations[usable], sensors.costs[usable])

@@ -73,6 +73,8 @@ def draft_problem(fitted: FittedField, places: Places, *, in_hand: bool) -> Draf
         "decision": {key: values[key] for key in ("limit", "fails", "failure_cost", "repair_cost")},
         "sensors": [{"noise": noise, "cost": values["sensor_cost"]}],
     }
+    if terms.parts:
+        settings["decision"]["parts"] = terms.parts
     if placeholders:
         settings["placeholders"] = placeholders
 

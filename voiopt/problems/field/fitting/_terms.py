@@ -18,6 +18,7 @@ class Terms(Settings):
     spacing: Positive | None = None
     horizon: YearOrDate | None = None
     now: YearOrDate | None = None
+    parts: Literal["groups", "all"] | None = None
     longest_interval: Positive | None = None
 
     @property

@@ -96,6 +96,10 @@ class Valuation(ABC):
         """Return the risk of each part of several locations, if there is any such part."""
         return None
 
+    def locations_at_issue(self) -> Ints:
+        """Return the locations that may decide the fate of a part of several, if there is any."""
+        return np.zeros(0, dtype=np.intp)
+
     @abstractmethod
     def simulate_voi(self, layout: Layout, draws: int, rng: np.random.Generator) -> SampledVoi:
         """Estimate the VoI of a layout from `draws` simulated sets of its readings."""

@@ -3,6 +3,7 @@
 from voiopt.problems.field.readings._assessment import Assessment, assess
 from voiopt.problems.field.readings._files import read_survey
 from voiopt.problems.field.readings._matching import Readings, join, match
+from voiopt.problems.field.readings._parts import PartState, part_states
 from voiopt.problems.field.readings._positions import id_at, rows_at
 from voiopt.problems.field.readings._posterior import Posterior, implausible_among, posterior_given
 from voiopt.problems.field.readings._scale import Normals, transformed
@@ -11,6 +12,7 @@ from voiopt.problems.field.readings._survey import Survey
 __all__ = [
     "Assessment",
     "Normals",
+    "PartState",
     "Posterior",
     "Readings",
     "Survey",
@@ -19,6 +21,7 @@ __all__ = [
     "implausible_among",
     "join",
     "match",
+    "part_states",
     "posterior_given",
     "read_survey",
     "rows_at",

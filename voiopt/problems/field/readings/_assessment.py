@@ -7,6 +7,7 @@ import numpy as np
 from voiopt.core import Bools, Floats, Ints
 from voiopt.problems.field.model import Actions, Belief, FieldModel
 from voiopt.problems.field.readings._matching import Readings
+from voiopt.problems.field.readings._parts import PartState, part_states
 from voiopt.problems.field.readings._posterior import Posterior
 
 
@@ -26,6 +27,7 @@ class Assessment:
         has_past_limit: Whether the location has such a reading.
         has_repeats: Whether any candidate gave more than one reading, and they have no dates.
         by_urgency: The locations, with repairs first, and then by falling probability of failure.
+        parts: The state of each part, if the problem has any.
     """
 
     posterior: Posterior
@@ -38,6 +40,14 @@ class Assessment:
     has_past_limit: Bools
     has_repeats: bool
     by_urgency: Ints
+    parts: list[PartState]
+
+    @property
+    def repair_count(self) -> int:
+        """How many locations, or else parts, are to be repaired."""
+        if not self.parts:
+            return self.actions.repair_count
+        return sum(state.action == "repair" for state in self.parts)
 
     @property
     def belief(self) -> Belief:
@@ -76,6 +86,7 @@ def assess(posterior: Posterior, prior_failure_probability: Floats) -> Assessmen
         has_past_limit=has_past_limit,
         has_repeats=readings.dates is None and len(np.unique(readings.sensors)) < len(readings),
         by_urgency=by_urgency,
+        parts=part_states(model),
     )
 
 

@@ -8,6 +8,7 @@ from voiopt.problems.field.report._fit import fit_content, fit_details, fit_rows
 from voiopt.problems.field.report._fit_doubts import failed_checks, fit_doubts
 from voiopt.problems.field.report._notes import fit_record_notes, placeholder_notes, reading_notes
 from voiopt.problems.field.report._overview import overview_of
+from voiopt.problems.field.report._parts import past_the_cap_text
 from voiopt.problems.field.report._run import run_content
 from voiopt.problems.field.report._tail import tail_sentence
 from voiopt.problems.field.report._update import (
@@ -27,6 +28,7 @@ __all__ = [
     "fit_rows",
     "fit_summary",
     "overview_of",
+    "past_the_cap_text",
     "placeholder_notes",
     "range_of",
     "reading_notes",

@@ -22,7 +22,8 @@ def model_assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
     if evidence is not None:
         readings = count_of(len(evidence.sensors), "reading")
         sentences.append(f"The mean and sd allow for {readings} in hand.")
-    sentences.append("Each location gets the action of least expected loss, and the losses add up.")
+    unit = "location" if model.loss.parts is None else "part"
+    sentences.append(f"Each {unit} gets the action of least expected loss, and the losses add up.")
 
     for quantity in settings.quantities:
         correlation = _describe_correlation(quantity)
@@ -80,8 +81,11 @@ def _describe_correlation(section: Prior | Quantity) -> str:
 
 def _describe_loss(loss: Loss, currency: str) -> str:
     side = "below" if loss.fails_below else "above"
+    subject = "A location fails if the quantity is"
+    if loss.parts is not None:
+        subject = f"Each of the parts, {len(loss.parts.names):,} in all, fails if it is anywhere"
     return (
-        f"A location fails if the quantity is {side} {range_of(loss.limit)}, "
+        f"{subject} {side} {range_of(loss.limit)}, "
         f"which costs {range_of(loss.failure_cost, currency)}. "
         f"A repair prevents that for {range_of(loss.repair_cost, currency)}."
     )

@@ -8,7 +8,7 @@ from voiopt.core import Floats, Ints
 from voiopt.problems.field.model import Locations, rows_by_number
 
 # A browser chokes on more points than this.
-_MAX_POINTS = 10_000
+MAX_POINTS = 10_000
 # Cells are widened by this share, so that the last coordinate falls inside the last cell.
 _CELL_MARGIN = 1e-9
 
@@ -59,10 +59,10 @@ def _by_group(locations: Locations) -> dict[str, Floats]:
 
 def map_points(positions: list[Floats], values: Floats, ids: list[str]) -> MapPoints:
     """Return every location or, if there are too many, the highest in each cell of a grid."""
-    if len(values) <= _MAX_POINTS:
+    if len(values) <= MAX_POINTS:
         return MapPoints(positions, values, ids)
 
-    cells_per_axis = int(_MAX_POINTS ** (1 / len(positions)))
+    cells_per_axis = int(MAX_POINTS ** (1 / len(positions)))
     centres = [_cell_centres(along, cells_per_axis) for along in positions]
     peaks = _highest_in_each_cell(np.column_stack(centres), values)
     return MapPoints(

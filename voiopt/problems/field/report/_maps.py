@@ -6,9 +6,14 @@ import numpy as np
 
 from voiopt.core import Figure, Floats, Ints
 from voiopt.core.text import value_text
-from voiopt.problems.field.model import Locations
-from voiopt.problems.field.report._map_points import MapPoints, map_points, varying_coordinates
-from voiopt.report import COLOURS, axis, chart, label
+from voiopt.problems.field.model import Locations, Parts, rows_by_number
+from voiopt.problems.field.report._map_points import (
+    MAX_POINTS,
+    MapPoints,
+    map_points,
+    varying_coordinates,
+)
+from voiopt.report import COLOURS, GREY, axis, chart, label
 
 # Each type of sensor has one of these symbols.
 _SYMBOLS = ("circle", "diamond", "square", "cross", "x")
@@ -66,7 +71,46 @@ def location_map(
     traces = [_heatmap(points) or _scatter(points)]
     if sensors is not None:
         traces.append(_sensor_trace(sensors, positions, values, _marker_size(points)))
-    figure = _chart(traces, list(coordinates), points, title)
+    return _with_groups_named(_chart(traces, list(coordinates), points, title), locations)
+
+
+def parts_map(locations: Locations, parts: Parts, heights: Floats) -> Figure:
+    """Return a map with a colour for each part. Along a single axis, it is drawn at `heights`."""
+    coordinates = varying_coordinates(locations)
+    everywhere = np.arange(len(locations))
+    rows = everywhere[:: 1 + len(locations) // MAX_POINTS]
+    points = MapPoints(
+        positions=[along[rows] for along in coordinates.values()],
+        values=heights[rows],
+        ids=[locations.ids[row] for row in rows],
+    )
+
+    # Locations that stand alone share the last colour, which is grey.
+    ranks = np.cumsum(parts.sizes > 1) - 1
+    series = np.where(parts.sizes > 1, ranks % GREY, GREY)[parts.numbers[rows]]
+    has_legend = ranks[-1] < GREY
+    traces = []
+    for colour, members in enumerate(rows_by_number(series, len(COLOURS))):
+        if not len(members):
+            continue
+        names = [parts.names[number] for number in parts.numbers[rows[members]]]
+        trace = _marker_trace(
+            positions=[along[members] for along in points.positions],
+            values=points.values[members],
+            hover_texts=[
+                label(f"{points.ids[m]}: {name}") for m, name in zip(members, names, strict=True)
+            ],
+            marker={"color": COLOURS[colour], "size": _marker_size(points)},
+        )
+        traces.append(trace | {"name": "standing alone" if colour == GREY else label(names[0])})
+
+    figure = _chart(traces, list(coordinates), points, "The parts")
+    figure["layout"]["showlegend"] = bool(has_legend)
+    return _with_groups_named(figure, locations)
+
+
+def _with_groups_named(figure: Figure, locations: Locations) -> Figure:
+    coordinates = varying_coordinates(locations)
     if "group" in coordinates:
         figure["layout"]["yaxis"] = _group_axis(sorted(set(locations.groups)))
     return figure

@@ -6,6 +6,7 @@ import numpy as np
 
 from voiopt.core import Floats, Ints, ResultData
 from voiopt.problems.field.model import FieldModel
+from voiopt.problems.field.readings import PartState, part_states
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +19,7 @@ class Overview:
         best_single_voi: The VoI of the best candidate at each location on its own, shape (N,).
         repair_count: At how many locations repair is the better action.
         used_sensors: The candidates that some layout of the result holds.
+        parts: The state of each part, if the problem has any.
     """
 
     model: FieldModel
@@ -25,6 +27,7 @@ class Overview:
     best_single_voi: Floats
     repair_count: int
     used_sensors: Ints
+    parts: list[PartState]
 
 
 def overview_of(model: FieldModel, result: ResultData, single_voi: Floats) -> Overview:
@@ -44,4 +47,5 @@ def overview_of(model: FieldModel, result: ResultData, single_voi: Floats) -> Ov
         best_single_voi=best_single_voi,
         repair_count=model.valuation.actions().repair_count,
         used_sensors=np.flatnonzero(is_used),
+        parts=part_states(model),
     )

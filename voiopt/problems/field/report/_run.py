@@ -5,8 +5,11 @@ from voiopt.core.text import count_of
 from voiopt.problems.field.report._assumptions import model_assumptions
 from voiopt.problems.field.report._maps import SensorMarks, location_map
 from voiopt.problems.field.report._overview import Overview
+from voiopt.problems.field.report._parts import SAMPLED_CAVEAT, parts_section
 from voiopt.problems.field.schema import FieldSettings
 from voiopt.report import LinkedContent, LinkedFigure
+
+_EXACT = "Each VoI, and the EVPI, comes from a closed form and has no sampling error."
 
 
 def run_content(overview: Overview, settings: FieldSettings) -> LinkedContent:
@@ -16,12 +19,14 @@ def run_content(overview: Overview, settings: FieldSettings) -> LinkedContent:
     # Under [time], the default is no limit at all.
     if settings.time is not None and "max_sensors" not in search.model_fields_set:
         search = search.model_copy(update={"max_sensors": 0})
+    parts = [parts_section(overview.model, overview.parts)] if overview.parts else []
+    is_sampled = overview.model.valuation.part_risks() is not None
     return LinkedContent(
         linked=_layout_map(overview),
-        sections=[_before_the_readings(overview, settings.currency)],
+        sections=[*parts, _before_the_readings(overview, settings.currency)],
         assumptions=[*assumptions, *search.described()],
         trust=[
-            "Each VoI, and the EVPI, comes from a closed form and has no sampling error.",
+            SAMPLED_CAVEAT if is_sampled else _EXACT,
             "The numbers are only as good as the prior. The VoI is sensitive to the standard "
             "deviation and the correlation length, so run again with other plausible values.",
         ],
@@ -52,12 +57,16 @@ def _before_the_readings(overview: Overview, currency: str) -> Section:
     if currency:
         voi_title += f" ({currency})"
 
+    repairs = f"at {overview.repair_count:,} of {count_of(len(locations), 'location')}"
+    if overview.parts:
+        count = sum(state.action == "repair" for state in overview.parts)
+        repairs = f"for {count:,} of {count_of(len(overview.parts), 'part')}"
+
     return Section(
         title="Before the new readings",
         text=(
-            f"Without them, repair is the better action at {overview.repair_count:,} of "
-            f"{count_of(len(locations), 'location')}. A reading is worth most where it could "
-            "change the action, there or nearby."
+            f"Without them, repair is the better action {repairs}. A reading is worth most "
+            "where it could change the action, there or nearby."
         ),
         figures=[
             location_map(locations, overview.failure_probability, "Prior failure probability"),

@@ -11,6 +11,7 @@ from voiopt.problems.field.report._assumptions import model_assumptions
 from voiopt.problems.field.report._maps import location_map
 from voiopt.problems.field.report._notes import reading_notes
 from voiopt.problems.field.report._numbers import level_text
+from voiopt.problems.field.report._parts import by_urgency, parts_section, tie_notes
 from voiopt.problems.field.report._past_limit import (
     past_limit_notes,
     past_limit_records,
@@ -27,10 +28,12 @@ def update_summary(assessment: Assessment, currency: str) -> str:
     """Say what to repair, and what risk remains."""
     actions = assessment.actions
     advice = "Repair nothing"
-    if actions.repair_count:
-        locations = count_of(len(actions.repairs), "location")
+    if assessment.repair_count:
+        whole = count_of(len(actions.repairs), "location")
+        if assessment.parts:
+            whole = count_of(len(assessment.parts), "part")
         cost = amount(actions.repair_cost, currency)
-        advice = f"Repair {actions.repair_count:,} of {locations}, for {cost}"
+        advice = f"Repair {assessment.repair_count:,} of {whole}, for {cost}"
 
     dearest_repair = assessment.posterior.model.loss.repair_cost.max()
     is_negligible = actions.remaining_risk <= _NEGLIGIBLE_RISK * dearest_repair
@@ -47,12 +50,14 @@ def update_rows(assessment: Assessment) -> list[dict[str, Any]]:
 def update_details(assessment: Assessment) -> dict[str, Any]:
     """Return the figures for the whole field."""
     actions = assessment.actions
+    parts = [state._asdict() for state in by_urgency(assessment.parts)]
     return {
-        "repairs": actions.repair_count,
+        "repairs": assessment.repair_count,
         "repair_cost": actions.repair_cost,
         "remaining_risk": actions.remaining_risk,
         "readings": len(assessment.posterior.readings),
         "past_limit": past_limit_records(assessment),
+        **({"parts": parts} if parts else {}),
     }
 
 
@@ -60,6 +65,7 @@ def update_notes(assessment: Assessment, problem_notes: list[str]) -> list[str]:
     """Return the problem's warnings and those about the readings, each once."""
     notes = past_limit_notes(past_limit_records(assessment))
     notes += [*problem_notes, *reading_notes(assessment.posterior)]
+    notes += tie_notes(assessment.posterior.model, assessment.parts)
     if not len(assessment.posterior.readings):
         notes.append("There are no readings, so all this rests on the prior alone.")
     if assessment.has_repeats:
@@ -90,12 +96,14 @@ def update_content(
         ],
         table=TextTable(_headers(prior), cells),
     )
+    model = assessment.posterior.model
+    parts = [parts_section(model, assessment.parts)] if assessment.parts else []
     return ReportContent(
-        sections=[section, *past_limit_sections(past_limit_records(assessment))],
+        sections=[*parts, section, *past_limit_sections(past_limit_records(assessment))],
         assumptions=model_assumptions(settings, prior),
         trust=[
-            "The probabilities are exact for this prior. Far from the readings they rest on "
-            "the prior alone, and small ones on the shape of its tails."
+            "Each location's probability is exact for this prior. Far from the readings it rests "
+            "on the prior alone, and a small one on the shape of its tails."
         ],
     )
 
@@ -109,6 +117,7 @@ def _row(assessment: Assessment, location: int) -> dict[str, Any]:
         "id": belief.locations.ids[location],
         **({"group": groups[location]} if groups else {}),
         **{axis: values[location] for axis, values in coordinates.items()},
+        **_part_columns(assessment, location),
         "action": "repair" if actions.repairs[location] else "leave",
         "failure_probability": assessment.failure_probability[location],
         "prior_failure_probability": assessment.prior_failure_probability[location],
@@ -119,6 +128,14 @@ def _row(assessment: Assessment, location: int) -> dict[str, Any]:
         "implausible": bool(assessment.has_implausible[location]),
         "past_limit": bool(assessment.has_past_limit[location]),
     }
+
+
+def _part_columns(assessment: Assessment, location: int) -> dict[str, Any]:
+    parts = assessment.posterior.model.loss.parts
+    if parts is None:
+        return {}
+    state = assessment.parts[parts.numbers[location]]
+    return {"part": state.part, "part_failure_probability": state.failure_probability}
 
 
 def _headers(prior: FieldModel) -> list[str]:

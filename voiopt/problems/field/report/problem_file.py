@@ -20,6 +20,7 @@ _COMMENTS = {
     "length": "over this distance, the quantity stays alike",
     "fails": '"below" or "above"',
     "failure_cost": "at each location",
+    "parts": "each fails and is repaired whole, at the costs above",
     "noise": "the sd of the gauge's error",
     "lowest": "of the readings",
     "missing": "update skips these codes too",
@@ -59,6 +60,8 @@ def problem_file_text(settings: Mapping[str, Any], *, heading: str) -> str:
     (sensor,) = settings["sensors"]
     sensor_placeholders = [key.removeprefix("sensor_") for key in placeholders]
     comments = _HISTORY_COMMENTS if "time" in settings else _COMMENTS
+    if "parts" in settings["decision"]:
+        comments = comments | {"failure_cost": "for each part"}
     sensors = tomlkit.aot()
     sensors.append(_commented_section(sensor, comments, sensor_placeholders))
 

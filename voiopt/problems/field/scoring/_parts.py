@@ -1,6 +1,7 @@
 """The scorer for parts: the simple rule on draws of its own, in compiled kernels and threads."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -73,6 +74,7 @@ class PartsScorer(SubsetScorer):
         self._valuation = valuation
         self._cluster = cluster
         self._joint = alone.joint
+        self._decisions = alone.decisions
         self._open_parts = valuation.open_parts(cluster)
         self._alone = DenseScorer(space, alone) if alone.decisions.is_undecided.any() else None
 
@@ -143,6 +145,38 @@ class PartsScorer(SubsetScorer):
 
     def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
         return criteria_for(self._joint) if len(self.costs) <= MAX_INVERTED else {}
+
+    def guides(self) -> list[SubsetScorer]:
+        """A part that is due for repair may be cleared only by many readings together.
+
+        So each guide lets losses add up: one with the part's costs, and one with costs that leave
+        every location in the balance.
+        """
+        cluster = self._cluster
+        due = [
+            place
+            for place in self._open_parts
+            if self._draws.parts[place].failures.mean() > cluster.parts[place].critical_probability
+        ]
+        if not due:
+            return []
+
+        own = self._decisions
+        failure_cost = own.failure_cost.copy()
+        as_stated = own.repair_cost.copy()
+        in_the_balance = own.repair_cost.copy()
+        for place in self._open_parts:
+            part = cluster.parts[place]
+            rows = cluster.rows[cluster.columns[place]]
+            failure_cost[rows] = part.failure_cost
+            as_stated[rows] = part.repair_cost
+            in_the_balance[rows] = part.failure_cost * part.probabilities
+
+        guides: list[SubsetScorer] = []
+        for repair_cost in (as_stated, in_the_balance):
+            decisions = replace(own, failure_cost=failure_cost, repair_cost=repair_cost)
+            guides.append(DenseScorer(self.space, AdditiveValuation(self._joint, decisions)))
+        return guides
 
     def _shortlisted(self, subset: Indices, allowed: Bools) -> Bools:
         """Keep the candidates that are like the member that leaves, or are good additions."""

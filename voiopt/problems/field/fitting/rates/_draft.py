@@ -62,6 +62,10 @@ def draft_rates(plant: Plant, rates: Rates, terms: Terms, dates: Dates) -> Rates
         columns.add("limit", plant.limit.tolist())
     decision["fails"] = "below" if plant.fails_below else "above"
     decision |= {key: costs[key] for key in ("failure_cost", "repair_cost")}
+    if terms.parts == "groups":
+        columns.add("part", plant.whole_groups)
+    if terms.parts:
+        decision["parts"] = "part" if terms.parts == "groups" else terms.parts
 
     sds = rates.sds
     time = {

@@ -29,6 +29,7 @@ class Plant:
 
     Attributes:
         locations: The points, in the order in which the table first has them.
+        whole_groups: Their groups before any was split, or [] if there are none.
         points: The point of each reading, shape (T,).
         dates: Its date, shape (T,).
         values: Its value, shape (T,).
@@ -41,6 +42,7 @@ class Plant:
     """
 
     locations: Locations
+    whole_groups: list[str]
     points: Ints
     dates: Floats
     values: Floats
@@ -61,6 +63,7 @@ class Plant:
         return replace(
             self,
             locations=self.locations.select(rows),
+            whole_groups=[self.whole_groups[row] for row in rows] if self.whole_groups else [],
             points=points,
             dates=self.dates[readings],
             values=self.values[readings],
@@ -90,6 +93,11 @@ def plant_of(history: History, terms: Terms) -> Plant:
         for axis, values in survey.coordinates.items()
     }
     groups = [history.groups[reading] for reading in latest] if history.groups else []
+    if terms.parts == "groups" and not groups:
+        raise InputError(
+            "--parts is 'groups', and the table has none. Name their column with --group, or give "
+            "--parts all."
+        )
     locations, notes = _in_runs(Locations(ids, coordinates, unit, groups), np.bincount(points))
 
     limit = _stated_limit(history, points, ids, terms, notes)
@@ -106,6 +114,7 @@ def plant_of(history: History, terms: Terms) -> Plant:
     nominal = None if history.nominals is None else _by_point(history.nominals, points, dates)
     return Plant(
         locations=locations,
+        whole_groups=groups,
         points=points,
         dates=dates,
         values=survey.values,

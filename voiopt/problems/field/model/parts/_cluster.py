@@ -108,6 +108,7 @@ class Cluster:
         parts: Its parts.
 
     Attributes:
+        rows: The places of the U locations among those of the block.
         columns: For each part, the places of its locations among the cluster's U.
     """
 
@@ -117,14 +118,14 @@ class Cluster:
         self.parts = parts
         self.candidates = candidates
         self._joint = joint
-        self._rows = np.searchsorted(locations, np.concatenate([part.locations for part in parts]))
+        self.rows = np.searchsorted(locations, np.concatenate([part.locations for part in parts]))
         ends = np.cumsum([len(part.locations) for part in parts])
         self.columns = np.split(np.arange(ends[-1]), ends[:-1])
 
     @cached_property
     def correlation(self) -> Floats:
         """That of the U locations, shape (U, U)."""
-        return self._joint.field_correlation(self._rows)
+        return self._joint.field_correlation(self.rows)
 
     @cached_property
     def field_factor(self) -> Floats:
@@ -135,7 +136,7 @@ class Cluster:
     def _covariances(self) -> tuple[Floats, Floats]:
         with_field, among = self._joint.all_covariances()
         among[np.diag_indices_from(among)] += _JITTERS[0]
-        return np.ascontiguousarray(with_field[:, self._rows]), among
+        return np.ascontiguousarray(with_field[:, self.rows]), among
 
     @property
     def with_field(self) -> Floats:

@@ -73,7 +73,10 @@ class PartDraws(NamedTuple):
 
     def innovations(self, of_the_prior: Singles, loadings: Floats) -> Singles:
         """Move k innovations, (k, D), with the field. Their `loadings` have shape (k, n)."""
-        return of_the_prior + loadings.astype(np.float32)[:, self.picks] * self.moves
+        moved = loadings.astype(np.float32).take(self.picks, axis=1)
+        moved *= self.moves
+        moved += of_the_prior
+        return moved
 
 
 class Draws:

@@ -5,13 +5,12 @@ from scipy.special import ndtr, ndtri
 
 from voiopt.core import Floats
 from voiopt.problems.field.model.parts._draws import Singles
+from voiopt.problems.field.model.parts.kernels import count_failures
 
 # A location with less than this share of its variance left is known.
 _KNOWN = 1e-8
 # This replaces a probability of 0, whose normal score is infinite.
 _TINY = 1e-300
-# About so many values of the field are held at once.
-_BLOCK_VALUES = 2**18
 
 
 def union_probabilities(
@@ -27,6 +26,7 @@ def union_probabilities(
         residuals: Draws with that covariance, shape (B, J, n).
         rng: Picks the location that each draw makes fail, and by how much.
     """
+    residuals = np.ascontiguousarray(residuals)
     batch_count, set_count, location_count = margins.shape
     inner_count = residuals.shape[1]
     sd = np.sqrt(np.maximum(np.diag(covariance), _KNOWN))
@@ -45,13 +45,6 @@ def union_probabilities(
     moves = sd[picks] * ndtri(depths * np.take_along_axis(probabilities, picks, axis=2))
     moves -= residuals[np.arange(batch_count)[:, None, None], np.arange(inner_count), picks]
 
-    counts = np.empty(picks.shape)
-    block = max(1, _BLOCK_VALUES // (set_count * inner_count * location_count))
-    for start in range(0, batch_count, block):
-        rows = slice(start, start + block)
-        fields = slopes[picks[rows]]
-        fields *= moves[rows, :, :, None].astype(np.float32)
-        fields += residuals[rows, None]
-        has_failed = fields < -margins[rows, :, None].astype(np.float32)
-        counts[rows] = has_failed.sum(axis=3, dtype=np.int16)
+    thresholds = np.ascontiguousarray(-margins, dtype=np.float32)
+    counts = count_failures(residuals, slopes, picks, moves.astype(np.float32), thresholds)
     return totals * (1 / np.maximum(counts, 1)).mean(axis=2)

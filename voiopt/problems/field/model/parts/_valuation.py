@@ -25,7 +25,6 @@ from voiopt.problems.field.model import (
 from voiopt.problems.field.model.additive import AdditiveLoss, AdditiveValuation
 from voiopt.problems.field.model.parts._cluster import Cluster, Part
 from voiopt.problems.field.model.parts._draws import REPLICATES, Draws
-from voiopt.problems.field.model.parts._nested import simulate_losses
 from voiopt.sampling import standard_error
 
 # Every covariance within a block is held, and factorised.
@@ -107,6 +106,10 @@ class PartsValuation(Valuation):
         probabilities = self._probabilities
         return PartRisks(probabilities.mean(axis=1).clip(max=1), standard_error(probabilities.T))
 
+    def locations_at_issue(self) -> Ints:
+        parts = [cluster.parts[p] for cluster in self._clusters() for p in self.open_parts(cluster)]
+        return np.concatenate([np.zeros(0, dtype=np.intp), *(part.locations for part in parts)])
+
     def actions(self) -> Actions:
         numbers = self._parts.numbers
         failure_cost, repair_cost = self._costs
@@ -140,10 +143,14 @@ class PartsValuation(Valuation):
                     by_replicate += [found[key] for key in keys]
 
         most = self.evpi - self.alone.evpi
-        voi = self.alone.voi(layouts) + np.clip(by_replicate.mean(axis=1), 0, most)
+        voi = np.clip(by_replicate.mean(axis=1), 0, most)
+        if self.alone.evpi:
+            voi += self.alone.voi(layouts)
         return list(map(SampledVoi, voi.tolist(), standard_error(by_replicate.T).tolist()))
 
     def simulate_voi(self, layout: Layout, draws: int, rng: np.random.Generator) -> SampledVoi:
+        from voiopt.problems.field.model.parts._nested import simulate_losses  # This loads Numba.
+
         losses = np.zeros(draws)
         for cluster in self._clusters():
             losses += simulate_losses(cluster, _within(cluster, layout), draws, rng)

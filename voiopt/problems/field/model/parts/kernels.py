@@ -139,3 +139,29 @@ def add_scores(
         for draw in range(len(moved)):
             moved[draw] = innovations[row, draw] + loading[part.picks[draw]] * part.moves[draw]
         scores[row] += best_gain(part, alarms(part, shifts, sign * loading, moved, variances[row]))
+
+
+@_compiled
+def count_failures(
+    residuals: Singles, slopes: Singles, picks: np.ndarray, moves: Singles, thresholds: Singles
+) -> np.ndarray:
+    """Return how many locations fail in each inner draw, shape (B, K, J).
+
+    Args:
+        residuals: The inner draws of each batch, shape (B, J, n).
+        slopes: How far each location moves with each other one, shape (n, n).
+        picks: The location that is moved, shape (B, K, J).
+        moves: How far, shape (B, K, J).
+        thresholds: The residual below which each location fails, shape (B, K, n).
+    """
+    counts = np.empty(picks.shape, np.int32)
+    for batch, survey, draw in np.ndindex(picks.shape):
+        residual = residuals[batch, draw]
+        slope = slopes[picks[batch, survey, draw]]
+        move = moves[batch, survey, draw]
+        threshold = thresholds[batch, survey]
+        count = np.int32(0)
+        for i in range(len(residual)):
+            count += np.int32(residual[i] + slope[i] * move < threshold[i])
+        counts[batch, survey, draw] = count
+    return counts

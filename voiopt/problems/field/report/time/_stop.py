@@ -44,8 +44,7 @@ def stop_advice(
 
     stop = stop_of(posterior, best, space.usable)
     if stop.is_repaired.any():
-        names = [ids[row] for row in by_urgency(posterior, lives) if stop.is_repaired[row]]
-        text += f" Plan to repair {count_of(len(names), 'point')} unread: {named(names)}."
+        text += _repair_text(posterior, lives, stop)
     if stop.is_doubted.any():
         names = [ids[row] for row in np.flatnonzero(stop.is_doubted)]
         text += (
@@ -85,6 +84,16 @@ def stop_content(
         trust=[content.trust[0], *FORECAST_CAVEATS],
         plan=_plan_rows(posterior, stop, space, losses),
     )
+
+
+def _repair_text(posterior: DatedPosterior, lives: Lives, stop: Stop) -> str:
+    rows = [row for row in by_urgency(posterior, lives) if stop.is_repaired[row]]
+    parts = posterior.model.loss.parts
+    names = [posterior.model.locations.ids[row] for row in rows]
+    if parts is not None:
+        names = list(dict.fromkeys(parts.names[number] for number in parts.numbers[rows]))
+    count = count_of(len(names), "point" if parts is None else "part")
+    return f" Plan to repair {count} unread: {named(names)}."
 
 
 def _reading_all(result: ResultData) -> Evaluation | None:

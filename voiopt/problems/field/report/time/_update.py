@@ -35,9 +35,11 @@ def with_lives(findings: Findings, assessment: Assessment, lives: Lives) -> Find
     rows = [row_of[row] | added[row] for row in by_urgency(posterior, lives).tolist()]
 
     content = content_of(findings)
-    maps, *past_limit = content.sections
+    parts = content.sections[:1] if assessment.parts else []
+    maps, *past_limit = content.sections[len(parts) :]
     text = f"The probability of being past the limit at {clock.date(horizon)}, and the actions."
-    sections = [*life_sections(posterior, lives), replace(maps, text=text, table=None), *past_limit]
+    maps = replace(maps, text=text, table=None)
+    sections = [*parts, *life_sections(posterior, lives), maps, *past_limit]
     return replace(
         findings,
         summary=(
