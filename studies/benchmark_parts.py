@@ -20,7 +20,7 @@ CORRELATION_LENGTH = 100.0
 NOISE = 0.05
 FAILURE_COST = 2e6
 REPAIR_COST = 1e5
-LAYOUT = [16, 23, 40, 63, 81, 86, 120, 135]
+LAYOUT = np.array([16, 23, 40, 63, 81, 86, 120, 135])
 
 # The nested baseline tries these numbers of inner draws, on this many surveys at a time.
 INNER_DRAWS = (1_024, 4_096, 16_384)

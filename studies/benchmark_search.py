@@ -86,7 +86,7 @@ def random_field(*, seed: int, count: int, max_sensors: int) -> Instance:
 
 
 def all_instances() -> dict[str, Instance]:
-    """Return the four manifolds, the hull's gauges, the manifold as one part, and three random fields."""
+    """Return the manifolds, the hull's gauges and three random fields."""
     instances = {}
     for case in (1, 2, 3, 4):
         name = f"manifold-{case}"

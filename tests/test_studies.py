@@ -558,3 +558,14 @@ def test_piping_example(run_study, workspace):
         assert (workspace / "out" / name).read_text() == bundled.read_text()
     made, bundled = (voiopt.load(name).evaluate().prior_loss for name in ("out", "piping"))
     assert made == pytest.approx(bundled, rel=0.01)
+
+
+def test_benchmark_parts(run_study):
+    output = run_study()
+    voi, error = numbers(output.table("One evaluation").rows[0]["VoI"])
+    assert abs(voi - 18_390) < 3 * np.hypot(error, 110)
+
+    (row,) = output.table("VoI given away").rows
+    greedy, _ = numbers(row["Greedy"])
+    additive, _ = numbers(row["As if losses added up"])
+    assert abs(greedy) < 5 < additive

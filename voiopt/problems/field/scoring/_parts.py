@@ -75,7 +75,7 @@ class PartsScorer(SubsetScorer):
         self._cluster = cluster
         self._joint = alone.joint
         self._decisions = alone.decisions
-        self._open_parts = valuation.open_parts(cluster)
+        self._open_parts = cluster.open_parts
         self._alone = DenseScorer(space, alone) if alone.decisions.is_undecided.any() else None
 
         width = sum(len(cluster.columns[place]) + _LOCATIONS_PER_SORT for place in self._open_parts)

@@ -1,6 +1,6 @@
 """Parts, with the covariances of their locations and of the candidates that tell of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,10 +11,8 @@ from scipy.special import log_ndtr, ndtr
 from voiopt.core import Floats, Ints
 from voiopt.problems.field.model import JointGaussian
 
-# Locations are left out if together they add under this share to the probabilities at issue.
-_NEGLIGIBLE = 1e-4
-# Beyond this many sds a location is sound, or has failed, for certain.
-_FAR = 30.0
+# A part whose EVPI is below this share of its repair gains nothing of note from any reading.
+_LEAST_EVPI = 1e-6
 # These keep a covariance from being singular. Each is tried in turn.
 _JITTERS = (1e-9, 1e-7, 1e-5, 1e-3)
 
@@ -37,27 +35,13 @@ class Part:
     failure_cost: float
     repair_cost: float
 
-    @classmethod
-    def without_the_negligible(
-        cls, number: int, locations: Ints, margins: Floats, failure_cost: float, repair_cost: float
-    ) -> "Part":
-        """Return the part with just the locations that matter, in the order given."""
-        margins = np.clip(margins, -_FAR, _FAR)
-        probabilities = ndtr(-margins)
-        at_issue = probabilities.max()
-        if 0 < repair_cost < failure_cost:
-            at_issue = min(at_issue, repair_cost / failure_cost)
-
-        rising = np.argsort(probabilities, kind="stable")
-        is_kept = np.empty(len(locations), dtype=bool)
-        is_kept[rising] = np.cumsum(probabilities[rising]) > _NEGLIGIBLE * at_issue
-        return cls(
-            number=number,
-            locations=locations[is_kept],
-            margins=margins[is_kept],
-            failure_cost=failure_cost,
-            repair_cost=repair_cost,
-        )
+    def without_the_unlikely(self, share: float) -> "Part":
+        """Drop the locations that together add under `share` to the probabilities at issue."""
+        at_issue = min(self.probabilities.max(), self.critical_probability or np.inf)
+        rising = np.argsort(self.probabilities, kind="stable")
+        is_kept = np.empty(len(rising), dtype=bool)
+        is_kept[rising] = np.cumsum(self.probabilities[rising]) > share * at_issue
+        return replace(self, locations=self.locations[is_kept], margins=self.margins[is_kept])
 
     @cached_property
     def probabilities(self) -> Floats:
@@ -108,6 +92,7 @@ class Cluster:
         parts: Its parts.
 
     Attributes:
+        open_parts: The places among `parts` of those whose action a reading may change.
         rows: The places of the U locations among those of the block.
         columns: For each part, the places of its locations among the cluster's U.
     """
@@ -116,6 +101,11 @@ class Cluster:
         self, joint: JointGaussian, locations: Ints, candidates: Ints, parts: list[Part]
     ) -> None:
         self.parts = parts
+        self.open_parts = [
+            place
+            for place, part in enumerate(parts)
+            if part.most_evpi > _LEAST_EVPI * part.repair_cost
+        ]
         self.candidates = candidates
         self._joint = joint
         self.rows = np.searchsorted(locations, np.concatenate([part.locations for part in parts]))

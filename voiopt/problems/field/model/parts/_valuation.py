@@ -34,8 +34,12 @@ _DRAWS = 2**15
 _LEAST_DRAWS = 2**11
 # The most values of the field and the readings to hold for one block, and to keep for all.
 _MAX_VALUES = 2**26
-# A part whose EVPI is below this share of the largest gains nothing of note from any reading.
-_NEGLIGIBLE = 1e-6
+# Locations are left out if together they add under this share to the probabilities at issue.
+_NEGLIGIBLE = 1e-4
+# Beyond this many sds a location is sound, or has failed, for certain.
+_FAR = 30.0
+# A thorough survey leaves unread those that add under this share.
+_LEFT_UNREAD = 0.1
 # Each use of random numbers has its own stream.
 _EVALUATION, _SEARCH, _CHECKS = range(3)
 
@@ -85,9 +89,7 @@ class PartsValuation(Valuation):
         margins = loss.reliability_index(joint.belief)
         self.clusters = [self._cluster(block, margins) for block in self.blocks]
 
-        worths = [part.most_evpi for cluster in self._clusters() for part in cluster.parts]
-        self._least_worth = _NEGLIGIBLE * max(worths)
-        open_count = max(sum(worth > self._least_worth for worth in worths), 1)
+        open_count = max(sum(len(cluster.open_parts) for cluster in self._clusters()), 1)
         self.draw_count = loss.draws or max(_power_of_2(_DRAWS / np.sqrt(open_count)), _LEAST_DRAWS)
         self._kept_draws: dict[int, Draws] = {}
 
@@ -107,8 +109,9 @@ class PartsValuation(Valuation):
         return PartRisks(probabilities.mean(axis=1).clip(max=1), standard_error(probabilities.T))
 
     def locations_at_issue(self) -> Ints:
-        parts = [cluster.parts[p] for cluster in self._clusters() for p in self.open_parts(cluster)]
-        return np.concatenate([np.zeros(0, dtype=np.intp), *(part.locations for part in parts)])
+        parts = [cluster.parts[p] for cluster in self._clusters() for p in cluster.open_parts]
+        kept = [part.without_the_unlikely(_LEFT_UNREAD).locations for part in parts]
+        return np.concatenate([np.zeros(0, dtype=np.intp), *kept])
 
     def actions(self) -> Actions:
         numbers = self._parts.numbers
@@ -134,7 +137,7 @@ class PartsValuation(Valuation):
         by_replicate = np.zeros((len(layouts), REPLICATES))
         with serial_blas():
             for number, cluster in enumerate(self.clusters):
-                if cluster is None or not self.open_parts(cluster):
+                if cluster is None or not cluster.open_parts:
                     continue
                 keys = [tuple(_within(cluster, layout).tolist()) for layout in layouts]
                 if any(keys):
@@ -163,11 +166,6 @@ class PartsValuation(Valuation):
             standard_error=float(np.hypot(standard_error(losses), prior_error)),
         )
 
-    def open_parts(self, cluster: Cluster) -> list[int]:
-        """Return the places among a cluster's parts of those whose action a reading may change."""
-        worths = [part.most_evpi for part in cluster.parts]
-        return [place for place, worth in enumerate(worths) if worth > self._least_worth]
-
     def search_draws(self, number: int, count: int) -> Draws:
         """Return draws of one block that no evaluation ever sees."""
         cluster = self.clusters[number]
@@ -183,10 +181,14 @@ class PartsValuation(Valuation):
             if len(rows) > 1:
                 # The locations go by id, so that the order of a table's rows changes no draw.
                 locations = block.locations[rows[np.argsort(ids[rows])]]
-                costs = float(failure_cost[number]), float(repair_cost[number])
-                parts.append(
-                    Part.without_the_negligible(number, locations, margins[locations], *costs)
+                part = Part(
+                    number=number,
+                    locations=locations,
+                    margins=np.clip(margins[locations], -_FAR, _FAR),
+                    failure_cost=float(failure_cost[number]),
+                    repair_cost=float(repair_cost[number]),
                 )
+                parts.append(part.without_the_unlikely(_NEGLIGIBLE))
         if not parts:
             return None
 
@@ -253,7 +255,7 @@ class PartsValuation(Valuation):
         innovations = whitener.astype(np.float32) @ draws.readings[list(members)]
         rng = np.random.default_rng(self._seed(_CHECKS, cluster))
 
-        for place in self.open_parts(cluster):
+        for place in cluster.open_parts:
             rows = cluster.columns[place]
             drawn = draws.parts[place]
             correlation = cluster.correlation[np.ix_(rows, rows)]
