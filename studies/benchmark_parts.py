@@ -153,8 +153,7 @@ def shortfalls(
 
     record = {"Case": name, "VoI": f"{voi['default'][-1]:,.0f}"}
     for plan in list(fronts)[1:]:
-        lost = 1 - voi[plan] / voi["default"]
-        record[plan] = f"{lost.mean():.1%} / {lost.max():.1%}"
+        record[plan] = f"{1 - voi[plan].sum() / voi['default'].sum():.1%}"
     return record
 
 
@@ -173,7 +172,7 @@ def main() -> None:
     chosen = dict(list(cases().items())[1:2]) if is_quick else cases()
     sampling = {"seed": 1} if is_quick else FRESH_DRAWS
     print_records(
-        "VoI given away against the default search, as mean / worst over the sizes",
+        "VoI given away against the default search, over all the sizes",
         [
             shortfalls(name, case, max_sensors=4 if is_quick else 16, sampling=sampling)
             for name, case in chosen.items()

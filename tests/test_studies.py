@@ -566,6 +566,6 @@ def test_benchmark_parts(run_study):
     assert abs(voi - 18_390) < 3 * np.hypot(error, 110)
 
     (row,) = output.table("VoI given away").rows
-    greedy, _ = numbers(row["Greedy"])
-    additive, _ = numbers(row["As if losses added up"])
+    greedy = number(row["Greedy"])
+    additive = number(row["As if losses added up"])
     assert abs(greedy) < 5 < additive

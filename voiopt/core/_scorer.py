@@ -112,6 +112,10 @@ class SubsetScorer(ABC):
         """Return other scorers whose greedy layouts are good starts, where no first step gains."""
         return []
 
+    def bundles(self) -> list[Indices]:
+        """Return sets of items that may be worth much together, and next to nothing apart."""
+        return []
+
     def criteria(self) -> dict[str, Callable[[Indices], Floats]]:
         """Return, by name, other rules that rate each addition to a subset, shape (M,)."""
         return {}

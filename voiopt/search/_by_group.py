@@ -22,7 +22,7 @@ from voiopt.core import (
     SubsetSpace,
     with_item,
 )
-from voiopt.search._greedy import cost_benefit_greedy, greedy_by
+from voiopt.search._greedy import greedy_by, guided_starts
 from voiopt.search._subsets import addition_scores, best_entry, score_of, with_items
 
 # A move must gain this share of the score, so that the search does not chase rounding.
@@ -61,8 +61,9 @@ def order_by_group(space: SubsetSpace, groups: Iterable[ScoredGroup]) -> Orders:
         own_prices = prices[items]
         thrifty = _order(scorer, own_prices) if np.ptp(own_prices) else greedy
         greedy_peak = _best_run(scorer, thrifty)
-        guided = [subset for guide in scorer.guides() for subset in cost_benefit_greedy(guide)]
-        peak = _polished(scorer, max([greedy_peak, *guided], key=partial(_net, scorer)))
+        peak = _polished(
+            scorer, max([greedy_peak, *guided_starts(scorer)], key=partial(_net, scorer))
+        )
         best = thrifty if peak == greedy_peak else _order(scorer, own_prices, first=peak)
 
         greedy_orders.append([step._replace(item=int(items[step.item])) for step in greedy])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -60,6 +61,27 @@ def cost_benefit_greedy(scorer: SubsetScorer) -> Iterator[Indices]:
         return _gains(scorer, subset, allowed) / costs
 
     return greedy_by(scorer.space, rate)
+
+
+def guided_starts(scorer: SubsetScorer) -> Iterator[Indices]:
+    """Yield the subsets that guides and bundles lead to, for when one item gains nothing."""
+    for guide in scorer.guides():
+        yield from cost_benefit_greedy(guide)
+
+    space = scorer.space
+    bundles = scorer.bundles()
+    subset = space.base
+    while bundles:
+        grown = [tuple(sorted({*subset, *bundle})) for bundle in bundles]
+        is_open = [new != subset and not space.violations(space.ids(new)) for new in grown]
+        bundles = list(compress(bundles, is_open))
+        grown = list(compress(grown, is_open))
+        if not grown:
+            return
+        prices = [scorer.prices[list(set(new) - set(subset))].sum() for new in grown]
+        gains = scorer.values(grown) - score_of(scorer, subset)
+        subset = grown[int(np.argmax(gains / np.maximum(prices, _LEAST_COST_SHARE)))]
+        yield subset
 
 
 def lazy_greedy(scorer: SubsetScorer) -> Iterator[Indices]:

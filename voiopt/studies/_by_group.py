@@ -23,8 +23,12 @@ def run_by_group(run: Run) -> None:
     assert space is not None
     orders = order_by_group(space, _groups_in_time(run, space))
 
-    sizes = _sizes(orders.best, space, run.least())
-    _evaluate(run, space, orders.best, sizes)
+    best = orders.best
+    if run.traits.scores_are_sampled:
+        # Past the peak, a size could only win by the luck of its evaluation.
+        best = best[: _peak(best, space)]
+    sizes = _sizes(best, space, run.least())
+    _evaluate(run, space, best, sizes)
     greedy_sizes = sorted({min(size, len(orders.greedy)) for size in sizes} - {0})
     run.baselines["greedy"] = _evaluate(run, space, orders.greedy, greedy_sizes)
 
@@ -43,6 +47,11 @@ def _groups_in_time(run: Run, space: SubsetSpace) -> Iterator[ScoredGroup]:
             return
 
 
+def _peak(order: list[Step], space: SubsetSpace) -> int:
+    """Return how many of the order's items give the highest score minus cost."""
+    return int(np.cumsum([0.0, *(step.gain - space.cost([step.item]) for step in order)]).argmax())
+
+
 def _sizes(order: list[Step], space: SubsetSpace, least: Evaluation) -> list[int]:
     """Return how many of the order's items to add, for each design that is evaluated."""
     length = len(order)
@@ -50,9 +59,11 @@ def _sizes(order: list[Step], space: SubsetSpace, least: Evaluation) -> list[int
         return list(range(1, length + 1))
 
     gains = np.cumsum([step.gain for step in order])
-    costs = np.cumsum([space.cost([step.item]) for step in order])
-    peak = int((gains - costs).argmax()) + 1
-    sizes = {peak, *np.linspace(1, length, _STEPS), *np.geomspace(1, length, _STEPS)}
+    sizes = {
+        max(_peak(order, space), 1),
+        *np.linspace(1, length, _STEPS),
+        *np.geomspace(1, length, _STEPS),
+    }
     if least.posterior_loss is not None:
         losses = least.posterior_loss - gains
         for share in _NEARLY_THE_SAME_LOSS:

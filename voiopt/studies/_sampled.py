@@ -1,10 +1,11 @@
 """Search on a scorer whose values are sampled, so that only its winners meet the true draws."""
 
 from dataclasses import replace
+from itertools import takewhile
 
 from voiopt.core import Design, Evaluation, FastScoring, Problem, SubsetScorer
 from voiopt.execution import Evaluator
-from voiopt.search import cost_benefit_greedy, count_designs
+from voiopt.search import count_designs, guided_starts
 from voiopt.studies._enumeration import run_enumeration
 from voiopt.studies._evolution import run_memetic
 from voiopt.studies._run import Run
@@ -43,8 +44,8 @@ class _Scored(Problem):
 def run_on_scores(run: Run) -> None:
     """Go on from the layouts that greedy search has left, and evaluate the best found."""
     starts = [evaluation.design for evaluation in run.evaluator.evaluations]
-    for guide in run.scorer.guides():
-        starts += map(guide.space.design, cost_benefit_greedy(guide))
+    guided = takewhile(lambda _: not run.out_of_time(), guided_starts(run.scorer))
+    starts += map(run.scorer.space.design, guided)
     evaluator = Evaluator(_Scored(run.problem, run.scorer))
     search = replace(run, evaluator=evaluator, baselines={})
     evaluator.evaluate_many(starts)

@@ -169,6 +169,10 @@ class FieldProblem(Kind[FieldSettings]):
         advice = recommendation(result)
         if isinstance(posterior, DatedPosterior):
             advice = stop_advice(result, posterior, self.field_inputs.lives(posterior), self._space)
+        if "note" in result.best.details:
+            advice += f" {result.best.details['note']}"
+        if "stopped" in result.history:
+            return advice
         return advice + past_the_cap_text(result, self._thorough_layout())
 
     def report(self, result: ResultData) -> ReportContent:
@@ -211,7 +215,7 @@ class FieldProblem(Kind[FieldSettings]):
         details = {}
         if voi_se > _DOUBTFUL_ERROR * voi:
             details["note"] = (
-                f"The error is over {_DOUBTFUL_ERROR:.0%} of the VoI. More draws lower it."
+                f"The error is over {_DOUBTFUL_ERROR:.0%} of the VoI. Raise sampling.draws."
             )
         return Evaluation(
             design=design,

@@ -166,3 +166,28 @@ def test_a_parts_date_to_act_is_when_its_probabilities_add_up():
     assert sum(row["failure_probability"] for row in at_that_date.values()) == pytest.approx(
         0.025, rel=1e-3
     )
+
+
+def test_under_a_budget_whole_parts_are_read():
+    locations = {"id": range(24), "spool": np.repeat(list("ABC"), 8)}
+    decision = {"limit": 8.2, "fails": "below", "failure_cost": 1e6, "repair_cost": 1e4}
+    problem = voiopt.build(
+        "field",
+        field={"locations": locations, "mean": 10, "sd": 1},
+        decision=decision | {"parts": "spool"},
+        sensors=[{"noise": 0.01, "cost": 300}],
+        search={"budget": 2_400},
+    )
+    best = voiopt.optimize(problem).best
+    assert len({int(name) // 8 for name in best.design["sensors"]}) == 1
+    assert best.voi == pytest.approx(1e4 * 0.96407**8, rel=0.03)
+
+
+def test_a_plant_gets_no_readings_by_luck_and_names_every_repair():
+    rates = {"A": 0.2, "B": 0.16, "C": 0.02}
+    tables = [circuit(np.linspace(rate / 2, rate, 8), name=name) for name, rate in rates.items()]
+    fit = fitted(pd.concat(tables), parts="groups", failure_cost=1e6, repair_cost=1e5, limit=5.3)
+    result = voiopt.optimize(fit.problem)
+    assert {name[0] for name in result.best.design["sensors"]} == {"B"}
+    assert "Plan to repair 1 part unread: A." in result.recommendation
+    assert "Unless the readings clear it, a repair is due for B." in result.recommendation

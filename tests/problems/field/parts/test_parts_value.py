@@ -60,6 +60,7 @@ def test_the_manifolds_reference_values(case, limit, sensors, voi, error):
         (20, 3, 0.6, 1e6),  # Left, unless the reading is low.
         (30, 5.7, 0.7, 1e11),  # A probability near 1e-7.
         (20, 3, 0.6, 1.4e6),  # Repaired, by a narrow margin.
+        (120, 2.4, 0.3, 3.5e4),  # Likely to fail, and hardly moved by one reading.
         (10, 1.5, 0.9, 3e5),  # Clearly to be repaired.
     ],
 )

@@ -19,6 +19,7 @@ class Stop:
     Attributes:
         is_read: Which are in the layout.
         is_repaired: Which are best repaired with no further reading.
+        awaits_readings: Which others are in a part that is due for repair, unless it is cleared.
         is_doubted: Which others need a reading since their history is too short or at odds.
         is_watched: Which others are worth reading only for the chance of catching a change of rate.
         surprises: What such changes would cost, if that is enough to matter.
@@ -26,6 +27,7 @@ class Stop:
 
     is_read: Bools
     is_repaired: Bools
+    awaits_readings: Bools
     is_doubted: Bools
     is_watched: Bools
     surprises: Surprises | None
@@ -46,7 +48,8 @@ def stop_of(posterior: DatedPosterior, layout: Evaluation, usable: Bools) -> Sto
     parts = model.loss.parts
     numbers = np.arange(len(is_read)) if parts is None else parts.numbers
     has_reading = np.bincount(numbers, weights=is_read)[numbers] > 0
-    is_repaired = model.valuation.actions().repairs & ~has_reading
+    repairs = model.valuation.actions().repairs
+    is_repaired = repairs & ~has_reading
 
     least_costs = np.full(len(is_read), np.inf)
     np.minimum.at(least_costs, sensors.locations[usable], sensors.costs[usable])
@@ -65,6 +68,7 @@ def stop_of(posterior: DatedPosterior, layout: Evaluation, usable: Bools) -> Sto
     return Stop(
         is_read=is_read,
         is_repaired=is_repaired,
+        awaits_readings=repairs & has_reading & ~is_read,
         is_doubted=is_doubted,
         is_watched=is_watched,
         surprises=surprises,

@@ -19,18 +19,18 @@ from voiopt.core import (
 )
 from voiopt.execution import available_cores, run_in_threads, serial_blas
 from voiopt.problems.field.model.additive import AdditiveValuation
-from voiopt.problems.field.model.parts import PartsValuation
+from voiopt.problems.field.model.parts import LEFT_UNREAD, Part, PartsValuation
 from voiopt.problems.field.model.parts.kernels import add_scores
 from voiopt.problems.field.scoring._criteria import MAX_INVERTED, criteria_for
 from voiopt.problems.field.scoring._dense import DenseScorer
 
 # The draws are as many as let one pass over all the candidates take this many nominal seconds.
-_SECONDS_PER_PASS = 0.06
+_SECONDS_PER_PASS = 0.07
 _LEAST_DRAWS = 2**9
-_MOST_DRAWS = 2**14
+_MOST_DRAWS = 2**15
 # The nominal time of one draw at one location. Sorting a part's alarms counts as this many more.
 _SECONDS_PER_VALUE = 4e-10
-_LOCATIONS_PER_SORT = 8
+_LOCATIONS_PER_SORT = 12
 # An innovation that shifts none of a part's locations by this many sds leaves its score as it is.
 _LEAST_LOADING = 0.01
 # This replaces the variance of a reading that the members explain in full.
@@ -72,6 +72,7 @@ class PartsScorer(SubsetScorer):
         cluster = valuation.clusters[number]
         assert cluster is not None
         self._valuation = valuation
+        self._number = number
         self._cluster = cluster
         self._joint = alone.joint
         self._decisions = alone.decisions
@@ -81,14 +82,12 @@ class PartsScorer(SubsetScorer):
         width = sum(len(cluster.columns[place]) + _LOCATIONS_PER_SORT for place in self._open_parts)
         seconds_per_draw = _SECONDS_PER_VALUE * max(width, 1)
         affordable = _SECONDS_PER_PASS / seconds_per_draw / len(cluster.candidates)
-        most = min(_MOST_DRAWS, valuation.draw_count // 2)
+        most = valuation.draw_count if len(valuation.blocks) > 1 else _MOST_DRAWS
         count = max(min(2 ** int(np.log2(max(affordable, 1))), most), _LEAST_DRAWS)
         with serial_blas():
             self._draws = valuation.search_draws(number, count)
             self._readings = self._draws.readings
-        self._head_start = sum(
-            self._draws.parts[place].head_start().mean() for place in self._open_parts
-        )
+        self._head_starts = [part.head_start().mean() for part in self._draws.parts]
         super().__init__(space, alone.joint.sensors.costs, score_seconds=seconds_per_draw * count)
 
     def values(self, subsets: Sequence[Indices]) -> Floats:
@@ -153,12 +152,7 @@ class PartsScorer(SubsetScorer):
         every location in the balance.
         """
         cluster = self._cluster
-        due = [
-            place
-            for place in self._open_parts
-            if self._draws.parts[place].failures.mean() > cluster.parts[place].critical_probability
-        ]
-        if not due:
+        if not self._due_parts():
             return []
 
         own = self._decisions
@@ -177,6 +171,28 @@ class PartsScorer(SubsetScorer):
             decisions = replace(own, failure_cost=failure_cost, repair_cost=repair_cost)
             guides.append(DenseScorer(self.space, AdditiveValuation(self._joint, decisions)))
         return guides
+
+    def bundles(self) -> list[Indices]:
+        """For each part that is due for repair, a type of sensor wherever that part may fail."""
+        sensors = self._joint.sensors
+        block = self._valuation.blocks[self._number]
+        bundles = []
+        for part in self._due_parts():
+            at_issue = part.without_the_unlikely(LEFT_UNREAD).locations
+            is_there = np.isin(block.locations[sensors.locations], at_issue) & self.space.usable
+            for sensor_type in np.unique(sensors.types[is_there]):
+                bundles.append(
+                    tuple(np.flatnonzero(is_there & (sensors.types == sensor_type)).tolist())
+                )
+        return bundles
+
+    def _due_parts(self) -> list[Part]:
+        parts = self._cluster.parts
+        return [
+            parts[place]
+            for place in self._open_parts
+            if self._draws.parts[place].failures.mean() > parts[place].critical_probability
+        ]
 
     def _shortlisted(self, subset: Indices, allowed: Bools) -> Bools:
         """Keep the candidates that are like the member that leaves, or are good additions."""
@@ -230,6 +246,10 @@ class PartsScorer(SubsetScorer):
             part = self._draws.parts[place]
             columns = self._cluster.columns[place]
             own = loadings[:, columns]
+            changed = np.ascontiguousarray(changes.loadings[:, columns])
+            matters = np.abs(changed).max(axis=1) > _LEAST_LOADING
+            if not matters.any() and np.abs(own).max(initial=0) <= _LEAST_LOADING:
+                continue
             shifts = own.T.astype(np.float32) @ part.innovations(innovations, own)
             left = 1 - (own**2).sum(axis=0, keepdims=True)
 
@@ -238,14 +258,13 @@ class PartsScorer(SubsetScorer):
             add_scores(
                 part, shifts, np.zeros(left.shape), no_innovation, left, 1.0, first, unchanged
             )
-            as_it_is += unchanged[0]
+            as_it_is += unchanged[0] - self._head_starts[place]
 
-            changed = np.ascontiguousarray(changes.loadings[:, columns])
-            matters = np.abs(changed).max(axis=1) > _LEAST_LOADING
+            scores -= self._head_starts[place]
             scores[~matters] += unchanged[0]
             variances = left - changes.sign * changed**2
             rows = np.flatnonzero(matters)
             add_scores(
                 part, shifts, changed, changes.innovations, variances, changes.sign, rows, scores
             )
-        return np.append(as_it_is, scores) - self._head_start
+        return np.append(as_it_is, scores)

@@ -12,6 +12,6 @@ below −βᵢ. A cluster has U locations that may fail, M candidates and D draw
 
 from voiopt.problems.field.model.parts._cluster import Cluster, Part
 from voiopt.problems.field.model.parts._draws import Draws, PartDraws
-from voiopt.problems.field.model.parts._valuation import PartsLoss, PartsValuation
+from voiopt.problems.field.model.parts._valuation import LEFT_UNREAD, PartsLoss, PartsValuation
 
-__all__ = ["Cluster", "Draws", "Part", "PartDraws", "PartsLoss", "PartsValuation"]
+__all__ = ["LEFT_UNREAD", "Cluster", "Draws", "Part", "PartDraws", "PartsLoss", "PartsValuation"]

@@ -24,10 +24,10 @@ Singles = NDArray[np.float32]
 REPLICATES = 32
 """The draws come in this many independent runs, whose scatter gives the error."""
 
-# Where a repair is clearly due with no reading, this share of the draws is of the prior.
-_PRIOR_SHARE = 0.5
-# A repair is clearly due if the probability of failure is this many times the critical one.
-_CLEARLY_DUE = 2.0
+# Where a repair is due with no reading, this share of the draws is of the prior.
+_PRIOR_SHARE = 0.25
+# So it is where a failure is more likely than this.
+_LIKELY = 0.5
 # Steps of this size spread points evenly, however many there are.
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -119,7 +119,7 @@ def _part_draws(
     """Keep some draws of the prior, if it is sound ones that could change the action."""
     all_moved = _moved(part, correlation, field, rng, prior_share=0.0)
     probability = all_moved.failure_probabilities().mean()
-    if probability <= min(_CLEARLY_DUE * part.critical_probability, _PRIOR_SHARE):
+    if probability <= min(part.critical_probability, _LIKELY):
         return all_moved
     return _moved(part, correlation, field, rng, prior_share=_PRIOR_SHARE)
 

@@ -28,7 +28,7 @@ def simulate_losses(
             batch = slice(start, start + _BATCH)
             margins = part.margins + innovations[batch] @ loadings
             normals = rng.standard_normal((len(margins), _INNER_DRAWS, len(rows)), dtype=np.float32)
-            found = union_probabilities(margins[:, None], covariance, normals @ factor.T, rng)
+            found, _ = union_probabilities(margins[:, None], covariance, normals @ factor.T, rng)
             losses[batch] += np.minimum(
                 part.repair_cost, part.failure_cost * found[:, 0].clip(max=1)
             )

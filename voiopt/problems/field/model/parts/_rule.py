@@ -5,14 +5,16 @@ import numpy as np
 from voiopt.core import Floats, Ints
 from voiopt.problems.field.model.parts._draws import REPLICATES, PartDraws, Singles
 from voiopt.problems.field.model.parts._union import union_probabilities
-from voiopt.problems.field.model.parts.kernels import LEVELS, alarms, levels_of, repair_gains
+from voiopt.problems.field.model.parts.kernels import LEVELS, alarms, levels_of, switch_gains
 
 # The best rule is held against the simple one in one draw of this many.
 _DRAWS_PER_CHECK = 128
 # Each check takes up to this many inner draws.
 _INNER_DRAWS = 128
 # A draw is half as likely to be checked if its alarm is this many levels from the threshold.
-_CHECKED_LEVELS = 6.0
+_CHECKED_LEVELS = 16.0
+# The inner draws overrule the simple rule if they are this many errors against it.
+_OVERRULING_ERRORS = 2.5
 
 
 class PartReadings:
@@ -54,10 +56,14 @@ class PartReadings:
         alarm = alarms(part, self._shifts, no_loading, no_innovation, variances)
         levels = levels_of(part, alarm).reshape(REPLICATES, -1)
 
-        by_threshold = _gains_by_threshold(part, repair_gains(part, alarm), levels)
-        # Each replicate gets the threshold that is best on all the others.
-        thresholds = (by_threshold.sum(axis=0) - by_threshold).argmax(axis=1)
-        simple = by_threshold[np.arange(REPLICATES), thresholds]
+        gains, controls = switch_gains(part, alarm)
+        by_threshold = _gains_by_threshold(gains, controls, levels)
+        # The threshold that is best on all the draws flatters, and that of the other replicates
+        # errs low by about as much.
+        totals = by_threshold.sum(axis=0)
+        thresholds = (totals - by_threshold).argmax(axis=1)
+        held_out = by_threshold[np.arange(REPLICATES), thresholds]
+        simple = (held_out + by_threshold[:, totals.argmax()]) / 2
         return simple + self._regrets(alarm, levels - thresholds[:, None], rng)
 
     def _regrets(self, alarm: Singles, levels_above: Ints, rng: np.random.Generator) -> Floats:
@@ -76,25 +82,35 @@ class PartReadings:
         margins = margins.reshape(REPLICATES, check_count, -1)
 
         # One half of the inner draws decides, and the other says what that decision gains.
-        halves = [
-            union_probabilities(margins, self._covariance, residuals, rng).ravel()
-            for residuals in np.split(self._residuals, 2, axis=1)
-        ]
-        savings = part.failure_cost * np.array(halves) - part.repair_cost
-        is_repaired = (levels_above.ravel()[checked] >= 0).astype(float)
-        regrets = (((savings > 0) - is_repaired) * savings[::-1]).mean(axis=0)
+        halves = np.array(
+            [
+                union_probabilities(margins, self._covariance, residuals, rng)
+                for residuals in np.split(self._residuals, 2, axis=1)
+            ]
+        )
+        probabilities, errors = halves.reshape(2, 2, -1).swapaxes(0, 1)
+        is_switched = levels_above.ravel()[checked] < 0
+        is_repaired = is_switched != (part.prior_share > 0)
+        savings = part.failure_cost * probabilities - part.repair_cost
+        of_overruling = np.where(is_repaired, -savings, savings)
+        is_overruled = of_overruling > _OVERRULING_ERRORS * part.failure_cost * errors
+        regrets = (is_overruled * of_overruling[::-1]).mean(axis=0)
 
         density = part.prior_share + (1 - part.prior_share) * alarm[checked] / part.weighted_sum
         weighted = (regrets / density / likelihoods.ravel()[checked]).reshape(within.shape)
         return (weighted * spacings).sum(axis=1) / length
 
 
-def _gains_by_threshold(part: PartDraws, repair_gains: Singles, levels: Ints) -> Floats:
-    """Return the gain of repairing from each level up, shape (replicates, levels + 1)."""
-    cells = levels + LEVELS * np.arange(REPLICATES)[:, None]
-    sums = np.bincount(cells.ravel(), weights=repair_gains, minlength=REPLICATES * LEVELS)
-    by_level = sums.reshape(REPLICATES, LEVELS) / levels.shape[1]
-    nothing = np.zeros((REPLICATES, 1))
-    if part.prior_share:
-        return np.hstack([nothing, np.cumsum(-by_level, axis=1)])
-    return np.hstack([np.cumsum(by_level[:, ::-1], axis=1)[:, ::-1], nothing])
+def _gains_by_threshold(gains: Singles, controls: Singles, levels: Ints) -> Floats:
+    """Return the gain of switching action below each level, shape (replicates, levels + 1)."""
+    cells = (1 + levels + (LEVELS + 1) * np.arange(REPLICATES)[:, None]).ravel()
+
+    def means_below(values: Singles) -> Floats:
+        sums = np.bincount(cells, weights=values, minlength=REPLICATES * (LEVELS + 1))
+        return np.cumsum(sums.reshape(REPLICATES, -1), axis=1) / levels.shape[1]
+
+    if not controls.any():
+        return means_below(gains)
+    slopes = means_below(gains * controls).mean(axis=0) / np.mean(controls**2)
+    control_means = controls.reshape(REPLICATES, -1).mean(axis=1, dtype=float)
+    return means_below(gains) - np.outer(control_means, slopes)

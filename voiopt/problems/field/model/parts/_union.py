@@ -15,8 +15,8 @@ _TINY = 1e-300
 
 def union_probabilities(
     margins: Floats, covariance: Floats, residuals: Singles, rng: np.random.Generator
-) -> Floats:
-    """Return unbiased estimates for B batches of K sets of readings, shape (B, K).
+) -> tuple[Floats, Floats]:
+    """Return unbiased estimates for B batches of K sets of readings, and their errors; each (B, K).
 
     The sets of one batch share their J inner draws. The batches are independent.
 
@@ -36,9 +36,9 @@ def union_probabilities(
 
     # With each set's shares stacked on the last one's, a single search picks for them all.
     sets = np.arange(batch_count * set_count).reshape(batch_count, set_count, 1)
-    shares = np.cumsum(probabilities, axis=2) / totals[:, :, None] + sets
+    stacked = np.cumsum(probabilities, axis=2) / totals[:, :, None] + sets
     spread = (np.arange(inner_count) + rng.random((batch_count, 1, 1))) / inner_count
-    picks = np.searchsorted(shares.ravel(), spread + sets) - location_count * sets
+    picks = np.searchsorted(stacked.ravel(), spread + sets) - location_count * sets
     picks = picks.clip(0, location_count - 1)
 
     depths = 1 - rng.random((batch_count, 1, inner_count))
@@ -47,4 +47,5 @@ def union_probabilities(
 
     thresholds = np.ascontiguousarray(-margins, dtype=np.float32)
     counts = count_failures(residuals, slopes, picks, moves.astype(np.float32), thresholds)
-    return totals * (1 / np.maximum(counts, 1)).mean(axis=2)
+    shares = 1 / np.maximum(counts, 1)
+    return totals * shares.mean(axis=2), totals * shares.std(axis=2) / np.sqrt(inner_count)

@@ -29,8 +29,9 @@ from voiopt.sampling import standard_error
 
 # Every covariance within a block is held, and factorised.
 _MAX_BLOCK = 3_000
-# One part gets this many draws by default. Several get fewer each, since their errors average out.
+# A few parts get this many draws by default. More get fewer each, since their errors average out.
 _DRAWS = 2**15
+_FEW_PARTS = 8
 _LEAST_DRAWS = 2**11
 # The most values of the field and the readings to hold for one block, and to keep for all.
 _MAX_VALUES = 2**26
@@ -39,7 +40,9 @@ _NEGLIGIBLE = 1e-4
 # Beyond this many sds a location is sound, or has failed, for certain.
 _FAR = 30.0
 # A thorough survey leaves unread those that add under this share.
-_LEFT_UNREAD = 0.1
+LEFT_UNREAD = 0.1
+# Readings that shift none of a part's locations by this many sds are worth nothing to it.
+_LEAST_LOADING = 1e-4
 # Each use of random numbers has its own stream.
 _EVALUATION, _SEARCH, _CHECKS = range(3)
 
@@ -90,7 +93,9 @@ class PartsValuation(Valuation):
         self.clusters = [self._cluster(block, margins) for block in self.blocks]
 
         open_count = max(sum(len(cluster.open_parts) for cluster in self._clusters()), 1)
-        self.draw_count = loss.draws or max(_power_of_2(_DRAWS / np.sqrt(open_count)), _LEAST_DRAWS)
+        self.draw_count = loss.draws or max(
+            _power_of_2(_DRAWS * min(np.sqrt(_FEW_PARTS / open_count), 1)), _LEAST_DRAWS
+        )
         self._kept_draws: dict[int, Draws] = {}
 
     @property
@@ -110,7 +115,7 @@ class PartsValuation(Valuation):
 
     def locations_at_issue(self) -> Ints:
         parts = [cluster.parts[p] for cluster in self._clusters() for p in cluster.open_parts]
-        kept = [part.without_the_unlikely(_LEFT_UNREAD).locations for part in parts]
+        kept = [part.without_the_unlikely(LEFT_UNREAD).locations for part in parts]
         return np.concatenate([np.zeros(0, dtype=np.intp), *kept])
 
     def actions(self) -> Actions:
@@ -257,6 +262,8 @@ class PartsValuation(Valuation):
 
         for place in cluster.open_parts:
             rows = cluster.columns[place]
+            if np.abs(loadings[:, rows]).max() < _LEAST_LOADING:
+                continue
             drawn = draws.parts[place]
             correlation = cluster.correlation[np.ix_(rows, rows)]
             field = draws.field[rows[0] : rows[-1] + 1]

@@ -21,12 +21,13 @@ _ZERO = np.float32(0.0)
 # This replaces a variance of 0, by whose root a margin is divided.
 _LEAST_VARIANCE = 1e-10
 
-# The bits of a single rise with its logarithm. Dropping this many leaves four levels to an octave.
-_DROPPED_BITS = 21
-LEVELS = 96
-"""Alarms are sorted into this many levels, which span 24 octaves."""
-# The highest level is this many times the probability at which a repair pays.
-_TOP_ALARM = 2.0**11
+LEVELS = 256
+"""Alarms are sorted into this many levels, which are about even in their logarithm."""
+# The levels span the alarms, but no further than these multiples of the critical probability.
+_LOWEST_ALARM = 2.0**-13
+_HIGHEST_ALARM = 2.0**11
+# A score is this many standard errors below its estimate, so that noise does not pass for a gain.
+_CAUTION = 1.0
 
 _compiled = kernel(fastmath=True, error_model="numpy")
 
@@ -68,46 +69,81 @@ def alarms(
 
 
 @_compiled
-def repair_gains(part: PartDraws, alarm: Singles) -> Singles:
-    """Return what a repair saves in each draw, times its importance weight; shape (D,)."""
+def switch_gains(part: PartDraws, alarm: Singles) -> tuple[Singles, Singles]:
+    """Return what leaving the usual action gains in each draw, and a control variate for that.
+
+    Both have shape (D,), and hold their importance weights. The control is the readings' weight
+    less 1, whose mean is 0. It is 0 unless some draws are of the prior, which bounds that weight.
+    """
     prior_share = np.float32(part.prior_share)
     per_alarm = np.float32((1 - part.prior_share) / part.weighted_sum)
-    failure_cost = np.float32(part.failure_cost)
-    repair_cost = np.float32(part.repair_cost)
+    sign = np.float32(-1.0 if part.prior_share else 1.0)
+    failure_cost = sign * np.float32(part.failure_cost)
+    repair_cost = sign * np.float32(part.repair_cost)
+    has_control = np.float32(part.prior_share > 0)
+
     gains = np.empty(len(alarm), np.float32)
+    controls = np.empty(len(alarm), np.float32)
     for draw in range(len(alarm)):
-        density = prior_share + per_alarm * alarm[draw]
-        gains[draw] = failure_cost * part.failures[draw] - repair_cost / density
-    return gains
+        weight = _ONE / (prior_share + per_alarm * alarm[draw])
+        gains[draw] = failure_cost * part.failures[draw] - repair_cost * weight
+        controls[draw] = has_control * (weight - _ONE)
+    return gains, controls
 
 
 @_compiled
 def levels_of(part: PartDraws, alarm: Singles) -> np.ndarray:
-    """Return the level of each alarm, from 0 to `LEVELS` − 1."""
-    top = np.full(1, _TOP_ALARM * part.repair_cost / part.failure_cost, np.float32)
-    lowest = top.view(np.int32)[0] - (LEVELS << _DROPPED_BITS)
+    """Return each draw's level. The lower it is, the more it speaks against the usual action."""
+    critical = part.repair_cost / part.failure_cost
+    # The bits of a single rise with its logarithm.
+    ends = np.array([_LOWEST_ALARM * critical, _HIGHEST_ALARM * critical], np.float32)
+    lowest, highest = ends.view(np.int32)
     bits = alarm.view(np.int32)
+    least = highest
+    most = lowest
+    for draw in range(len(bits)):
+        least = min(least, bits[draw])
+        most = max(most, bits[draw])
+    least = max(least, lowest)
+    most = min(most, highest)
+
+    first = least if part.prior_share else most
+    scale = np.float32((LEVELS if part.prior_share else -LEVELS) / max(most - least, 1))
+    top = np.float32(LEVELS - 1)
     levels = np.empty(len(alarm), np.int32)
     for draw in range(len(alarm)):
-        levels[draw] = min(max((bits[draw] - lowest) >> _DROPPED_BITS, 0), LEVELS - 1)
+        levels[draw] = np.int32(min(max(scale * np.float32(bits[draw] - first), _ZERO), top))
     return levels
 
 
 @_compiled
 def best_gain(part: PartDraws, alarm: Singles) -> float:
-    """Return what the best threshold gains, counted as in `PartDraws.head_start`.
-
-    Three neighbouring thresholds are averaged, so that none wins by the luck of a few draws.
-    """
-    gains = repair_gains(part, alarm)
+    """Return a cautious estimate of what the best threshold gains on the usual action."""
+    gains, controls = switch_gains(part, alarm)
     levels = levels_of(part, alarm)
-    by_level = np.zeros(LEVELS)
+    sums = np.zeros((LEVELS, 3), np.float32)
     for draw in range(len(alarm)):
-        by_level[levels[draw]] += gains[draw]
+        level = levels[draw]
+        sums[level, 0] += gains[draw]
+        sums[level, 1] += gains[draw] * gains[draw]
+        sums[level, 2] += gains[draw] * controls[draw]
 
-    totals = np.cumsum(-by_level) if part.prior_share else np.cumsum(by_level[::-1])
-    smoothed = (totals[:-2] + totals[1:-1] + totals[2:]) / 3
-    return max(smoothed.max(), 0.0) / len(alarm)
+    count = len(alarm)
+    control_mean = 0.0
+    control_square = 0.0
+    for draw in range(count):
+        control_mean += controls[draw] / count
+        control_square += controls[draw] * controls[draw] / count
+
+    best = mean = square = product = 0.0
+    for level in range(LEVELS):
+        mean += sums[level, 0] / count
+        square += sums[level, 1] / count
+        product += sums[level, 2] / count
+        slope = product / control_square if control_square else 0.0
+        error = np.sqrt(max(square - mean * mean - slope * product, 0.0) / count)
+        best = max(best, mean - slope * control_mean - _CAUTION * error)
+    return best
 
 
 @_compiled

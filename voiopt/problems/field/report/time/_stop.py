@@ -45,6 +45,10 @@ def stop_advice(
     stop = stop_of(posterior, best, space.usable)
     if stop.is_repaired.any():
         text += _repair_text(posterior, lives, stop)
+    parts = posterior.model.loss.parts
+    if parts is not None and stop.awaits_readings.any():
+        names = [parts.names[number] for number in np.unique(parts.numbers[stop.awaits_readings])]
+        text += f" Unless the readings clear it, a repair is due for {named(names)}."
     if stop.is_doubted.any():
         names = [ids[row] for row in np.flatnonzero(stop.is_doubted)]
         text += (
@@ -92,6 +96,8 @@ def _repair_text(posterior: DatedPosterior, lives: Lives, stop: Stop) -> str:
     names = [posterior.model.locations.ids[row] for row in rows]
     if parts is not None:
         names = list(dict.fromkeys(parts.names[number] for number in parts.numbers[rows]))
+    if parts is not None and len(parts.names) == 1:
+        return " Plan to repair the whole, unread."
     count = count_of(len(names), "point" if parts is None else "part")
     return f" Plan to repair {count} unread: {named(names)}."
 
@@ -170,8 +176,8 @@ def _table(posterior: DatedPosterior, lives: Lives, stop: Stop) -> TextTable:
     clock = Clock.of(posterior)
     model = posterior.model
     plans = np.select(
-        [stop.is_read, stop.is_repaired, stop.is_doubted | stop.is_watched],
-        ["read", "repair unread", "read as a precaution"],
+        [stop.is_read, stop.is_repaired, stop.is_doubted | stop.is_watched, stop.awaits_readings],
+        ["read", "repair unread", "read as a precaution", "repair, unless cleared"],
         default="need not be read",
     )
     order = by_urgency(posterior, lives)
