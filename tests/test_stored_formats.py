@@ -139,3 +139,11 @@ def test_a_fitted_history_of_format_1(tmp_path):
     assert (tmp_path / "plan.csv").read_text() == (
         SAMPLES / "history-1/result/plan.csv"
     ).read_text()
+
+
+def test_a_problem_with_parts_of_format_1():
+    problem = voiopt.load(SAMPLES / "parts-1")
+    assert problem.fingerprint().startswith("9b72412ae0f155d8")
+    assert problem.evaluate().prior_loss == pytest.approx(
+        1e5 * (1 - 0.97725**2 + 0.02275), rel=0.01
+    )

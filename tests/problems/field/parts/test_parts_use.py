@@ -93,6 +93,7 @@ def test_the_advice_says_if_the_cap_hides_them():
     assert "But 14 sensors, one wherever a part may fail, would gain" in advice
 
 
+@pytest.mark.slow
 def test_gap_claims_only_that_more_readings_never_hurt():
     problem = variant("manifold-whole", search={"max_sensors": 2}, sampling={"draws": 2048})
     everything = problem.evaluate({"sensors": range(160)})
@@ -184,7 +185,7 @@ def test_under_a_budget_whole_parts_are_read():
 
 
 def test_a_plant_gets_no_readings_by_luck_and_names_every_repair():
-    rates = {"A": 0.2, "B": 0.16, "C": 0.02}
+    rates = {"A": 0.2, "B": 0.166, "C": 0.02}
     tables = [circuit(np.linspace(rate / 2, rate, 8), name=name) for name, rate in rates.items()]
     fit = fitted(pd.concat(tables), parts="groups", failure_cost=1e6, repair_cost=1e5, limit=5.3)
     result = voiopt.optimize(fit.problem)

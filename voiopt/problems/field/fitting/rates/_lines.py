@@ -158,7 +158,10 @@ def with_gross_bends(visits: Series, groups: Ints) -> Bools:
     """Return the points with a reading far off the line of its neighbours, unless they are many."""
     middles, bends = _bends(visits)
     is_gross = np.zeros(len(groups), dtype=bool)
-    is_gross[visits.locations[middles[np.abs(bends) > _GROSS * visits.errors[middles]]]] = True
+    # A point that is fast on both sides of the reading may well be that unsteady.
+    steps = np.abs(np.diff(visits.margins))
+    allowed = _GROSS * visits.errors[middles] + np.minimum(steps[middles - 1], steps[middles])
+    is_gross[visits.locations[middles[np.abs(bends) > allowed]]] = True
     shares = np.bincount(groups, weights=is_gross) / np.bincount(groups)
     return is_gross & (shares[groups] <= _MOST_GROSS_SHARE)
 
