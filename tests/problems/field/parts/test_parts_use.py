@@ -132,6 +132,7 @@ def test_a_part_is_repaired_although_no_location_would_be():
     assert (first["part"], first["action"], first["drivers"]) == ("A", "repair", ["a", "b", "c"])
     assert first["failure_probability"] == pytest.approx(1 - 0.97725**3, rel=0.005)
     assert [(part["part"], part["drivers"]) for part in others] == [("B", ["d", "f"]), ("g", ["g"])]
+    assert first["share_of_drivers"] == pytest.approx(1)
     assert findings.summary.startswith("Repair 1 of 3 parts, for 5,000.")
     total = sum(row["expected_loss"] for row in findings.rows)
     assert total == pytest.approx(5e3 + 1e5 * (1 - 0.97725**2 + 0.02275), rel=0.005)

@@ -78,7 +78,7 @@ def additive(settings):
 @pytest.fixture
 def opaque(settings, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("voiopt.problems.field.inputs._prior.AdditiveLoss", OpaqueLoss)
+        patch.setattr("voiopt.problems.field.inputs._loss.AdditiveLoss", OpaqueLoss)
         return voiopt.build("field", **settings)
 
 

@@ -22,6 +22,7 @@ class PartState(NamedTuple):
         expected_loss: The expected loss under its action.
         locations: How many locations it has.
         drivers: The ids of those that are the likeliest to fail.
+        share_of_drivers: Their share of the locations' summed probabilities.
     """
 
     part: str
@@ -31,6 +32,7 @@ class PartState(NamedTuple):
     expected_loss: float
     locations: int
     drivers: list[str]
+    share_of_drivers: float
 
 
 def part_states(model: FieldModel) -> list[PartState]:
@@ -48,6 +50,7 @@ def part_states(model: FieldModel) -> list[PartState]:
     for number, rows in enumerate(rows_by_number(parts.numbers, len(parts.names))):
         rows = rows[np.lexsort((ids[rows], margins[rows]))]
         driver_count = 1 + np.searchsorted(np.cumsum(own[rows]), _DRIVING_SHARE * own[rows].sum())
+        drivers = rows[: min(driver_count, _MOST_DRIVERS)]
         probability, error = own[rows[0]], 0.0
         if risks is not None and len(rows) > 1:
             probability, error = risks.probabilities[number], risks.errors[number]
@@ -58,7 +61,8 @@ def part_states(model: FieldModel) -> list[PartState]:
             failure_probability_se=float(error),
             expected_loss=float(actions.expected_losses[rows].sum()),
             locations=len(rows),
-            drivers=ids[rows[: min(driver_count, _MOST_DRIVERS)]].tolist(),
+            drivers=ids[drivers].tolist(),
+            share_of_drivers=float(own[drivers].sum() / own[rows].sum()) if own[rows[0]] else 1.0,
         )
         states.append(state)
     return states

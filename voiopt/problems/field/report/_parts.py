@@ -36,18 +36,22 @@ def parts_section(model: FieldModel, states: list[PartState]) -> Section:
             _probability_text(state),
             amount(state.expected_loss),
             f"{state.locations:,}",
-            value_text(state.drivers),
+            f"{value_text(state.drivers)} ({state.share_of_drivers:.0%})",
         ]
         for state in by_urgency(states)[:MOST_ROWS_SHOWN]
     ]
     headers = ["Part", "Action", "Failure probability", "Expected loss", "Locations", "Driven by"]
+    figures = [
+        parts_map(model.locations, parts, probabilities),
+        location_map(model.locations, probabilities, "Failure probability of the part"),
+    ]
     return Section(
         title="The parts",
-        text="A part fails if any of its locations does, and is repaired whole.",
-        figures=[
-            parts_map(model.locations, parts, probabilities),
-            location_map(model.locations, probabilities, "Failure probability of the part"),
-        ],
+        text=(
+            "A part fails if any of its locations does, and is repaired whole. The last column has "
+            "its likeliest locations, with their share of the risk."
+        ),
+        figures=figures if len(states) > 1 else [],
         table=TextTable(headers, rows),
     )
 
