@@ -1,5 +1,6 @@
 """What the built-in kinds share."""
 
+from voiopt.problems.common._detection import Detection, Probability
 from voiopt.problems.common._findings import (
     MOST_ROWS_SHOWN,
     Findings,
@@ -17,9 +18,11 @@ from voiopt.problems.common._subset_settings import (
 
 __all__ = [
     "MOST_ROWS_SHOWN",
+    "Detection",
     "Findings",
     "Kind",
     "Layouts",
+    "Probability",
     "SensorCount",
     "SensorSearch",
     "content_of",

@@ -1,0 +1,1 @@
+"""When to inspect one deteriorating component, with what, and when to repair it."""
