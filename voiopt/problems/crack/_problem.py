@@ -86,23 +86,22 @@ class CrackProblem(Kind[CrackSettings]):
     def compute(self, design: Design) -> Evaluation:
         decision = self._inputs.decision
         tool = self._inputs.tool_named(design["tool"])
+        outcome = self._outcome(design)
 
         if decision.policy == "rule":
-            outcome = self._analysis.under_rule(tool, RuleLimits.of(design))
             capped_probability = max(outcome.miss_probability, _LEAST_MISS_PROBABILITY)
         else:
-            threshold = design.get("threshold", decision.cost_ratio)
-            outcome = self._analysis.under_threshold(tool, threshold)
-            capped_probability = threshold
+            capped_probability = design.get("threshold", decision.cost_ratio)
 
         constraints = {}
         if decision.cap:
             constraints["max_threshold"] = math.log10(capped_probability / decision.cap)
 
         if not outcome.accurate:
+            remedy = "" if tool.detection else " A tool with no noise at all is exact."
             self.warn(
                 f"With the tool {tool.name!r}, the finest grid leaves some losses uncertain by "
-                "more than 0.1%. See voi_se. A tool with no noise at all is exact."
+                f"more than 0.1%. See voi_se.{remedy}"
             )
         return self._evaluation(design, tool, outcome, constraints)
 
@@ -119,7 +118,14 @@ class CrackProblem(Kind[CrackSettings]):
         return [design for design in self.known_optima() if design["tool"] == fixed["tool"]]
 
     def recommend(self, result: ResultData) -> str:
-        return advice(self._analysis.prior, result)
+        design = result.best.design
+        tool = self._inputs.tool_named(design["tool"])
+        return advice(
+            self._analysis.prior,
+            result,
+            outcome=self._outcome(design),
+            nothing_found=self._analysis.nothing_found(tool),
+        )
 
     def report(self, result: ResultData) -> ReportContent:
         comparison = compare(self._inputs, self._analysis, result.best)
@@ -127,6 +133,13 @@ class CrackProblem(Kind[CrackSettings]):
 
     def _sources(self) -> tuple[Any, ...]:
         return (self._inputs.pipe.model,)
+
+    def _outcome(self, design: Design) -> Outcome:
+        decision = self._inputs.decision
+        tool = self._inputs.tool_named(design["tool"])
+        if decision.policy == "rule":
+            return self._analysis.under_rule(tool, RuleLimits.of(design))
+        return self._analysis.under_threshold(tool, design.get("threshold", decision.cost_ratio))
 
     def _evaluation(
         self, design: Design, tool: Tool, outcome: Outcome, constraints: dict[str, float]
@@ -156,8 +169,18 @@ class CrackProblem(Kind[CrackSettings]):
                 "perfect_inspection_loss": prior.perfect_loss,
                 "voi_against_best_prior_action": prior.least_loss - loss,
                 "accurate": outcome.accurate,
+                **self._detection_details(tool),
             },
         )
+
+    def _detection_details(self, tool: Tool) -> dict[str, float | None]:
+        finding = self._analysis.nothing_found(tool)
+        if finding is None:
+            return {}
+        return {
+            "nothing_found_probability": finding.probability,
+            "failure_probability_if_nothing_found": finding.failure_probability,
+        }
 
     def _warn_of_doubtful_inputs(self) -> None:
         for name, size in self._inputs.crack:

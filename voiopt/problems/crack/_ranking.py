@@ -46,9 +46,10 @@ def rank_cracks(
 
     Returns:
         The findings. `rows` has a dict for each crack, by falling `voi`, with its
-        `failure_probability` and the `action` that is due without inspection. `details` has the
-        line's `voi` and the tool's `cost`, the names of the `repairs`, the `unsized` defects and
-        the `unused_columns`. Amounts are in the problem's currency.
+        `failure_probability` and the `action` that is due without inspection. A tool with a
+        detection curve adds the `action_if_nothing_found`. `details` has the line's `voi` and the
+        tool's `cost`, the names of the `repairs`, the `unsized` defects and the `unused_columns`.
+        Amounts are in the problem's currency.
 
     Raises:
         InputError: If the problem is not a crack problem, the tool is unknown, or a column is

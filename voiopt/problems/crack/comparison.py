@@ -10,6 +10,7 @@ from scipy.optimize import minimize
 from voiopt.core import Evaluation, Floats
 from voiopt.problems.crack.model import (
     CrackAnalysis,
+    NothingFound,
     Outcome,
     Policy,
     PriorDecision,
@@ -40,6 +41,8 @@ _CURVE_CEILING = 0.9
 _BOUNDARY_LEVEL = 2
 # Boundaries end at this normal score of the prior length, since longer cracks are rare.
 _LONGEST_SCORE = 4.0
+# A detection curve is drawn at this many depths, and at the points of its table.
+_DETECTION_POINTS = 201
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +71,15 @@ class RepairBoundaries:
 
 
 @dataclass(frozen=True, kw_only=True)
+class DetectionCurve:
+    """A tool's probability of finding the crack at each of some true depths, in mm."""
+
+    tool_name: str
+    depths: Floats
+    probabilities: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
 class Comparison:
     """The three policies with the recommended tool, and every tool at its best threshold.
 
@@ -75,6 +87,7 @@ class Comparison:
         settings: The problem's inputs.
         prior: The decision without inspection.
         tool: The recommended tool.
+        nothing_found: What it means if that tool finds nothing; None if it has no curve.
         error: The numerical error of the recommended design's loss.
         threshold: The recommended threshold or, if the design has none, the best.
         limits: The recommended rule or, if the design has none, the best that was found.
@@ -83,11 +96,13 @@ class Comparison:
         boundaries: Where the policies repair.
         tool_vois: The VoI of each of `settings.tools`, against the better prior action.
         evpi: The value of perfect inspection, against the same.
+        detection: The curves of the tools that have one.
     """
 
     settings: CrackSettings
     prior: PriorDecision
     tool: Tool
+    nothing_found: NothingFound | None
     error: float
     threshold: float
     limits: RuleLimits
@@ -98,6 +113,7 @@ class Comparison:
     boundaries: RepairBoundaries
     tool_vois: list[float]
     evpi: float
+    detection: list[DetectionCurve]
 
 
 def compare(settings: CrackSettings, analysis: CrackAnalysis, best: Evaluation) -> Comparison:
@@ -114,6 +130,7 @@ def compare(settings: CrackSettings, analysis: CrackAnalysis, best: Evaluation) 
         settings=settings,
         prior=prior,
         tool=tool,
+        nothing_found=analysis.nothing_found(tool),
         error=best.voi_se,
         threshold=threshold,
         limits=limits,
@@ -124,6 +141,7 @@ def compare(settings: CrackSettings, analysis: CrackAnalysis, best: Evaluation) 
         boundaries=_boundaries(analysis, tool, threshold, limits),
         tool_vois=[_best_voi(analysis, candidate) for candidate in settings.tools],
         evpi=prior.least_loss - prior.perfect_loss,
+        detection=_detection_curves(settings),
     )
 
 
@@ -172,7 +190,7 @@ def _boundaries(
     lengths = grid.lengths[in_view]
 
     def boundary(policy: Policy) -> Floats:
-        depths = policy(grid)[in_view]
+        depths = policy.boundary(grid)[in_view]
         return np.clip(depths, 0, capacity.pipe.wall)
 
     return RepairBoundaries(
@@ -181,6 +199,23 @@ def _boundaries(
         rule=boundary(by_rule(capacity, limits)),
         failure=np.maximum(capacity.critical_depth(lengths), 0),
     )
+
+
+def _detection_curves(settings: CrackSettings) -> list[DetectionCurve]:
+    wall = settings.pipe.wall
+    through_wall = np.linspace(0, wall, _DETECTION_POINTS)
+
+    curves = []
+    for tool in settings.tools:
+        if tool.detection is None:
+            continue
+        tabled = np.minimum(tool.detection.sizes or [], wall)
+        depths = np.union1d(through_wall, tabled)
+        probabilities = tool.detection.probability(depths)
+        curves.append(
+            DetectionCurve(tool_name=tool.name, depths=depths, probabilities=probabilities)
+        )
+    return curves
 
 
 def _best_voi(analysis: CrackAnalysis, tool: Tool) -> float:

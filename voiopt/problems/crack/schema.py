@@ -16,6 +16,7 @@ from voiopt.files import (
     Uncertain,
     function_name,
 )
+from voiopt.problems.common import Detection
 from voiopt.sampling import as_distribution
 
 # The total strain at which a pipe steel's yield strength is defined.
@@ -105,12 +106,20 @@ class Crack(Settings):
 
 
 class Tool(Settings):
-    """One of `[[tools]]`. Each noise is the standard deviation of a sizing error."""
+    """One of `[[tools]]`. Each noise is the standard deviation of a sizing error.
+
+    `detection` is a curve over the crack's true depth. A tool without one finds every crack.
+    """
 
     name: Text
     depth_noise: NonNegative
     length_noise: NonNegative
     cost: NonNegative = 0.0
+    detection: Detection | None = None
+
+    def __hash__(self) -> int:
+        # A tabled curve holds lists, which have no hash. Equality still compares it.
+        return hash((self.name, self.depth_noise, self.length_noise))
 
 
 class Decision(Settings):

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from voiopt.core import Floats
 from voiopt.problems.crack.model._capacity import Capacity
+from voiopt.problems.crack.model._depths import ConditionalDepth
 from voiopt.problems.crack.schema import Crack, Tool
 from voiopt.sampling import Distribution
 
@@ -19,6 +20,10 @@ _SCORES = np.linspace(LOWEST_SCORE, HIGHEST_SCORE, 141)
 # On the coarsest grid: cells over the whole prior, and further ones where the decision changes.
 _PRIOR_CELLS = 36
 _FOCUS_CELLS = 28
+# And further ones where a detection curve leaves the depth, which may be a sliver of the prior.
+_CONDITIONAL_CELLS = 24
+# A cell's centre of mass is found from this many equal parts.
+_PARTS_OF_CELL = 16
 # On the coarsest grid: bins past either end of the prior, where only noise takes a reading.
 _OUTER_BINS = 12
 # How far those bins reach, in standard deviations of the noise.
@@ -45,16 +50,18 @@ class Axis:
         noise: The standard deviation of the tool's error, in mm.
         sizes: Rising sizes that span the prior.
         cells_below: The number of cells of the coarsest grid below each of `sizes`.
+        cell_count: The number of cells of the coarsest grid.
     """
 
-    prior: Distribution
+    prior: Distribution | ConditionalDepth
     noise: float
     sizes: Floats
     cells_below: Floats
+    cell_count: int = _PRIOR_CELLS + _FOCUS_CELLS
 
     def cell_edges(self, level: int) -> Floats:
         """Return the edges of the cells of true size, after halving them `level` times."""
-        count = (_PRIOR_CELLS + _FOCUS_CELLS) * 2**level
+        count = self.cell_count * 2**level
         positions = np.linspace(0, self.cells_below[-1], count + 1)
         return np.interp(positions, self.cells_below, self.sizes)
 
@@ -76,10 +83,16 @@ class Axis:
         inner = self.prior.survival(cell_edges[1:-1])
         return np.concatenate([[1.0], inner, [0.0]])
 
+    def centres(self, cell_edges: Floats) -> Floats:
+        """Return the size that stands for each cell."""
+        if isinstance(self.prior, ConditionalDepth):
+            return _centres_of_mass(self.prior, cell_edges)
+        return midpoints(cell_edges)
+
     def likelihood(self, cell_edges: Floats, bin_edges: Floats) -> Floats:
         """Return P(a reading in each bin | each cell), shape (bins, cells)."""
         noise = max(self.noise, _LEAST_NOISE)
-        scores = (bin_edges[:, None] - midpoints(cell_edges)) / noise
+        scores = (bin_edges[:, None] - self.centres(cell_edges)) / noise
 
         # Differences of the nearer tail keep their digits. Above the cell, the signed tail is the
         # distribution function less 1, so the bin in which its sign changes gets that 1 back.
@@ -93,6 +106,10 @@ class Axes(NamedTuple):
 
     depth: Axis
     length: Axis
+
+    def given(self, depth: ConditionalDepth) -> "Axes":
+        """Return the axes for a crack whose depth has this distribution, in place of its prior."""
+        return Axes(depth=_conditional_axis(self.depth, depth), length=self.length)
 
 
 def midpoints(edges: Floats) -> Floats:
@@ -127,6 +144,43 @@ def _make_axis(prior: Distribution, noise: float, sizes: Floats, focus: Floats) 
     prior_cells = _PRIOR_CELLS * _running_total(steps) / steps.sum()
     focus_cells = _FOCUS_CELLS * focus / max(focus[-1], _LEAST_TOTAL)
     return Axis(prior, noise, sizes, cells_below=prior_cells + focus_cells)
+
+
+def _conditional_axis(axis: Axis, depth: ConditionalDepth) -> Axis:
+    """Keep the cells of `axis`, and add some in equal steps of the normal score of `depth`."""
+    within = (depth.edges > axis.sizes[0]) & (depth.edges < axis.sizes[-1])
+    sizes = np.union1d(axis.sizes, depth.edges[within])
+    survival = depth.survival(sizes)
+    scores = np.clip(-ndtri(survival), LOWEST_SCORE, HIGHEST_SCORE)
+
+    # Where the curve falls to 0 the depth has a bound, so narrow steps count for less here too.
+    lower_quartile, upper_quartile = np.interp([0.25, 0.75], 1 - survival, sizes)
+    spread = max(upper_quartile - lower_quartile, _LEAST_TOTAL)
+    widths = np.diff(sizes) / (_NARROW_STEP * spread)
+    steps = np.clip(np.diff(scores), 0, widths)
+
+    kept_cells = np.interp(sizes, axis.sizes, axis.cells_below)
+    added_cells = _CONDITIONAL_CELLS * _running_total(steps) / max(steps.sum(), _LEAST_TOTAL)
+    return Axis(
+        prior=depth,
+        noise=axis.noise,
+        sizes=sizes,
+        cells_below=kept_cells + added_cells,
+        cell_count=axis.cell_count + _CONDITIONAL_CELLS,
+    )
+
+
+def _centres_of_mass(depth: ConditionalDepth, cell_edges: Floats) -> Floats:
+    """Return the mean depth in each cell, or its middle if it is empty.
+
+    A steep curve puts a cell's mass to one side. The middle would then err by an amount that
+    jumps from grid to grid, which extrapolation cannot remove.
+    """
+    part_edges = np.linspace(cell_edges[:-1], cell_edges[1:], _PARTS_OF_CELL + 1)
+    masses = np.maximum(-np.diff(depth.survival(part_edges), axis=0), 0)
+    moments = (masses * midpoints(part_edges)).sum(axis=0)
+    totals = masses.sum(axis=0)
+    return np.divide(moments, totals, out=midpoints(cell_edges), where=totals > 0)
 
 
 def _running_total(steps: Floats) -> Floats:

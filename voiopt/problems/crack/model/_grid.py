@@ -113,7 +113,11 @@ class Grid:
 
     @cached_property
     def _log_odds(self) -> Floats:
-        """The posterior log-odds of failure, shape (D, L). They rise with the depth reading."""
+        """The posterior log-odds of failure, shape (D, L). They rise with the depth reading.
+
+        Gaussian errors ensure that under any distribution of the depth, and so under any
+        detection curve, even one that falls.
+        """
         mass = np.outer(self._depth_mass, self._length_mass)
         posterior = self._failing / np.maximum(mass, _LEAST_PROBABILITY)
         posterior = np.clip(posterior, _LEAST_PROBABILITY, _MOST_PROBABILITY)
@@ -167,6 +171,6 @@ def _failing_mass(
     # A crack through the wall fails whatever the model factor is. Any other may burst.
     cell_mass = -np.diff(survival)[:, None]
     through_wall = mass_deeper_than(np.array([pipe.wall]))
-    depths_in_wall = midpoints(np.minimum(cell_edges, pipe.wall))
+    depths_in_wall = depth.centres(np.minimum(cell_edges, pipe.wall))
     bursting = capacity.burst_probability(depths_in_wall, lengths)
     return through_wall + (cell_mass - through_wall) * bursting

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from voiopt.core import Floats
-from voiopt.problems.crack.model._axes import HIGHEST_SCORE, make_axes
+from voiopt.problems.crack.model._axes import HIGHEST_SCORE, Axes
 from voiopt.problems.crack.model._capacity import Capacity
 from voiopt.problems.crack.model._grid import Grid, Probabilities, extrapolate
+from voiopt.problems.crack.model._nothing_found import NothingFound
 from voiopt.problems.crack.model._policies import Policy
-from voiopt.problems.crack.schema import Crack, Decision, Tool
+from voiopt.problems.crack.schema import Decision
 
 # As shares of the loss: the error at which refinement stops, and the most that is accurate.
 _AIM = 3e-4
@@ -21,7 +22,7 @@ _ROUGH_SLACK = 3e-3
 # Each level has four times the cells of the one before, and this one has about four million.
 _FINEST_LEVEL = 5
 # What refinement cannot show, as a share of the loss: interpolation in the burst pressures.
-_TABLE_ERROR = 5e-5
+TABLE_ERROR = 5e-5
 # Nor can it show the failures of cracks that are larger than any on the grid.
 _PROBABILITY_BEYOND_GRID = float(ndtr(-HIGHEST_SCORE))
 
@@ -36,6 +37,7 @@ class Outcome:
         loss: The expected loss, in the problem's currency.
         error: The numerical error of `loss`.
         accurate: Whether that error is within 0.1% of the loss.
+        repairs_unfound: Whether the policy repairs when the tool finds nothing.
     """
 
     repair_probability: float
@@ -43,15 +45,27 @@ class Outcome:
     loss: float
     error: float = 0.0
     accurate: bool = True
+    repairs_unfound: bool = False
+
+
+def is_accurate(loss: float, error: float, slack: float = 0.0) -> bool:
+    """Return whether the error is within 0.1% of the loss, plus `slack`."""
+    return error <= _ACCEPTED * loss + slack
 
 
 class Inspection:
-    """One tool on one crack. Grids are kept, so every further policy is nearly free."""
+    """One tool on one crack. Grids are kept, so every further policy is nearly free.
 
-    def __init__(self, capacity: Capacity, crack: Crack, tool: Tool, decision: Decision) -> None:
+    The grids describe a crack that the tool has found. Finding nothing is added to them.
+    """
+
+    def __init__(
+        self, capacity: Capacity, axes: Axes, nothing_found: NothingFound, decision: Decision
+    ) -> None:
         self._capacity = capacity
         self._decision = decision
-        self._axes = make_axes(capacity, crack, tool)
+        self._axes = axes
+        self._nothing_found = nothing_found
         self._grids: dict[int, Grid] = {}
 
     def grid(self, level: int) -> Grid:
@@ -83,19 +97,30 @@ class Inspection:
             coarse = fine
             previous = extrapolated
 
+        repairs_unfound = self._nothing_found.reaches(policy.threshold_if_unfound)
+        if not repairs_unfound:
+            # No finer grid would lessen this part of the error.
+            error += self._decision.failure_cost * self._nothing_found.error
+
         probabilities = Probabilities(*extrapolated.tolist())
         return Outcome(
             repair_probability=probabilities.repair,
             miss_probability=probabilities.miss,
             loss=loss,
             error=error,
-            accurate=error <= _ACCEPTED * loss + slack,
+            accurate=is_accurate(loss, error, slack),
+            repairs_unfound=repairs_unfound,
         )
 
     def _probabilities(self, policy: Policy, level: int) -> Floats:
         """Return the policy's `Probabilities` on one grid as a vector, to do arithmetic on."""
         grid = self.grid(level)
-        return np.array(grid.probabilities(policy(grid)))
+        if_found = np.array(grid.probabilities(policy.boundary(grid)))
+
+        nothing_found = self._nothing_found
+        repaired = nothing_found.reaches(policy.threshold_if_unfound)
+        unfound = np.array(nothing_found.probabilities(repaired=repaired))
+        return (1 - nothing_found.probability) * if_found + unfound
 
     def _loss(self, probabilities: Floats) -> float:
         costs = np.array([self._decision.repair_cost, self._decision.failure_cost])
@@ -104,4 +129,4 @@ class Inspection:
     def _error(self, loss: float, compared_with: Floats) -> float:
         change = abs(loss - self._loss(compared_with))
         beyond_grid = self._decision.failure_cost * _PROBABILITY_BEYOND_GRID
-        return change + _TABLE_ERROR * loss + beyond_grid
+        return change + TABLE_ERROR * loss + beyond_grid

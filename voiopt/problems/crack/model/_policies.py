@@ -1,5 +1,6 @@
 """Repair policies. Each is a boundary in the plane of readings, above which to repair."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,8 +10,17 @@ from voiopt.core import Design, Floats
 from voiopt.problems.crack.model._capacity import Capacity
 from voiopt.problems.crack.model._grid import Grid
 
-Policy = Callable[[Grid], Floats]
-"""Gives the depth reading above which to repair, for each of the grid's length readings."""
+
+class Policy(NamedTuple):
+    """When to repair.
+
+    Attributes:
+        boundary: Gives the depth reading above which to repair, for each of a grid's lengths.
+        threshold_if_unfound: The failure probability from which to repair if nothing is found.
+    """
+
+    boundary: Callable[[Grid], Floats]
+    threshold_if_unfound: float
 
 
 class RuleLimits(NamedTuple):
@@ -36,15 +46,15 @@ def by_threshold(threshold: float) -> Policy:
     def boundary(grid: Grid) -> Floats:
         return grid.boundary(threshold)
 
-    return boundary
+    return Policy(boundary, threshold_if_unfound=threshold)
 
 
 def by_rule(capacity: Capacity, limits: RuleLimits) -> Policy:
-    """Repair when the readings are past either of the operators' limits."""
+    """Repair when the readings are past either of the operators' limits, so never without any."""
 
     def boundary(grid: Grid) -> Floats:
         too_deep = limits.depth_limit * capacity.pipe.wall
         too_weak = capacity.critical_depth(grid.lengths, limits.ratio_limit)
         return np.minimum(too_deep, too_weak)
 
-    return boundary
+    return Policy(boundary, threshold_if_unfound=math.inf)

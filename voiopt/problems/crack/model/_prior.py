@@ -7,8 +7,10 @@ from scipy.special import ndtr
 
 from voiopt.problems.crack.model._axes import HIGHEST_SCORE, LOWEST_SCORE, make_axes, midpoints
 from voiopt.problems.crack.model._capacity import Capacity
+from voiopt.problems.crack.model._depths import ConditionalDepth
 from voiopt.problems.crack.model._grid import Grid, extrapolate
 from voiopt.problems.crack.schema import Crack, Decision, Tool
+from voiopt.sampling import Distribution
 
 # The integral over length takes steps of a hundredth of a normal score.
 _LENGTH_STEPS = 1400
@@ -58,7 +60,7 @@ class PriorDecision:
 def failure_probability(capacity: Capacity, crack: Crack) -> float:
     """Return the prior probability of failure."""
     if capacity.pipe.model_factor.law is None:
-        return _over_lengths(capacity, crack)
+        return _over_lengths(capacity, crack.depth, crack.length, _LENGTH_STEPS)
 
     axes = make_axes(capacity, crack, _ANY_TOOL)
     coarse = Grid(capacity, axes, level=2).failure_probability
@@ -66,12 +68,30 @@ def failure_probability(capacity: Capacity, crack: Crack) -> float:
     return float(extrapolate(np.array(coarse), np.array(fine)))
 
 
-def _over_lengths(capacity: Capacity, crack: Crack) -> float:
+def failure_probability_given(
+    capacity: Capacity, crack: Crack, depth: ConditionalDepth
+) -> tuple[float, float]:
+    """Return the probability of failure if the depth has this distribution, and its error."""
+    if capacity.pipe.model_factor.law is None:
+        rough = _over_lengths(capacity, depth, crack.length, _LENGTH_STEPS // 2)
+        best = _over_lengths(capacity, depth, crack.length, _LENGTH_STEPS)
+    else:
+        axes = make_axes(capacity, crack, _ANY_TOOL).given(depth)
+        on_grids = np.array(
+            [Grid(capacity, axes, level).failure_probability for level in (1, 2, 3)]
+        )
+        rough, best = extrapolate(on_grids[:-1], on_grids[1:]).tolist()
+    return best, abs(best - rough)
+
+
+def _over_lengths(
+    capacity: Capacity, depth: Distribution | ConditionalDepth, length: Distribution, steps: int
+) -> float:
     """With a fixed model factor each length has one critical depth, so one integral is enough."""
-    scores = np.linspace(LOWEST_SCORE, HIGHEST_SCORE, _LENGTH_STEPS + 1)
+    scores = np.linspace(LOWEST_SCORE, HIGHEST_SCORE, steps + 1)
     edges_with_tails = np.concatenate([[-np.inf], scores[1:-1], [np.inf]])
     weights = -np.diff(ndtr(-edges_with_tails))
 
-    lengths = crack.length.at_scores(midpoints(scores))
-    too_deep = crack.depth.survival(capacity.critical_depth(lengths))
+    lengths = length.at_scores(midpoints(scores))
+    too_deep = depth.survival(capacity.critical_depth(lengths))
     return min(float(weights @ too_deep), 1.0)

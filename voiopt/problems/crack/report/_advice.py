@@ -2,13 +2,19 @@
 
 from voiopt.core import Design, Evaluation, ResultData
 from voiopt.core.text import amount
-from voiopt.problems.crack.model import PriorDecision, RuleLimits
+from voiopt.problems.crack.model import NothingFound, Outcome, PriorDecision, RuleLimits
+from voiopt.problems.crack.report._nothing_found import nothing_found_advice
 from voiopt.problems.crack.schema import Decision
 from voiopt.report import worth_text
 
 
-def advice(prior: PriorDecision, result: ResultData) -> str:
-    """Say which tool to use and when to repair, or what to do if no tool pays."""
+def advice(
+    prior: PriorDecision, result: ResultData, outcome: Outcome, nothing_found: NothingFound | None
+) -> str:
+    """Say which tool to use and when to repair, or what to do if no tool pays.
+
+    `outcome` and `nothing_found` are the best design's. The latter is None without a curve.
+    """
     best = result.best
     currency = result.problem["currency"]
 
@@ -26,6 +32,8 @@ def advice(prior: PriorDecision, result: ResultData) -> str:
     ]
     if prior.baseline_loss != prior.loss_within_cap:
         sentences.append(_baseline_caveat(prior, best, currency))
+    if nothing_found is not None:
+        sentences.append(nothing_found_advice(nothing_found, outcome, prior.decision))
     return " ".join(sentences)
 
 

@@ -31,7 +31,13 @@ def _describe_costs(decision: Decision, currency: str) -> str:
 
 
 def _describe_tool(tool: Tool, currency: str) -> str:
-    return (
+    sizing = (
         f"{tool.name} reads with unbiased Gaussian errors of {tool.depth_noise:g} mm in depth "
         f"and {tool.length_noise:g} mm in length, and costs {amount(tool.cost, currency)}."
+    )
+    if tool.detection is None:
+        return sizing
+    return (
+        f"{sizing} Whether it finds a crack depends only on the true depth in mm, by "
+        f"{tool.detection}. A crack that it misses gives no readings."
     )

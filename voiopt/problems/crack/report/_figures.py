@@ -14,6 +14,8 @@ _GREY = 6
 _SHADING = {"fill": "tonexty", "fillcolor": "rgba(0,114,178,0.12)"}
 # The line on which a tool breaks even runs this far past the dearest tool.
 _COST_MARGIN = 1.2
+# A little past 0 and 1, so that a curve along either shows in full.
+_PROBABILITY_RANGE = (-0.02, 1.02)
 
 
 def loss_chart(comparison: Comparison) -> Figure:
@@ -72,6 +74,21 @@ def repair_region_chart(comparison: Comparison) -> Figure:
         axis("Measured length", "mm"),
         axis("Measured depth", "mm", range=[0, wall]),
         title="Readings that lead to repair",
+    )
+
+
+def detection_chart(comparison: Comparison) -> Figure:
+    """Draw how likely each tool with a detection curve is to find the crack."""
+    curves = [
+        line(label(curve.tool_name), curve.depths, curve.probabilities, colour=colour)
+        for colour, curve in enumerate(comparison.detection)
+    ]
+    return chart(
+        [curve | {"showlegend": True} for curve in curves],
+        axis("True depth", "mm"),
+        axis("Probability of detection", range=_PROBABILITY_RANGE),
+        title="Cracks that the tools find",
+        height=360,
     )
 
 

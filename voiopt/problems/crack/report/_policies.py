@@ -5,7 +5,12 @@ from voiopt.core.text import amount
 from voiopt.problems.crack.comparison import Comparison
 from voiopt.problems.crack.model import Outcome
 from voiopt.problems.crack.report._assumptions import shared_assumptions
-from voiopt.problems.crack.report._figures import loss_chart, repair_region_chart, tools_chart
+from voiopt.problems.crack.report._figures import (
+    detection_chart,
+    loss_chart,
+    repair_region_chart,
+    tools_chart,
+)
 
 
 def render_comparison(comparison: Comparison) -> ReportContent:
@@ -13,20 +18,42 @@ def render_comparison(comparison: Comparison) -> ReportContent:
     policies = Section(
         f"Repair policies with {comparison.tool.name}",
         "Repairing when the failure probability passes repair cost / failure cost has the "
-        "least expected loss. Regret is what another policy loses beyond that.",
+        "least expected loss. Regret is what another policy loses beyond that."
+        + _nothing_found_text(comparison),
         [loss_chart(comparison), repair_region_chart(comparison)],
         _policy_table(comparison),
     )
+
+    tool_figures = [tools_chart(comparison)]
+    if comparison.detection:
+        tool_figures.append(detection_chart(comparison))
     tools = Section(
         "Tools",
         "Each tool at its best threshold. A tool pays if it lies above the dotted line.",
-        [tools_chart(comparison)],
+        tool_figures,
     )
     return ReportContent(
         sections=[policies, tools],
         assumptions=_assumptions(comparison),
         trust=_trust(comparison),
     )
+
+
+def _nothing_found_text(comparison: Comparison) -> str:
+    """Return sentences to append to the policies' text, or none for a tool that cannot miss."""
+    finding = comparison.nothing_found
+    if finding is None or finding.failure_probability is None:
+        return ""
+
+    text = (
+        f" The tool finds nothing with a probability of {finding.probability:.3g}, and the "
+        f"failure probability is then {finding.failure_probability:.2g}. The loss steps "
+        "there, since any lower threshold repairs after that finding too."
+    )
+    cap = comparison.settings.decision.cap
+    if cap and finding.failing > cap:
+        text += " The cracks that it misses put every operators' rule past the safety cap."
+    return text
 
 
 def _policy_table(comparison: Comparison) -> TextTable:
@@ -45,6 +72,10 @@ def _policy_table(comparison: Comparison) -> TextTable:
         for name, outcome in outcomes.items()
     ]
     headers = ["Policy", "Expected loss", "Regret", "P(repair)", "P(fails unrepaired)"]
+    if comparison.nothing_found is not None:
+        headers.append("If nothing is found")
+        for row, outcome in zip(rows, outcomes.values(), strict=True):
+            row.append("repair" if outcome.repairs_unfound else "leave")
     return TextTable(headers, rows)
 
 
@@ -75,9 +106,15 @@ def _assumptions(comparison: Comparison) -> list[str]:
 
 def _trust(comparison: Comparison) -> list[str]:
     currency = comparison.settings.currency
-    return [
+    caveats = [
         "The losses come from quadrature, not sampling. The numerical error of the "
         f"recommended design's loss is about {comparison.error:.2g} {currency}.",
         "Small probabilities rest on the tails of the priors and of the tool's errors, which "
         "data rarely pin down. The burst model's own error counts only through model_factor.",
     ]
+    if comparison.detection:
+        caveats.append(
+            "What finding nothing means rests on how often a tool misses a deep crack. Trials "
+            "rarely pin down that end of a detection curve."
+        )
+    return caveats

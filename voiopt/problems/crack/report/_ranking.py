@@ -7,7 +7,7 @@ import numpy as np
 from voiopt.core import Figure, ReportContent, Section, TextTable
 from voiopt.core.text import amount, count_of, value_text
 from voiopt.problems.common import MOST_ROWS_SHOWN, Findings
-from voiopt.problems.crack.listing import AppraisedCrack, Label, Listing, Ranking
+from voiopt.problems.crack.listing import Appraisal, AppraisedCrack, Label, Listing, Ranking
 from voiopt.problems.crack.report._assumptions import shared_assumptions
 from voiopt.report import axis, chart, label, line, rule
 
@@ -63,9 +63,24 @@ def _summary(ranking: Ranking) -> str:
     repairs = [crack.listed.label.id for crack in ranking.repairs]
     names = f": {value_text(repairs, most=_REPAIRS_NAMED)}" if repairs else ""
     summary += f" Without it, repair {len(repairs):,}{names}."
+    if tool.detection is not None:
+        summary += f" {_unfound_sentence(ranking)}"
     if unsized := ranking.listing.unsized:
         summary += f" That leaves out {count_of(len(unsized), 'unsized defect')}."
     return summary
+
+
+def _unfound_sentence(ranking: Ranking) -> str:
+    """Say which cracks the tool's silence would not clear."""
+    due = [
+        crack.listed.label.id
+        for crack in ranking.ranked
+        if crack.appraisal.repair_is_due_if_unfound
+    ]
+    if not due:
+        return "With it, leave a crack that it does not find."
+    names = value_text(due, most=_REPAIRS_NAMED)
+    return f"With it, repair {len(due):,} even if it finds nothing there: {names}."
 
 
 def _row(crack: AppraisedCrack, listing: Listing) -> dict[str, Any]:
@@ -89,6 +104,18 @@ def _row(crack: AppraisedCrack, listing: Listing) -> dict[str, Any]:
         "yield_strength_mpa": listed.feature.yield_strength,
         "depth_sd_mm": listed.feature.depth_sd,
         "length_sd_mm": listed.feature.length_sd,
+        **_unfound_keys(appraisal),
+    }
+
+
+def _unfound_keys(appraisal: Appraisal) -> dict[str, Any]:
+    finding = appraisal.nothing_found
+    if finding is None:
+        return {}
+    return {
+        "nothing_found_probability": finding.probability,
+        "failure_probability_if_nothing_found": finding.failure_probability,
+        "action_if_nothing_found": "repair" if appraisal.repair_is_due_if_unfound else "leave",
     }
 
 
@@ -120,11 +147,21 @@ def _unsized_section(listing: Listing) -> list[Section]:
 
 def _content(ranking: Ranking) -> ReportContent:
     listing = ranking.listing
-    # A terminal has room for the distance, or for the wall and the threshold.
-    keys = list(_NUMBER_HEADERS) if listing.distance_unit is None else _MAIN_KEYS
+    actions = {"action": "Now"}
+    if ranking.tool.detection is not None:
+        actions["action_if_nothing_found"] = "If not found"
+
+    # A terminal has room for the wall and the threshold, or for a distance and a second action.
+    has_room = listing.distance_unit is None and len(actions) == 1
+    keys = list(_NUMBER_HEADERS) if has_room else _MAIN_KEYS
     table = TextTable(
-        [*_place_headers(listing), *(_NUMBER_HEADERS[key] for key in keys), "Now", "VoI"],
-        [_cells(crack, listing, [*keys, "action"]) for crack in ranking.ranked[:MOST_ROWS_SHOWN]],
+        [
+            *_place_headers(listing),
+            *(_NUMBER_HEADERS[key] for key in keys),
+            *actions.values(),
+            "VoI",
+        ],
+        [_cells(crack, listing, [*keys, *actions]) for crack in ranking.ranked[:MOST_ROWS_SHOWN]],
     )
     figures = [_running_total_chart(ranking), _sizes_chart(ranking)]
     error = amount(ranking.voi_se, ranking.settings.currency)
