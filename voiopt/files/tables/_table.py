@@ -39,6 +39,7 @@ class Table:
         delimiter: What separated the cells, if the source was text.
         notes: Guesses made while reading, for the user to see.
         legend_units: By header, a unit that a comment above the table states.
+        whole: The table that these cells were taken from, which may settle their decimal mark.
     """
 
     source: str
@@ -49,6 +50,7 @@ class Table:
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
     legend_units: Mapping[str, str] = field(default_factory=dict)
+    whole: "Table | None" = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -249,6 +251,8 @@ class Table:
 
     @cached_property
     def _table_mark(self) -> str | None:
+        if self.whole is not None:
+            return self.whole._table_mark or proven_mark(self.whole.headers)
         return proven_mark(chain.from_iterable(self.rows))
 
     def _customary_mark_in(self, text: str) -> str | None:
