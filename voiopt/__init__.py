@@ -23,9 +23,9 @@ if _TYPE_CHECKING:
     )
     from voiopt.plugins.optuna import as_optuna
     from voiopt.plugins.pymoo import as_pymoo
-    from voiopt.problems import Findings, build, examples, load
+    from voiopt.problems import Findings, build, examples, load, update
     from voiopt.problems.crack import rank_cracks
-    from voiopt.problems.field import Fit, fit, update
+    from voiopt.problems.field import Fit, fit
     from voiopt.studies import Gap, Result, gap, load_result, optimize
 
     __version__: str
@@ -68,9 +68,9 @@ _HOMES = {
     "build": "problems",
     "examples": "problems",
     "load": "problems",
+    "update": "problems",
     "Fit": "problems.field",
     "fit": "problems.field",
-    "update": "problems.field",
     "rank_cracks": "problems.crack",
     "Gap": "studies",
     "Result": "studies",

@@ -6,7 +6,7 @@ from typer import Argument, Exit
 
 from voiopt.cli._terminal import friendly_errors, print_json, print_table
 from voiopt.cli.options import AsJson, ProblemName, load_problem, parse_assignments
-from voiopt.core import Design, Evaluation, InputError, Problem, TextTable
+from voiopt.core import Design, Evaluation, InputError, Problem, TextTable, used_design
 from voiopt.core.text import amount, value_text
 
 # The input was good, but the model gave no value for the design.
@@ -46,7 +46,7 @@ def _parse_design(problem: Problem, arguments: list[str]) -> Design:
 
 def _evaluation_table(evaluation: Evaluation, problem: Problem) -> TextTable:
     rows = []
-    for name, value in evaluation.design.items():
+    for name, value in used_design(evaluation).items():
         rows.append([name, value_text(value)])
 
     for label, value in _amounts(evaluation).items():

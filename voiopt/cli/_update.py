@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from voiopt.cli._findings import print_findings
 from voiopt.cli._terminal import friendly_errors
@@ -23,6 +23,10 @@ NewReadings = Annotated[
     Path | None,
     Argument(metavar="[READINGS]", help="New readings. Without them, the problem's own are used."),
 ]
+Now = Annotated[
+    int | None,
+    Option(metavar="YEARS", help="For an inspection problem, the years that have passed."),
+]
 
 
 @with_option_groups
@@ -31,19 +35,20 @@ def update(
     problem: ProblemName,
     readings: NewReadings = None,
     out: Out = DEFAULT_OUT,
+    now: Now = None,
     columns: ReadingColumns,
     table: ReadingsTable,
     as_json: AsJson = False,
 ) -> None:
-    """Say what to repair, and by when; write update.json, update.csv and update.html."""
+    """Say what to do, given the readings; write update.json, update.csv and update.html."""
     with friendly_errors():
+        from voiopt import problems
         from voiopt.files import check_output, output_names
-        from voiopt.problems import field
 
         check_output(out, output_names("update"))
         loaded = load_problem(problem)
 
-        findings = field.update(loaded, **readings_arguments(readings, columns, table))
+        findings = problems.update(loaded, now=now, **readings_arguments(readings, columns, table))
         findings.save(out)
 
     closing = f"The report is {out / 'update.html'}."

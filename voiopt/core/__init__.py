@@ -16,12 +16,14 @@ from voiopt.core._errors import (
 )
 from voiopt.core._evaluation import (
     FAILED,
+    UNUSED,
     Design,
     DesignKey,
     Evaluation,
     design_key,
     pareto_front,
     plain,
+    used_design,
 )
 from voiopt.core._faults import MachineFault, error_text, is_machine_fault, reads_as_machine_fault
 from voiopt.core._problem import FIRST_REVISION, Problem, in_batches, require_problem
@@ -30,6 +32,7 @@ from voiopt.core._result import ResultData, result_attributes
 from voiopt.core._scorer import FastScoring, LinearBound, ScoredGroup, SubsetScorer
 from voiopt.core._space import Indices, SubsetSpace, with_item, without
 from voiopt.core._subset import Subset, Variable, space_of, violations
+from voiopt.core._sweep import Stop, Sweep
 from voiopt.core._tabular import Tabular
 from voiopt.core._traits import Traits, sole_subset
 from voiopt.core._variables import Choice, Integer, Real, from_unit, to_unit
@@ -37,6 +40,7 @@ from voiopt.core._variables import Choice, Integer, Real, from_unit, to_unit
 __all__ = [
     "FAILED",
     "FIRST_REVISION",
+    "UNUSED",
     "Bools",
     "Choice",
     "Design",
@@ -57,9 +61,11 @@ __all__ = [
     "ResultData",
     "ScoredGroup",
     "Section",
+    "Stop",
     "Subset",
     "SubsetScorer",
     "SubsetSpace",
+    "Sweep",
     "Tabular",
     "TextTable",
     "Traits",
@@ -86,6 +92,7 @@ __all__ = [
     "sole_subset",
     "space_of",
     "to_unit",
+    "used_design",
     "violations",
     "with_item",
     "without",

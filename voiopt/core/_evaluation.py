@@ -14,6 +14,9 @@ DesignKey = tuple[object, ...]
 FAILED = "failed"
 """The constraint that marks an evaluation that gave no value. `details["error"]` says why."""
 
+UNUSED = "unused_variables"
+"""The key of `details` that lists the variables on which this design does not depend."""
+
 # This share of the VoI keeps rounding from passing off a redundant item as a gain.
 _ROUNDING = 1e-12
 
@@ -117,6 +120,12 @@ def _spelt_out(numbers: Mapping[str, float | None]) -> dict[str, str]:
         for name, number in numbers.items()
         if number is not None and not math.isfinite(number)
     }
+
+
+def used_design(evaluation: Evaluation) -> Design:
+    """Return an evaluation's design without the variables that make no difference to it."""
+    unused = evaluation.details.get(UNUSED, ())
+    return {name: value for name, value in evaluation.design.items() if name not in unused}
 
 
 def design_key(design: Design) -> DesignKey:

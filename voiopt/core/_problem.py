@@ -14,6 +14,7 @@ from voiopt.core._evaluation import FAILED, Design, Evaluation
 from voiopt.core._result import ResultData
 from voiopt.core._scorer import FastScoring
 from voiopt.core._subset import Variable, violations
+from voiopt.core._sweep import Sweep
 from voiopt.fingerprints import digest
 
 FIRST_REVISION = 1
@@ -223,6 +224,10 @@ class Problem(ABC):
 
     def _fast_scoring(self) -> FastScoring | None:
         """Offer a scorer of subsets. Without one, searches evaluate each subset that they try."""
+        return None
+
+    def _sweep(self, fixed: Design) -> Sweep | None:
+        """Offer families of designs that hold the front of those with the `fixed` values."""
         return None
 
     def _failure(self, design: Design, cause: str) -> Evaluation:

@@ -11,6 +11,7 @@ from voiopt.core._evaluation import Design, Evaluation
 from voiopt.core._problem import Problem, require_problem
 from voiopt.core._result import ResultData
 from voiopt.core._subset import violations
+from voiopt.core._sweep import Sweep
 from voiopt.fingerprints import Fingerprinted, digest
 
 _FLAGS = (
@@ -116,6 +117,14 @@ class _Restricted(Problem, Fingerprinted):
 
     def warn(self, note: str) -> None:
         self._whole.warn(note)
+
+    def _sweep(self, fixed: Design) -> Sweep | None:
+        sweep = self._whole._sweep(fixed | self._restriction.fixed)
+        if sweep is None:
+            return None
+        narrow = self._restriction.narrow
+        families = {name: map(narrow, designs) for name, designs in sweep.families.items()}
+        return Sweep(dict(families), sweep.prove)
 
     def _failure(self, design: Design, cause: str) -> Evaluation:
         return replace(self._whole._failure(self._restriction.widen(design), cause), design=design)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from voiopt.core._evaluation import Evaluation, plain
+from voiopt.core._evaluation import Evaluation, plain, used_design
 from voiopt.core._tabular import Tabular
 
 _FORMAT = 1
@@ -72,11 +72,12 @@ def result_attributes(data: Mapping[str, Any]) -> dict[str, Any]:
 
 def _row(evaluation: Evaluation) -> dict[str, Any]:
     row = {name: getattr(evaluation, name) for name in _AMOUNTS}
+    used = used_design(evaluation)
     for name, value in evaluation.design.items():
         if isinstance(value, list):
             row[f"{name}_count"] = len(value)
         column = f"design_{name}" if name in _AMOUNTS else name
-        row[column] = value
+        row[column] = used.get(name)
     return row
 
 

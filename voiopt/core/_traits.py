@@ -7,6 +7,7 @@ from voiopt.core._problem import Problem
 from voiopt.core._scorer import FastScoring
 from voiopt.core._space import SubsetSpace
 from voiopt.core._subset import Subset, space_of
+from voiopt.core._sweep import Sweep
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +86,10 @@ class Traits:
     def screening_model(self) -> Problem | None:
         """Return the rough, cheap version of the problem. The first call may build it."""
         return self._problem.stand_in()
+
+    def sweep(self) -> Sweep | None:
+        """Return the families of designs that hold the front, if the kind names them."""
+        return self._problem._sweep({})
 
     def tuned(self, design: Design) -> Design:
         """Return a screened or named design, with what the kind can tune itself tuned."""

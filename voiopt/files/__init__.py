@@ -9,6 +9,7 @@ from voiopt.files._json import read_json, reading_stored
 from voiopt.files._locks import check_unlocked
 from voiopt.files._results import (
     PLAN_MARK,
+    STEPS_MARK,
     Companions,
     check_output,
     has_plan,
@@ -66,6 +67,7 @@ from voiopt.files.tables import (
 
 __all__ = [
     "PLAN_MARK",
+    "STEPS_MARK",
     "Checked",
     "Companions",
     "Condition",

@@ -17,8 +17,9 @@ RESULT_FILE = "result.json"
 FRONT_FILE = "front.csv"
 REPORT_FILE = "report.html"
 PLAN_FILE = "plan.csv"
-# A plan is ours if this is its last column.
+# A plan is ours if its last column is one of these: the first for items, the second for steps.
 PLAN_MARK = "loss_if_left_out"
+STEPS_MARK = "next_step"
 _RESULT_FILES = (RESULT_FILE, FRONT_FILE, REPORT_FILE)
 
 
@@ -118,7 +119,7 @@ def _stored_plan(path: Path) -> str | None:
     except (OSError, UnicodeDecodeError):
         return None
     header, _, _ = text.partition("\n")
-    return text if header.rstrip().endswith(PLAN_MARK) else None
+    return text if header.rstrip().endswith((PLAN_MARK, STEPS_MARK)) else None
 
 
 def _replace_outputs(folder: Path, contents: Mapping[str, str | None]) -> None:

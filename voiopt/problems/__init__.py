@@ -2,6 +2,7 @@
 
 from voiopt.problems._examples_index import copy_example, examples
 from voiopt.problems._loading import build, load
+from voiopt.problems._update import update
 from voiopt.problems.common import Findings, leading_table, urgent_sections
 
 __all__ = [
@@ -11,5 +12,6 @@ __all__ = [
     "examples",
     "leading_table",
     "load",
+    "update",
     "urgent_sections",
 ]

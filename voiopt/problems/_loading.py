@@ -18,6 +18,7 @@ _BUILT_IN_KINDS = {
     "crack": "voiopt.problems.crack:CrackProblem",
     "service-life": "voiopt.problems.service_life:ServiceLifeProblem",
     "hull": "voiopt.problems.hull:HullProblem",
+    "inspection": "voiopt.problems.inspection:InspectionProblem",
     "samples": "voiopt.problems.samples:SamplesProblem",
     "custom": "voiopt.problems.custom:CustomProblem",
 }
@@ -71,8 +72,8 @@ def build(kind: str, **settings: Any) -> Problem:
     """Build a problem in Python, with no file.
 
     Args:
-        kind: "field", "crack", "service-life", "hull", "samples", "custom", or a kind that
-            another package adds.
+        kind: "field", "crack", "service-life", "hull", "inspection", "samples", "custom", or a
+            kind that another package adds.
         **settings: The keys of that kind's problem file, with a dict for each section. A data
             frame or a dict of columns may take the place of a table, and an array of shape (rows,)
             that of a value which differs by row. Paths are relative to the current folder.

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from voiopt.core import Evaluation, Figure, ResultData, plain
+from voiopt.core import Evaluation, Figure, ResultData, plain, used_design
 from voiopt.core.text import amount, design_text
 from voiopt.report._advice import voi_text
 from voiopt.report._charts import COLOURS, RED, axis, chart, label, line, rule
@@ -28,7 +28,7 @@ def front_data(result: ResultData, linked: LinkedFigure | None) -> dict[str, Any
         {
             "series": name,
             "text": _choice_text(evaluation, result.problem["currency"]),
-            "design": design_text(evaluation.design),
+            "design": design_text(used_design(evaluation)),
             "members": evaluation.design[linked.variable] if linked else [],
         }
         for name, evaluations in series.items()
@@ -48,7 +48,7 @@ def front_data(result: ResultData, linked: LinkedFigure | None) -> dict[str, Any
 
 def _choice_text(evaluation: Evaluation, currency: str) -> str:
     if subset_name(evaluation) is None:
-        design = design_text(evaluation.design, most=3)
+        design = design_text(used_design(evaluation), most=3)
     else:
         design = size_text(evaluation)
     cost = amount(evaluation.cost, currency)

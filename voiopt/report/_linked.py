@@ -23,7 +23,7 @@ class LinkedFigure:
 class LinkedContent(ReportContent):
     """A share of the report with a figure beside the front, and a `preface` above that.
 
-    Its `plan`, if it has one, is a row for each item of the best design.
+    Its `plan`, if it has one, is the rows of plan.csv: the items or the steps of the best design.
     """
 
     linked: LinkedFigure | None

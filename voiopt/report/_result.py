@@ -92,6 +92,8 @@ def _search_text(result: ResultData) -> str:
     finished = "stopped" not in result.history
     if result.method == "branch-and-bound" and finished:
         return "Branch and bound proved the best layout of each size, but for any noted above."
+    if result.method == "sweep" and finished:
+        return f"The front is the best of the designs in: {', '.join(result.baselines)}."
     if result.method == "enumerate" and finished:
         return "Every design was evaluated."
     return (

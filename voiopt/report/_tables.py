@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from voiopt.core import Evaluation, ResultData, TextTable
+from voiopt.core import Evaluation, ResultData, TextTable, used_design
 from voiopt.core.text import amount, design_text, value_text
 from voiopt.report._advice import voi_text
 from voiopt.report._subsets import size_heading, subset_name, subset_size
@@ -19,7 +19,7 @@ def front_table(evaluations: Sequence[Evaluation], most: int | None = None) -> T
     for evaluation in evaluations:
         amounts = [amount(evaluation.cost), voi_text(evaluation), amount(evaluation.net)]
         if name is None:
-            rows.append([*amounts, design_text(evaluation.design, most)])
+            rows.append([*amounts, design_text(used_design(evaluation), most)])
         else:
             members = evaluation.design[name]
             rows.append([str(len(members)), *amounts, value_text(members, most)])

@@ -14,6 +14,7 @@ from voiopt.studies._proof import run_branch_and_bound
 from voiopt.studies._run import Method, Run
 from voiopt.studies._sampled import run_on_scores
 from voiopt.studies._screening import run_screened
+from voiopt.studies._sweep import run_sweep
 
 _TAKE_A_BUDGET = ("nsga2", "bo", "surrogate")
 _ONLY_ADD_ITEMS = ("greedy", "cost-benefit", "stochastic", "enumerate")
@@ -32,6 +33,7 @@ def methods_for(traits: Traits) -> dict[str, Method]:
         "surrogate": partial(run_bayes, front=True),
         "enumerate": run_enumeration,
         "exact": run_known_optima,
+        **({"sweep": run_sweep} if traits.sweep() else {}),
     }
 
 
@@ -46,6 +48,8 @@ def choose_method(run: Run, method: str) -> str:
     if method == "auto":
         if traits.known_optima():
             return "exact"
+        if traits.sweep() and run.max_evaluations is None:
+            return "sweep"
         is_small = count_designs(run.problem) <= (run.max_evaluations or traits.budgets.enumeration)
         if is_small and not traits.scores_are_sampled:
             return "enumerate"

@@ -51,13 +51,14 @@ class Result(ResultData):
         notes: Warnings about the problem or the search.
         recommendation: What to do, in a plain sentence.
         history: Any `failures`, and why the search was `stopped` early, if it was. For Bayesian
-            optimisation, its `trials` in order and its model's `slices`.
+            optimisation, its `trials` in order and its model's `slices`. For an inspection
+            problem, the `floor` under every policy's cost.
     """
 
     _report: NewReport | _StoredReport = field(compare=False)
 
     def save(self, folder: str | os.PathLike[str], /) -> None:
-        """Write result.json, front.csv and report.html, and for a field with `[time]` plan.csv.
+        """Write result.json, front.csv and report.html, and plan.csv if the kind has a plan.
 
         Args:
             folder: Where to write. An earlier result there is replaced.

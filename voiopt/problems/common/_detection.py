@@ -55,7 +55,7 @@ class Detection(Settings):
         sizes = np.maximum(sizes, 0.0)
         if self.scale is not None:
             return -np.expm1(-sizes / self.scale)
-        if self.median is not None:
+        if self.median is not None and self.shape is not None:
             # At the size 0 the odds of a miss are infinite, which gives the probability 0.
             with np.errstate(divide="ignore", over="ignore"):
                 odds_of_a_miss = (self.median / sizes) ** self.shape

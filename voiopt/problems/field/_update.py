@@ -1,13 +1,12 @@
-"""`update`: what to repair, once the readings are in."""
+"""What to repair on a field, once the readings are in."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from voiopt.core import Floats, InputError, Problem, problem_record, require_problem
+from voiopt.core import Floats, InputError, Problem, problem_record
 from voiopt.files import validate
 from voiopt.problems.common import Findings
 from voiopt.problems.field._given import FieldInputs
@@ -40,91 +39,15 @@ from voiopt.problems.field.report.time import history_doubts, with_lives
 from voiopt.problems.field.schema import ReadingsTable
 
 
-def update(
-    problem: Problem,
-    readings: Any = None,
-    *,
-    value: str | None = None,
-    x: str | None = None,
-    y: str | None = None,
-    z: str | None = None,
-    id: str | None = None,
-    where: Mapping[str, Any] | None = None,
-    grid: bool = False,
-    missing: float | str | Sequence[float | str] | None = None,
-    date: str | None = None,
-    group: str | None = None,
-    date_order: str | None = None,
-) -> Findings:
-    """Return each location's failure probability and action, given the readings on a field.
-
-    Under `[time]` it adds each location's rate, its remaining life and the date by which to act.
-
-    Args:
-        problem: A field problem. Readings that it names already count too.
-        readings: One survey: a path, a data frame, or a dict of columns. Each reading needs an id
-            or coordinates. A column whose header states a unit is converted to the problem's.
-            Under `[time]` it may be a history. Leave it out to use the problem's readings alone.
-        value: The column of readings, unless it is named "value" or is the only one left.
-        x: The column of the coordinate x, unless it has that name.
-        y: Likewise for y.
-        z: Likewise for z.
-        id: The column of the ids of locations or candidates, unless it has that name.
-        where: Use only the rows that hold these values in these columns. Give a list for
-            several values, or {"not": values} to exclude them.
-        grid: Read a grid although its corner is not empty.
-        missing: A code, or several, that stands for no reading. By default they are those that
-            the problem was fitted with; give [] for none.
-        date: Under `[time]`, the column of the dates, unless it has a usual name.
-        group: Likewise for the groups, such as circuits.
-        date_order: "dmy" or "mdy", where the dates do not show which comes first.
-
-    Returns:
-        Findings with a row for each location, repairs first. Means and sds are in the field's
-        unit, and losses in the problem's currency. Every reading that is past its limit is
-        named in the notes and in `details["past_limit"]`.
-
-    Raises:
-        InputError: If the problem is of another kind, the table cannot be read or holds several
-            surveys, or a reading fits no candidate.
-
-    Example:
-        >>> import voiopt
-        >>> pipe = {"id": ["A", "B", "C"], "x": [0, 100, 200]}
-        >>> problem = voiopt.build(
-        ...     "field",
-        ...     field={"locations": pipe, "mean": 20, "sd": 1.5, "length": 100},
-        ...     decision={"limit": 17, "fails": "below", "failure_cost": 1e4, "repair_cost": 1e3},
-        ...     sensors=[{"noise": 0.1, "cost": 50}],
-        ... )
-        >>> findings = voiopt.update(problem, {"id": ["A", "C"], "value": [20.4, 16.8]})
-        >>> for row in findings.rows:
-        ...     print(row["id"], row["action"], round(row["failure_probability"], 2))
-        C repair 0.97
-        B leave 0.05
-        A leave 0.0
-    """
+def update_field(problem: Problem, options: dict[str, Any]) -> Findings:
+    """Return each location's action. `options` are the keys of a `ReadingsTable`, or no table."""
     if not isinstance(problem, FieldProblem):
-        name = require_problem(problem).name
-        raise InputError(f"{name} is not of the kind 'field'. Give one.")
+        raise InputError(f"{problem.name} is not of the kind 'field'. Give one.")
     inputs = problem.field_inputs
-    if missing is None and inputs.settings.fit is not None:
-        missing = inputs.settings.fit.missing
-    options = {
-        "table": readings,
-        "value": value,
-        "x": x,
-        "y": y,
-        "z": z,
-        "id": id,
-        "where": where or {},
-        "grid": grid,
-        "missing": missing,
-        "date": date,
-        "group": group,
-        "date_order": date_order,
-    }
-    if readings is None:
+    if options["missing"] is None and inputs.settings.fit is not None:
+        options = options | {"missing": inputs.settings.fit.missing}
+
+    if options["table"] is None:
         posterior = inputs.posterior or Posterior.of_no_readings(inputs.prior)
     else:
         posterior = _given_more(validate(ReadingsTable, options), inputs)

@@ -30,6 +30,8 @@ _LONGEST_LIFE = 100
 _MOST_TOOLS = 6
 _MOST_CLASS_EDGES = 12
 _MOST_MARKOV_STATES = 200
+# Paths × years are held in memory, at 8 bytes each.
+_MOST_PATH_YEARS = 2**26
 # Typed probabilities, such as three of 0.333, need not add up exactly.
 _ROUNDING = 2e-3
 
@@ -159,7 +161,7 @@ class Search(Settings):
     """The section `[search]`: the range of thresholds, and how hard to work on the floor."""
 
     threshold: Range = (1e-8, 0.5)
-    floor_rounds: Annotated[Whole, Field(le=200)] = 6
+    floor_seconds: Annotated[NonNegative, Field(le=600)] = 2.0
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:
@@ -172,7 +174,7 @@ class Search(Settings):
 class Sampling(Seeded):
     """The section `[sampling]`: how many paths of damage to draw."""
 
-    paths: Annotated[Whole, Field(ge=2**12, le=2**22)] = 2**18
+    paths: Annotated[Whole, Field(ge=2**12)] = 2**18
 
 
 class InspectionSettings(ProblemSettings):
@@ -183,6 +185,16 @@ class InspectionSettings(ProblemSettings):
     decision: Decision
     search: Search = Search()
     sampling: Sampling = Sampling()
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        most = 2 ** ((_MOST_PATH_YEARS // self.decision.life).bit_length() - 1)
+        if self.sampling.paths > most:
+            raise ValueError(
+                f"sampling.paths is {self.sampling.paths:,}, and the limit for a life of "
+                f"{self.decision.life} years is {most:,}. Use fewer."
+            )
+        return self
 
     @model_validator(mode="after")
     def _tools_have_own_names(self) -> Self:

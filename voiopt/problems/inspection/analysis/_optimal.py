@@ -1,0 +1,135 @@
+"""The best policy with a given choice of tools, at any price of an inspection."""
+
+from dataclasses import dataclass, replace
+
+from voiopt.core import Stop
+from voiopt.problems.inspection.analysis._component import SOLVING, SOLVING_AGAIN, Component
+from voiopt.problems.inspection.floor import floor_under
+from voiopt.problems.inspection.model import Prices
+from voiopt.problems.inspection.policies import (
+    Ledger,
+    Policy,
+    Solution,
+    Trial,
+    follow,
+    solve,
+    trials_for_cap,
+    within_cap,
+)
+
+_ROUNDS = 4
+_TRIALS_FOR_A_CAP = 24
+# Other prices start from the beliefs and the surcharges of the true one, and need fewer.
+_ROUNDS_AT_OTHER_PRICES = 1
+_TRIALS_AT_OTHER_PRICES = 6
+# Under a cap, new beliefs are sought at one trial in this many.
+_TRIALS_TO_A_ROUND = 4
+# A floor this near the best policy's cost is as near as their grouping is to the paths.
+_NEAR_ENOUGH = 0.01
+
+
+@dataclass(frozen=True)
+class Scored:
+    """A policy, and its ledger at the true prices."""
+
+    policy: Policy
+    ledger: Ledger
+
+
+@dataclass(frozen=True, kw_only=True)
+class Floor:
+    """A `cost` that no policy falls below, and the `best` policy's on the same states."""
+
+    cost: float
+    best: float
+
+    @property
+    def gap(self) -> float:
+        """The most that any policy could save on the best, as a share of its cost."""
+        return max(1 - self.cost / self.best, 0.0) if self.best > 0 else 0.0
+
+
+class BestPolicies:
+    """Solves at the true price of an inspection first, and at any other from there.
+
+    Attributes:
+        best: At the true price. It is the schedule without inspection if that is all that was
+            found within the cap.
+        surcharged: The prices at which it was found, with the surcharges that keep any cap.
+    """
+
+    def __init__(
+        self,
+        component: Component,
+        prices: Prices,
+        tools: list[int],
+        cap: float | None,
+        schedule: Scored,
+    ) -> None:
+        self._component = component
+        self._prices = prices
+        self._tools = tools
+        self._cap = cap
+        self._schedule = schedule
+
+        self._trials, self._solution = self._search(prices.with_only(tools), earlier=None)
+        self.best, self.surcharged = self._cheapest(self._trials)
+
+    def at_factor(self, factor: float) -> Scored:
+        """Return the best policy if inspections cost `factor` times as much."""
+        if factor == 1:
+            return self.best
+        prices = self.surcharged.with_only(self._tools, factor=factor)
+        trials, _ = self._search(prices, earlier=self._solution)
+        return self._cheapest(trials)[0]
+
+    def floor(self, seconds: float, stop: Stop) -> Floor:
+        """Return a floor under every policy that keeps the cap. `floor_under` has the arguments."""
+        states = self._component.states
+        cap = self._cap or 0.0
+        trial = max(self._trials, key=lambda trial: trial.dual_cost(cap))
+        guide = self.solution_at(trial.prices)
+
+        # A policy within the cap pays no more in surcharges than this, which is then taken off.
+        refund = cap * trial.surcharges().sum()
+        best = float(follow(self.best.policy, states, self._prices).total[0])
+        slack = _NEAR_ENOUGH * best
+        cost = floor_under(states, trial.prices, guide, seconds=seconds, slack=slack, stop=stop)
+        return Floor(cost=max(cost - refund, 0.0), best=best)
+
+    def solution_at(self, prices: Prices) -> Solution:
+        """Return the best solution at other prices, on the beliefs that are known."""
+        rng = self._component.rng(SOLVING_AGAIN)
+        return solve(self._component.states, prices, rng, rounds=0, earlier=self._solution)
+
+    def _search(self, prices: Prices, earlier: Solution | None) -> tuple[list[Trial], Solution]:
+        """Return the trials, which without a cap are one, and the last one's solution."""
+        states = self._component.states
+        finer = self._component.rule_scorer.states
+        rng = self._component.rng(SOLVING_AGAIN if earlier else SOLVING)
+        first_rounds = _ROUNDS_AT_OTHER_PRICES if earlier else _ROUNDS
+        solution = solve(states, prices, rng, rounds=first_rounds, earlier=earlier)
+        attempts = 0
+
+        def attempt(trial_prices: Prices) -> tuple[Policy, Ledger]:
+            nonlocal solution, attempts
+            if attempts:
+                rounds = int(attempts % _TRIALS_TO_A_ROUND == 1)
+                solution = solve(states, trial_prices, rng, rounds=rounds, earlier=solution)
+            attempts += 1
+            policy = solution.policy(states)
+            # Each trial is judged by its own price of inspecting, and the true one of failing.
+            return policy, follow(policy, finer, replace(prices, failure=self._prices.failure))
+
+        count = _TRIALS_AT_OTHER_PRICES if earlier else _TRIALS_FOR_A_CAP
+        trials = trials_for_cap(attempt, prices, self._cap or 1.0, count)
+        return trials, solution
+
+    def _cheapest(self, trials: list[Trial]) -> tuple[Scored, Prices]:
+        """Return the cheapest trial that keeps the cap on fresh paths too, with its prices."""
+        cap = self._cap or 1.0
+        for trial in within_cap(trials, cap):
+            ledger = self._component.policy_scorer.ledger(trial.policy, self._prices)
+            if ledger.peak <= cap:
+                return Scored(trial.policy, ledger), trial.prices
+        return self._schedule, trials[-1].prices
