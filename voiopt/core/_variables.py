@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -168,6 +169,9 @@ class Choice(Fingerprinted):
         for option in self.options:
             if str(option) == str(value) or (is_number and option == value):
                 return option
+        # On the command line, 3 stands for the option 3.0.
+        with suppress(TypeError, ValueError):
+            return self.options[list(self.options).index(float(value))]
         remedy = nearest(value, map(str, self.options))
         raise InputError(f"{self.name} is {shown(value)}. {remedy}")
 

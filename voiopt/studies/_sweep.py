@@ -1,6 +1,6 @@
 """The method "sweep": every design of each family that the kind names."""
 
-from voiopt.core import pareto_front
+from voiopt.core import Evaluation, pareto_front
 from voiopt.studies._run import Run
 
 
@@ -16,7 +16,7 @@ def run_sweep(run: Run) -> None:
                 break
             evaluations.append(run.evaluator.evaluate(design))
         if front := pareto_front(evaluations, run.pricing()):
-            run.baselines[name] = front
+            run.baselines[name] = _without_hopeless(front)
 
     def stop(share: float) -> bool:
         run.progress("Proving a floor", share)
@@ -24,3 +24,9 @@ def run_sweep(run: Run) -> None:
 
     if not run.out_of_time():
         run.history |= sweep.prove(stop)
+
+
+def _without_hopeless(front: list[Evaluation]) -> list[Evaluation]:
+    """Leave out designs that are worse than measuring nothing, but for the family's best."""
+    best = max(front, key=lambda evaluation: evaluation.net)
+    return [evaluation for evaluation in front if evaluation.voi >= 0 or evaluation is best]

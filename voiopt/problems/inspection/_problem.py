@@ -29,6 +29,7 @@ from voiopt.problems.inspection.policies import REPAIR, error_of, quiet_course
 from voiopt.problems.inspection.report import (
     Risk,
     accuracy_note,
+    grouping_note,
     input_notes,
     plan_rows,
     recommendation,
@@ -115,8 +116,12 @@ class InspectionProblem(Kind[InspectionSettings]):
             **_risk_details(risk),
             UNUSED: designs.unused_variables(design, chosen.tool),
         }
-        if note := accuracy_note(risk, self._inputs, self._curves, voi=voi, voi_se=voi_se):
-            details["note"] = note
+        notes = [
+            accuracy_note(risk, self._inputs, self._curves, voi=voi, voi_se=voi_se),
+            grouping_note(chosen.scored, self._inputs),
+        ]
+        if any(notes):
+            details["note"] = " ".join(filter(None, notes))
 
         constraints = {}
         if analysis.cap is not None:

@@ -18,14 +18,18 @@ def report_data(
     component = analysis.component
     fixed = {name: value for name, value in result.problem["fixed"].items() if name == "tool"}
 
-    def evaluated(policy: str, **given: float) -> list[Evaluation]:
-        return problem.evaluate_many(designs.family(policy, fixed | given, analysis))
+    def evaluated(policy: str) -> list[Evaluation]:
+        return problem.evaluate_many(designs.family(policy, fixed, analysis))
 
     families = {policy: evaluated(policy) for policy in designs.RULE_VARIABLE}
     families[designs.NO_INSPECTION] = evaluated(designs.NO_INSPECTION)
-    # A search that was cut short has no time left to find the best policy.
-    if "stopped" not in result.history or designs.OPTIMAL in result.baselines:
-        families[designs.OPTIMAL] = evaluated(designs.OPTIMAL, price_factor=1)
+    if designs.OPTIMAL in result.baselines:
+        families[designs.OPTIMAL] = result.baselines[designs.OPTIMAL]
+    elif "stopped" not in result.history:
+        # Only a search that was cut short has no time left to find the best policy.
+        families[designs.OPTIMAL] = [problem.evaluate(fixed)]
+        if result.best.design["policy"] == designs.OPTIMAL:
+            families[designs.OPTIMAL].append(result.best)
 
     return ReportData(
         settings=analysis.settings,

@@ -7,7 +7,7 @@ from voiopt.core import Problem, problem_record, restriction_of
 from voiopt.problems.common import Findings
 from voiopt.problems.inspection._problem import parts_of
 from voiopt.problems.inspection.analysis import outlook
-from voiopt.problems.inspection.designs import tools_allowed
+from voiopt.problems.inspection.designs import best_of_sweep, tools_allowed
 from voiopt.problems.inspection.history import read_service
 from voiopt.problems.inspection.policies import quiet_risk, steps_of
 from voiopt.problems.inspection.report import (
@@ -37,8 +37,10 @@ def update_inspection(
     service = read_service(
         history, settings, now=now, year_column=date, finding_column=value, where=where
     )
-    tools = tools_allowed(settings, restriction_of(problem).fixed.get("tool", ANY_TOOL))
-    ahead = outlook(analysis, tools, service)
+    restriction = restriction_of(problem)
+    tools = tools_allowed(settings, restriction.fixed.get("tool", ANY_TOOL))
+    plan = best_of_sweep(restriction.whole, restriction.fixed, analysis).scored.policy
+    ahead = outlook(analysis, tools, plan, service)
 
     policy = ahead.advice.policy
     new = analysis.component.policy_scorer.states

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from voiopt.core import Choice, Design, Integer, Real, Variable
+from voiopt.core import Choice, Design, Integer, Problem, Real, Variable
 from voiopt.problems.inspection.analysis import Analysis, Scored
 from voiopt.problems.inspection.findings import least_readings
 from voiopt.problems.inspection.policies import REPAIR, quiet_course
@@ -90,14 +90,21 @@ def chosen_by(design: Design, analysis: Analysis) -> Chosen:
         else:
             scored = analysis.threshold(tool, repair_above, design["threshold"])
         rules.append(Chosen(scored, analysis.settings.tools[tool]))
-    if len(rules) == 1:
-        return rules[0]
+    return rules[0] if len(rules) == 1 else _cheapest(rules, analysis)
 
-    def rank(rule: Chosen) -> tuple[float, float]:
-        ledger = rule.scored.ledger
+
+def best_of_sweep(problem: Problem, fixed: Design, analysis: Analysis) -> Chosen:
+    """Return the policy that `run` recommends for the whole `problem`, with these values fixed."""
+    swept = [design for name in policies_given(fixed) for design in family(name, fixed, analysis)]
+    return _cheapest((chosen_by(problem.complete(design), analysis) for design in swept), analysis)
+
+
+def _cheapest(options: Iterable[Chosen], analysis: Analysis) -> Chosen:
+    def rank(option: Chosen) -> tuple[float, float]:
+        ledger = option.scored.ledger
         return max(ledger.peak, analysis.cap or 1.0), ledger.total[0]
 
-    return min(rules, key=rank)
+    return min(options, key=rank)
 
 
 def policies_given(fixed: Design) -> list[str]:

@@ -1,8 +1,7 @@
 """Every policy for one problem, each worked out on first use."""
 
+from collections.abc import Callable
 from functools import cached_property
-
-import numpy as np
 
 from voiopt.core import InputError
 from voiopt.execution import serial_blas
@@ -15,15 +14,15 @@ from voiopt.problems.inspection.model import Prices
 from voiopt.problems.inspection.policies import (
     Policy,
     best_schedule,
+    distinct_thresholds,
     periodic_rule,
     threshold_rule,
-    threshold_schedule,
     unaided_odds,
 )
 from voiopt.problems.inspection.schema import InspectionSettings
 
-# The thresholds of a sweep, in even steps of their logarithm.
-_THRESHOLDS_TO_A_DECADE = 100
+# The report goes over a sweep's rules again. So many are kept, at some 20 kB each.
+_MOST_RULES_KEPT = 3_000
 
 
 class Analysis:
@@ -39,6 +38,8 @@ class Analysis:
         self.prices = Prices.of(settings)
         self.cap = settings.decision.max_failure_probability
         self._best_policies: dict[tuple[int, ...], BestPolicies] = {}
+        self._rules: dict[tuple[object, ...], Scored] = {}
+        self._thresholds: dict[tuple[int, int], list[float]] = {}
         self._at_factors: dict[tuple[tuple[int, ...], float], Scored] = {}
 
         with serial_blas():
@@ -65,39 +66,19 @@ class Analysis:
 
     def periodic(self, tool: int, repair_above: float, interval: int) -> Scored:
         """Return the rule that inspects every `interval` years."""
-        alarm = first_alarm(self.settings.tools[tool], repair_above)
-        return self._scored(periodic_rule(self._states, tool, alarm, interval))
+        return self._rule(periodic_rule, tool, repair_above, interval)
 
     def threshold(self, tool: int, repair_above: float, threshold: float) -> Scored:
         """Return the rule that inspects before a year whose risk is over `threshold`."""
-        alarm = first_alarm(self.settings.tools[tool], repair_above)
-        return self._scored(threshold_rule(self._states, tool, alarm, threshold))
+        return self._rule(threshold_rule, tool, repair_above, threshold)
 
     def distinct_thresholds(self, tool: int, repair_above: float) -> list[float]:
-        """Return the middle of each run of thresholds that give one schedule of inspections."""
+        """Return one threshold for each schedule of inspections that a threshold can give."""
         alarm = first_alarm(self.settings.tools[tool], repair_above)
-        low, high = self.settings.search.threshold
-        count = 2 + int(_THRESHOLDS_TO_A_DECADE * np.log10(high / low))
-        # Three digits can be typed, and give the same rule again.
-        thresholds = np.clip([float(f"{x:.3g}") for x in np.geomspace(low, high, count)], low, high)
-
-        schedules: dict[int, bytes] = {}
-
-        def fill(first: int, last: int) -> None:
-            for place in {first, last} - schedules.keys():
-                years = threshold_schedule(self._states, tool, alarm, thresholds[place])
-                schedules[place] = years.tobytes()
-            # Each year of a schedule bounds the threshold on one side, so a run has no gaps.
-            if last - first > 1 and schedules[first] != schedules[last]:
-                middle = (first + last) // 2
-                fill(first, middle)
-                fill(middle, last)
-
-        fill(0, count - 1)
-        runs: dict[bytes, list[int]] = {}
-        for place in sorted(schedules):
-            runs.setdefault(schedules[place], []).append(place)
-        return [float(thresholds[(run[0] + run[-1]) // 2]) for run in runs.values()]
+        if (tool, alarm) not in self._thresholds:
+            bounds = self.settings.search.threshold
+            self._thresholds[tool, alarm] = distinct_thresholds(self._states, tool, alarm, bounds)
+        return self._thresholds[tool, alarm]
 
     def best_policies(self, tools: list[int]) -> BestPolicies:
         """Return the best policies that use only these tools."""
@@ -115,6 +96,16 @@ class Analysis:
             with serial_blas():
                 self._at_factors[key] = self.best_policies(tools).at_factor(price_factor)
         return self._at_factors[key]
+
+    def _rule(
+        self, make: Callable[..., Policy], tool: int, repair_above: float, setting: float
+    ) -> Scored:
+        alarm = first_alarm(self.settings.tools[tool], repair_above)
+        key = (make, tool, alarm, setting)
+        scored = self._rules.get(key) or self._scored(make(self._states, tool, alarm, setting))
+        if len(self._rules) < _MOST_RULES_KEPT:
+            self._rules[key] = scored
+        return scored
 
     def _scored(self, rule: Policy) -> Scored:
         return Scored(rule, self.component.rule_scorer.ledger(rule, self.prices))

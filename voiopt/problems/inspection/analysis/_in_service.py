@@ -24,7 +24,8 @@ from voiopt.problems.inspection.policies import (
 
 # The plan that was handed over stands, unless a new one saves more than this share.
 _WORTH_A_CHANGE = 0.01
-_TRIALS_FOR_A_CAP = 8
+_SETTLING_TRIALS = 4
+_TRIALS_FOR_A_CAP = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,10 +47,9 @@ class Outlook:
     leaving: Scored
 
 
-def outlook(analysis: Analysis, tools: list[int], service: Service) -> Outlook:
-    """Plan anew from the findings. Later components follow the best policy with these tools."""
+def outlook(analysis: Analysis, tools: list[int], plan: Policy, service: Service) -> Outlook:
+    """Plan anew from the findings, with these tools. Later components follow `plan`."""
     policies = analysis.best_policies(tools)
-    plan = policies.best.policy
     life = analysis.settings.decision.life
     cap = analysis.cap or 1.0
     prices = analysis.prices.seen_from(service.now)
@@ -78,7 +78,9 @@ def outlook(analysis: Analysis, tools: list[int], service: Service) -> Outlook:
             return found.policy, found.ledger
 
         first_prices = replace(prices, tools=policies.surcharged.tools)
-        trials = trials_for_cap(attempt, first_prices, cap, _TRIALS_FOR_A_CAP)
+        trials = trials_for_cap(
+            attempt, first_prices, cap, settling=_SETTLING_TRIALS, count=_TRIALS_FOR_A_CAP
+        )
 
     repairing = scored(waiting(service.age, until=service.age, life=life - service.start))
     leaving = scored(waiting(service.age, until=life, life=life - service.start))

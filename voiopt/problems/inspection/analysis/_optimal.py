@@ -1,6 +1,6 @@
 """The best policy with a given choice of tools, at any price of an inspection."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from voiopt.core import Stop
 from voiopt.problems.inspection.analysis._component import SOLVING, SOLVING_AGAIN, Component
@@ -14,26 +14,32 @@ from voiopt.problems.inspection.policies import (
     follow,
     solve,
     trials_for_cap,
-    within_cap,
 )
 
 _ROUNDS = 4
-_TRIALS_FOR_A_CAP = 24
+_SETTLING_TRIALS = 8
+_TRIALS_FOR_A_CAP = 40
 # Other prices start from the beliefs and the surcharges of the true one, and need fewer.
 _ROUNDS_AT_OTHER_PRICES = 1
-_TRIALS_AT_OTHER_PRICES = 6
 # Under a cap, new beliefs are sought at one trial in this many.
-_TRIALS_TO_A_ROUND = 4
+_TRIALS_TO_A_ROUND = 8
+# A trial is scored on fresh paths if groups of them put it below this many times the cap.
+_WORTH_SCORING = 1.02
 # A floor this near the best policy's cost is as near as their grouping is to the paths.
 _NEAR_ENOUGH = 0.01
 
 
 @dataclass(frozen=True)
 class Scored:
-    """A policy, and its ledger at the true prices."""
+    """A policy, and its ledger at the true prices.
+
+    Attributes:
+        fitted_cost: For a best policy, its total cost on the states that it was found on.
+    """
 
     policy: Policy
     ledger: Ledger
+    fitted_cost: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +101,7 @@ class BestPolicies:
         best = float(follow(self.best.policy, states, self._prices).total[0])
         slack = _NEAR_ENOUGH * best
         cost = floor_under(states, trial.prices, guide, seconds=seconds, slack=slack, stop=stop)
-        return Floor(cost=max(cost - refund, 0.0), best=best)
+        return Floor(cost=max(float(cost - refund), 0.0), best=best)
 
     def solution_at(self, prices: Prices) -> Solution:
         """Return the best solution at other prices, on the beliefs that are known."""
@@ -109,6 +115,7 @@ class BestPolicies:
         rng = self._component.rng(SOLVING_AGAIN if earlier else SOLVING)
         first_rounds = _ROUNDS_AT_OTHER_PRICES if earlier else _ROUNDS
         solution = solve(states, prices, rng, rounds=first_rounds, earlier=earlier)
+        cap = self._cap or 1.0
         attempts = 0
 
         def attempt(trial_prices: Prices) -> tuple[Policy, Ledger]:
@@ -118,18 +125,20 @@ class BestPolicies:
                 solution = solve(states, trial_prices, rng, rounds=rounds, earlier=solution)
             attempts += 1
             policy = solution.policy(states)
-            # Each trial is judged by its own price of inspecting, and the true one of failing.
-            return policy, follow(policy, finer, replace(prices, failure=self._prices.failure))
+            ledger = follow(policy, finer, self._prices)
+            if ledger.peak <= _WORTH_SCORING * cap or self._cap is None:
+                ledger = self._component.policy_scorer.ledger(policy, self._prices)
+            return policy, ledger
 
-        count = _TRIALS_AT_OTHER_PRICES if earlier else _TRIALS_FOR_A_CAP
-        trials = trials_for_cap(attempt, prices, self._cap or 1.0, count)
-        return trials, solution
+        settling = 0 if earlier else _SETTLING_TRIALS
+        count = 1 if earlier else _TRIALS_FOR_A_CAP
+        return trials_for_cap(attempt, prices, cap, settling=settling, count=count), solution
 
     def _cheapest(self, trials: list[Trial]) -> tuple[Scored, Prices]:
-        """Return the cheapest trial that keeps the cap on fresh paths too, with its prices."""
-        cap = self._cap or 1.0
-        for trial in within_cap(trials, cap):
-            ledger = self._component.policy_scorer.ledger(trial.policy, self._prices)
-            if ledger.peak <= cap:
-                return Scored(trial.policy, ledger), trial.prices
-        return self._schedule, trials[-1].prices
+        """Return the cheapest trial that keeps the cap, with its prices."""
+        kept = [trial for trial in trials if trial.ledger.peak <= (self._cap or 1.0)]
+        if not kept:
+            return self._schedule, trials[-1].prices
+        trial = min(kept, key=lambda trial: trial.ledger.total[0])
+        grouped = follow(trial.policy, self._component.states, self._prices)
+        return Scored(trial.policy, trial.ledger, float(grouped.total[0])), trial.prices

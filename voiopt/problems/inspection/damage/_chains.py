@@ -69,4 +69,5 @@ def _probability_of_reaching(law: Distribution, cells: Ints, spacing: float) -> 
     if not law.sd:
         return np.clip(law.mean / spacing - cells + 1, 0, 1)
     offsets = (np.arange(_POINTS_IN_A_CELL) + 0.5) / _POINTS_IN_A_CELL
-    return law.survival(spacing * (cells[:, None] - offsets)).mean(axis=1)
+    sizes = spacing * (cells[:, None] - offsets)
+    return law.survival(sizes.astype(float)).mean(axis=1)

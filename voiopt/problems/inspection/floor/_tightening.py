@@ -22,10 +22,10 @@ _NEGLIGIBLE = 1e-9
 _MOST_BYTES = 500e6
 
 # Nominal seconds, so that the same settings give the same floor on any machine.
-_SECONDS_AN_AGE = 1.2e-3
-_SECONDS_A_MIXTURE = 25e-6
-_SECONDS_A_COMPARISON = 0.35e-9
-_SECONDS_A_BYTE = 2e-9
+_SECONDS_AN_AGE = 1.5e-3
+_SECONDS_A_MIXTURE = 32e-6
+_SECONDS_A_COMPARISON = 0.45e-9
+_SECONDS_A_BYTE = 2.5e-9
 
 
 def floor_under(

@@ -2,14 +2,14 @@
 
 from voiopt.problems.inspection.policies._backups import Lookahead
 from voiopt.problems.inspection.policies._best import Solution, solve, solve_in_service
-from voiopt.problems.inspection.policies._capped import Trial, trials_for_cap, within_cap
+from voiopt.problems.inspection.policies._capped import Trial, trials_for_cap
 from voiopt.problems.inspection.policies._following import follow
 from voiopt.problems.inspection.policies._graph import REPAIR, WAIT, Graph, Policy
 from voiopt.problems.inspection.policies._ledger import Ledger, error_of
 from voiopt.problems.inspection.policies._rules import (
+    distinct_thresholds,
     periodic_rule,
     threshold_rule,
-    threshold_schedule,
 )
 from voiopt.problems.inspection.policies._schedule import best_schedule, unaided_odds, waiting
 from voiopt.problems.inspection.policies._steps import (
@@ -37,6 +37,7 @@ __all__ = [
     "Trial",
     "action_at",
     "best_schedule",
+    "distinct_thresholds",
     "error_of",
     "first_place",
     "follow",
@@ -48,10 +49,8 @@ __all__ = [
     "solve_in_service",
     "steps_of",
     "threshold_rule",
-    "threshold_schedule",
     "trials_for_cap",
     "unaided_odds",
     "waiting",
-    "within_cap",
     "year_of",
 ]

@@ -79,7 +79,7 @@ def solve(
             met = _beliefs_met(states, prices, layers, range(states.life - start), lives, rng)
             beliefs = _joined(beliefs, met)
         solution = _solve_at(states, prices, beliefs)
-    return solution or _solve_at(states, prices, beliefs)
+    return solution if solution and rounds else _solve_at(states, prices, beliefs)
 
 
 def _solve_at(states: States, prices: Prices, beliefs: Beliefs) -> Solution:

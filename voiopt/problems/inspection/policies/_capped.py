@@ -15,16 +15,15 @@ from voiopt.problems.inspection.model import Prices
 from voiopt.problems.inspection.policies._graph import Policy
 from voiopt.problems.inspection.policies._ledger import Ledger
 
-# Trials aim this far below the cap, as they land on either side of their aim.
-_AIM = 0.95
-# A price is multiplied by (probability / aim) to this power, which falls as the trials go on.
+# While settling, a price is multiplied by (probability / cap) to a power that falls trial by trial.
 _FIRST_POWER = 0.8
-_TRIALS_TO_HALVE_IT = 10
+_TRIALS_TO_HALVE_IT = 6
 _LARGEST_FALL = 2.0
 _LARGEST_RISE = 30.0
-# The last trials only raise prices, until one is within the cap.
-_MOST_EXTRA_TRIALS = 20
-_LEAST_EXTRA_RISE = 1.1
+# After that a year over the cap gets at least this rise. Only a trial within the cap eases prices.
+_LEAST_RISE = 1.15
+_EASING_POWER = 0.3
+_MOST_EXTRA_TRIALS = 25
 
 
 @dataclass(frozen=True)
@@ -49,35 +48,37 @@ class Trial:
 
 
 def trials_for_cap(
-    attempt: Callable[[Prices], tuple[Policy, Ledger]], prices: Prices, cap: float, count: int
+    attempt: Callable[[Prices], tuple[Policy, Ledger]],
+    prices: Prices,
+    cap: float,
+    *,
+    settling: int,
+    count: int,
 ) -> list[Trial]:
-    """Return about `count` trials, of which one or more are within the cap if any was found.
+    """Return `count` trials, and more until one keeps the cap. A cap that does not bind takes one.
 
     Args:
         attempt: Returns the best policy at some prices, and its ledger at the true ones.
         prices: The prices of the first trial.
         cap: The highest yearly failure probability.
-        count: How many trials to make, unless the cap is kept without a surcharge.
+        settling: How many trials seek the multipliers, and so land on both sides of the cap.
+        count: How many trials to make in all. The later ones keep to the edge of the cap.
     """
     trials: list[Trial] = []
     for number in range(count + _MOST_EXTRA_TRIALS):
         trial = Trial(prices, *attempt(prices))
         trials.append(trial)
-        is_last = number + 1 >= count or not trial.surcharges().any()
-        if is_last and any(tried.ledger.peak <= cap for tried in trials):
+        is_enough = number + 1 >= count or not trials[-1].surcharges().any()
+        if is_enough and any(tried.ledger.peak <= cap for tried in trials):
             break
 
-        ratios = trial.ledger.failure_probability[0] / (_AIM * cap)
-        power = _FIRST_POWER / (1 + number / _TRIALS_TO_HALVE_IT)
-        factors = np.clip(ratios**power, 1 / _LARGEST_FALL, _LARGEST_RISE)
-        if number + 1 >= count:
-            factors = np.where(ratios > 1, np.maximum(ratios, _LEAST_EXTRA_RISE), 1)
-        failure = np.maximum(prices.failure * factors, trial.ledger.prices.failure)
-        prices = replace(prices, failure=failure)
+        ratios = trial.ledger.failure_probability[0] / cap
+        if number < settling:
+            factors = ratios ** (_FIRST_POWER / (1 + number / _TRIALS_TO_HALVE_IT))
+        elif ratios.max() > 1:
+            factors = np.where(ratios > 1, np.maximum(ratios, _LEAST_RISE), 1)
+        else:
+            factors = ratios**_EASING_POWER
+        failure = prices.failure * np.clip(factors, 1 / _LARGEST_FALL, _LARGEST_RISE)
+        prices = replace(prices, failure=np.maximum(failure, trial.ledger.prices.failure))
     return trials
-
-
-def within_cap(trials: list[Trial], cap: float) -> list[Trial]:
-    """Return the trials that keep the cap, the cheapest first."""
-    kept = [trial for trial in trials if trial.ledger.peak <= cap]
-    return sorted(kept, key=lambda trial: trial.ledger.total[0])

@@ -7,6 +7,8 @@ from voiopt.execution import kernel
 from voiopt.problems.inspection.model import States
 from voiopt.problems.inspection.policies._graph import NO_NODE, REPAIR, WAIT, Graph, Policy
 
+_THRESHOLDS_TO_A_DECADE = 100
+
 
 def periodic_rule(states: States, tool: int, first_alarm: int, interval: int) -> Policy:
     """Inspect at the end of every year whose number is a multiple of `interval`."""
@@ -19,12 +21,40 @@ def periodic_rule(states: States, tool: int, first_alarm: int, interval: int) ->
 
 def threshold_rule(states: States, tool: int, first_alarm: int, threshold: float) -> Policy:
     """Inspect whenever the next year's failure probability, given no alarm, is over `threshold`."""
-    schedule = threshold_schedule(states, tool, first_alarm, threshold)
+    schedule = _threshold_schedule(states, tool, first_alarm, threshold)
     graph = _graph(schedule, states, tool, first_alarm)
     return Policy([graph], np.zeros(states.life, dtype=np.int64))
 
 
-def threshold_schedule(states: States, tool: int, first_alarm: int, threshold: float) -> Bools:
+def distinct_thresholds(
+    states: States, tool: int, first_alarm: int, bounds: tuple[float, float]
+) -> list[float]:
+    """Return the middle of each run of thresholds that give one schedule of inspections."""
+    low, high = bounds
+    count = 2 + int(_THRESHOLDS_TO_A_DECADE * np.log10(high / low))
+    # Three digits can be typed, and then give the same rule again.
+    rounded = [float(f"{threshold:.3g}") for threshold in np.geomspace(low, high, count)]
+    thresholds = np.clip(rounded, low, high)
+    schedules: dict[int, bytes] = {}
+
+    def fill(first: int, last: int) -> None:
+        for place in {first, last} - schedules.keys():
+            years = _threshold_schedule(states, tool, first_alarm, thresholds[place])
+            schedules[place] = years.tobytes()
+        # Each year of a schedule bounds the threshold on one side, so a run has no gaps.
+        if last - first > 1 and schedules[first] != schedules[last]:
+            middle = (first + last) // 2
+            fill(first, middle)
+            fill(middle, last)
+
+    fill(0, count - 1)
+    runs: dict[bytes, list[int]] = {}
+    for place in sorted(schedules):
+        runs.setdefault(schedules[place], []).append(place)
+    return [float(thresholds[(run[0] + run[-1]) // 2]) for run in runs.values()]
+
+
+def _threshold_schedule(states: States, tool: int, first_alarm: int, threshold: float) -> Bools:
     """Return whether a threshold rule inspects in each year of a component's age, shape (T,)."""
     first_finding = states.tool_starts[tool]
     return _years_over_threshold(

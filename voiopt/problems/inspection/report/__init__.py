@@ -7,7 +7,7 @@ from voiopt.problems.inspection.report._data import (
     UpdateData,
     risk_of,
 )
-from voiopt.problems.inspection.report._notes import accuracy_note, input_notes
+from voiopt.problems.inspection.report._notes import accuracy_note, grouping_note, input_notes
 from voiopt.problems.inspection.report._plan import plan_rows
 from voiopt.problems.inspection.report._run import render
 from voiopt.problems.inspection.report._update import (
@@ -24,6 +24,7 @@ __all__ = [
     "Risk",
     "UpdateData",
     "accuracy_note",
+    "grouping_note",
     "input_notes",
     "plan_rows",
     "recommendation",

@@ -1,13 +1,16 @@
 """Warnings: of inputs that look wrong, and of numbers that cannot be trusted."""
 
 from voiopt.core import Floats
+from voiopt.problems.inspection.analysis import Scored
 from voiopt.problems.inspection.curves import Curves
+from voiopt.problems.inspection.policies import error_of
 from voiopt.problems.inspection.report._data import Risk
 from voiopt.problems.inspection.schema import InspectionSettings
 
 # Errors above these shares of the value get a note.
 _DOUBTFUL_PROBABILITY = 0.1
 _DOUBTFUL_VOI = 0.05
+_POOR_GROUPING = 0.03
 # Nobody means a component that fails this surely in its first year, or this rarely in its life.
 _SURE_FAILURE = 0.5
 _NO_FAILURE = 1e-12
@@ -67,6 +70,25 @@ def accuracy_note(
     if settings.decision.max_failure_probability:
         doubts.append("So the cap may not hold.")
     return " ".join([*doubts, _remedy(settings)])
+
+
+def grouping_note(scored: Scored, settings: InspectionSettings) -> str:
+    """Warn if a best policy was found on groups that stand poorly for the paths."""
+    if scored.fitted_cost is None:
+        return ""
+    total = scored.ledger.total
+    excess = total[0] - scored.fitted_cost
+    # The two costs rest on separate samples, each with about this error.
+    if excess <= max(_POOR_GROUPING * total[0], 3 * error_of(total)):
+        return ""
+
+    note = (
+        f"This policy costs {excess / scored.fitted_cost:.0%} more than on the few states that it "
+        "was found on. Its stated cost holds, but a better policy may exist, whatever the floor."
+    )
+    if callable(settings.damage.model) or settings.damage.model == "curves":
+        note += " If each year's growth is independent, use the model 'increments'."
+    return note
 
 
 def _remedy(settings: InspectionSettings) -> str:

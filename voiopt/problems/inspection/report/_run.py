@@ -77,7 +77,7 @@ def _row(evaluation: Evaluation, data: ReportData, least: float) -> list[str]:
         amount(evaluation.cost),
         amount(details["expected_repair_cost"]),
         amount(details["expected_failure_cost"]),
-        f"{amount(total)} ± {amount(error)}" if error else amount(total),
+        f"{amount(total)}\N{NBSP}±\N{NBSP}{amount(error)}" if error else amount(total),
         excess if evaluation.feasible else "breaks the cap",
         _wording.peak_text(evaluation),
     ]

@@ -62,7 +62,7 @@ def recommendation(
         saving = 1 - best.details["total_cost"] / periodic.details["total_cost"]
         if saving > _LEAST_SAVING:
             sentences.append(f"In all it costs {saving:.0%} less than the best periodic rule.")
-    sentences.append(f"The yearly failure probability is at most {peak_text(best)}.")
+    sentences.append(f"Seen from now, the yearly failure probability peaks at {peak_text(best)}.")
     return " ".join([*sentences, note]).strip()
 
 
@@ -184,6 +184,8 @@ def _floor_text(data: ReportData) -> list[str]:
     )
     if floor["gap"] > _LOOSE_FLOOR:
         text += " Most of that gap is usually the floor's: raise search.floor_seconds to narrow it."
+    if data.settings.decision.max_failure_probability:
+        text += " Under a cap some gap stays, as the floor also holds for policies that draw lots."
     return [text]
 
 
