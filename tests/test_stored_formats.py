@@ -48,6 +48,22 @@ def test_a_fitted_problem_of_format_1():
     assert problem.evaluate({"sensors": ["13"]}).voi == pytest.approx(0.3719387)
 
 
+def test_an_inspection_problem_its_plan_and_its_update_of_format_1(tmp_path):
+    sample = SAMPLES / "inspection-1"
+    problem = voiopt.load(sample)
+    assert problem.evaluate().details["total_cost"] == pytest.approx(20.1819865664)
+
+    result = voiopt.load_result(sample / "result")
+    result.save(tmp_path)
+    assert (tmp_path / "plan.csv").read_text() == (sample / "result/plan.csv").read_text()
+    assert ",".join(problem.plan()[0]) == (tmp_path / "plan.csv").read_text().splitlines()[0]
+
+    earlier = stored("inspection-1/update.json")
+    findings = voiopt.update(problem, sample / "history.csv")
+    assert findings.details.keys() >= earlier["details"].keys()
+    assert findings.rows[0] == earlier["rows"][0]
+
+
 def test_a_journal_of_format_1_resumes(tmp_path):
     problem = voiopt.load(SAMPLES / "field-1")
     objective = voiopt.as_optuna(problem)

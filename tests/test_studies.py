@@ -23,7 +23,7 @@ import voiopt
 pytestmark = pytest.mark.study
 
 # The files of studies/ that are not scripts.
-SHARED_MODULES = {"common", "fronts", "peers", "plants", "printing"}
+SHARED_MODULES = {"common", "fronts", "inspection_cases", "lives", "peers", "plants", "printing"}
 STUDIES = sorted({path.stem for path in (ROOT / "studies").glob("*.py")} - SHARED_MODULES)
 
 TITLED_TABLE = re.compile(r"^(.+)\n\n((?:\|.*\|\n)+)", re.MULTILINE)
@@ -40,6 +40,9 @@ HULL_Z3_ERROR = 0.015
 # The service life's VoI at its best duration, and the error of any of its reference VoIs.
 SERVICE_LIFE_VOI = 3.09
 SERVICE_LIFE_ERROR = 0.03
+
+# The total cost of the best policy in the inspection case E.
+INSPECTION_E_BEST = 2.196
 
 # The best known VoI of manifold-3 with 1 to 32 sensors, from a long iterated exchange search.
 MANIFOLD_3_BEST_KNOWN = """
@@ -267,6 +270,26 @@ def test_benchmark_crack(run_study):
 
     assert number(row["Our least loss"]) == pytest.approx(CRACK_LEAST_LOSS, rel=CRACK_ACCURACY)
     assert number(row["Its threshold"]) == pytest.approx(2e5 / 2e9)
+
+
+def test_benchmark_inspection(run_study):
+    output = run_study()
+    costs = output.table("Total costs").row("E")
+    best, _ = numbers(costs["Best policy"].replace("+", ""))
+    simulated, error = numbers(costs["Simulated"])
+    assert best == pytest.approx(INSPECTION_E_BEST, rel=0.01)
+    assert simulated == pytest.approx(best, abs=3 * error)
+
+    floor, *_ = numbers(output.table("The floor").row("E")["floor_seconds = 1"])
+    assert 0.5 * best < floor < best
+
+    rule = output.table("One rule").row("E")
+    simulated, error = numbers(rule["Simulated"])
+    assert simulated == pytest.approx(numbers(rule["Our cost"])[0], abs=3 * error)
+
+    # No tuner can beat the sweep of every schedule, and eight tries come near it.
+    for cell in output.table("Tuning").column("8 evaluations"):
+        assert 0 <= numbers(cell)[0] < 100
 
 
 def test_the_crack_baseline_gives_a_known_posterior():

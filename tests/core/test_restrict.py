@@ -6,6 +6,7 @@ import pytest
 from helpers import MixedProblem, example
 
 import voiopt
+from voiopt.core import Sweep
 
 VARIABLES = [voiopt.Integer("visits", 0, 4), voiopt.Choice("tool", ["rough", "fine"])]
 
@@ -54,6 +55,9 @@ class Opinionated(voiopt.Problem):
 
     def _tuned(self, design):
         return {"visits": len(design["tool"]), "tool": "rough"}
+
+    def _sweep(self, fixed):
+        return Sweep({"most": [{"visits": 4} | fixed]}, prove=lambda _: {})
 
     def _failure(self, design, cause):
         return super()._failure(design, f"{cause} with the {design['tool']} tool")
@@ -108,6 +112,7 @@ TRANSLATED = {
     "known_optima": (lambda _, problem: problem.known_optima(), [{"visits": 4}]),
     "_known_optima_given": (lambda _, problem: problem.known_optima(), [{"visits": 4}]),
     "_tuned": (lambda _, problem: problem._tuned({"visits": 0}), {"visits": 4}),
+    "_sweep": (lambda _, problem: list(problem._sweep({}).families["most"]), [{"visits": 4}]),
     "_failure": (failure_of, ({"visits": 1}, "Stuck with the fine tool")),
     "_would_fail_again": (lambda _, problem: problem._would_fail_again(None), False),
     "redrawn": (lambda _, problem: problem.redrawn(2).evaluate().voi, 240),

@@ -9,7 +9,7 @@ from voiopt.testing import check_problem
 
 @pytest.mark.parametrize("name", voiopt.examples())
 def test_every_example_conforms(name):
-    if name == "service-life":
+    if name in ("service-life", "fatigue-weld", "tank-floor"):
         # Fewer paths keep the test quick.
         problem = variant(name, sampling={"paths": 2**14})
     else:

@@ -45,6 +45,7 @@ def update_inspection(
     policy = ahead.advice.policy
     new = analysis.component.policy_scorer.states
     in_place = ahead.component.scorer.states
+    failed = in_place.failed[service.age]
     data = UpdateData(
         settings=settings,
         curves=curves,
@@ -53,7 +54,7 @@ def update_inspection(
         steps=steps_of(policy, new, analysis.prices, in_place),
         risk=risk_of(ahead.advice.ledger, analysis.component.resolution),
         quiet_risk=quiet_risk(policy, new, in_place),
-        has_failed=float(in_place.prior @ in_place.failed[service.age]),
+        has_failed=0.0 if in_place.failure_ends else float(in_place.prior @ failed),
     )
     return Findings(
         summary=update_summary(data),

@@ -60,7 +60,7 @@ class Policy:
 
     def graph_at(self, start: int) -> Graph:
         """Return the graph of a component that is new at this step."""
-        return self.graphs[self.graph_of_start[start]]
+        return self.graphs[self.graph_of_start.item(start)]
 
     def after(self, graph: Graph, start: int) -> "Policy":
         """Return the policy of following `graph` for a component from `start`, and then this."""

@@ -52,18 +52,18 @@ def place_after(policy: Policy, place: Place, finding: int = 0) -> Place | None:
         return None
     if graph.action[place.node] == REPAIR:
         return Place(year, 0)
-    node = int(graph.successors[place.node, finding])
+    node = graph.successors.item(place.node, finding)
     return None if node == NO_NODE else Place(place.start, node)
 
 
 def year_of(policy: Policy, place: Place) -> int:
     """Return the year of the life, from 1, in which a place's action is taken."""
-    return place.start + int(policy.graph_at(place.start).age[place.node]) + 1
+    return place.start + policy.graph_at(place.start).age.item(place.node) + 1
 
 
 def action_at(policy: Policy, place: Place) -> int:
     """Return what is done at a place. An inspection in the last year is left out."""
-    action = int(policy.graph_at(place.start).action[place.node])
+    action = policy.graph_at(place.start).action.item(place.node)
     is_last_year = year_of(policy, place) == len(policy.graph_of_start)
     return WAIT if is_last_year and action != REPAIR else action
 
@@ -136,9 +136,18 @@ def steps_of(
 
 
 def _next_action(policy: Policy, place: Place | None) -> Place | None:
-    while place is not None and action_at(policy, place) == WAIT:
-        place = place_after(policy, place)
-    return place
+    """Return the first place from here on with an inspection or a repair."""
+    if place is None:
+        return None
+    graph = policy.graph_at(place.start)
+    node = place.node
+    while node != NO_NODE and graph.action.item(node) == WAIT:
+        node = graph.successors.item(node, 0)
+
+    place = Place(place.start, node)
+    if node == NO_NODE or year_of(policy, place) > len(policy.graph_of_start):
+        return None
+    return None if action_at(policy, place) == WAIT else place
 
 
 def _shares(flows: Floats) -> list[float]:
