@@ -7,7 +7,8 @@ from voiopt.execution import kernel
 from voiopt.problems.inspection.model import States
 from voiopt.problems.inspection.policies._graph import NO_NODE, REPAIR, WAIT, Graph, Policy
 
-_THRESHOLDS_TO_A_DECADE = 100
+# A schedule that holds for a smaller share of its threshold may be passed over.
+_NARROWEST_RUN = 1e-3
 
 
 def periodic_rule(states: States, tool: int, first_alarm: int, interval: int) -> Policy:
@@ -21,7 +22,7 @@ def periodic_rule(states: States, tool: int, first_alarm: int, interval: int) ->
 
 def threshold_rule(states: States, tool: int, first_alarm: int, threshold: float) -> Policy:
     """Inspect whenever the next year's failure probability, given no alarm, is over `threshold`."""
-    schedule = _threshold_schedule(states, tool, first_alarm, threshold)
+    schedule = _risks_ahead(states, tool, first_alarm, threshold) > threshold
     graph = _graph(schedule, states, tool, first_alarm)
     return Policy([graph], np.zeros(states.life, dtype=np.int64))
 
@@ -29,35 +30,29 @@ def threshold_rule(states: States, tool: int, first_alarm: int, threshold: float
 def distinct_thresholds(
     states: States, tool: int, first_alarm: int, bounds: tuple[float, float]
 ) -> list[float]:
-    """Return the middle of each run of thresholds that give one schedule of inspections."""
+    """Return a round threshold for each schedule of inspections, in rising order."""
     low, high = bounds
-    count = 2 + int(_THRESHOLDS_TO_A_DECADE * np.log10(high / low))
-    # Three digits can be typed, and then give the same rule again.
-    rounded = [float(f"{threshold:.3g}") for threshold in np.geomspace(low, high, count)]
-    thresholds = np.clip(rounded, low, high)
-    schedules: dict[int, bytes] = {}
-
-    def fill(first: int, last: int) -> None:
-        for place in {first, last} - schedules.keys():
-            years = _threshold_schedule(states, tool, first_alarm, thresholds[place])
-            schedules[place] = years.tobytes()
-        # Each year of a schedule bounds the threshold on one side, so a run has no gaps.
-        if last - first > 1 and schedules[first] != schedules[last]:
-            middle = (first + last) // 2
-            fill(first, middle)
-            fill(middle, last)
-
-    fill(0, count - 1)
-    runs: dict[bytes, list[int]] = {}
-    for place in sorted(schedules):
-        runs.setdefault(schedules[place], []).append(place)
-    return [float(thresholds[(run[0] + run[-1]) // 2]) for run in runs.values()]
+    thresholds = []
+    while low <= high:
+        risks = _risks_ahead(states, tool, first_alarm, low)
+        # The schedule holds until the threshold reaches the least risk that it inspects for.
+        end = risks[risks > low].min(initial=np.inf)
+        thresholds.append(_round_between(low, min(end, high)))
+        low = max(end, low * (1 + _NARROWEST_RUN))
+    return thresholds
 
 
-def _threshold_schedule(states: States, tool: int, first_alarm: int, threshold: float) -> Bools:
-    """Return whether a threshold rule inspects in each year of a component's age, shape (T,)."""
+def _round_between(low: float, high: float) -> float:
+    """Return a number from `low` to below `high` with few digits, so that it can be typed."""
+    middle = np.sqrt(low * high)
+    roundings = (float(f"{middle:.{digits}g}") for digits in range(2, 7))
+    return next((rounded for rounded in roundings if low < rounded < high), float(low))
+
+
+def _risks_ahead(states: States, tool: int, first_alarm: int, threshold: float) -> Floats:
+    """Return what a threshold rule compares at the end of each year of age, shape (T,)."""
     first_finding = states.tool_starts[tool]
-    return _years_over_threshold(
+    return _risks_without_alarm(
         states.prior,
         states.transition,
         states.risk,
@@ -100,7 +95,7 @@ def _nodes(inspects: Bools, tool: int, first_alarm: int, findings: int) -> tuple
 
 
 @kernel(error_model="numpy", fastmath={"contract", "reassoc", "nsz"})
-def _years_over_threshold(
+def _risks_without_alarm(
     prior: Floats,
     transition: Floats,
     risk: Floats,
@@ -109,9 +104,9 @@ def _years_over_threshold(
     first_finding: int,
     first_alarm: int,
     threshold: float,
-) -> Bools:
+) -> Floats:
     life, count = risk.shape
-    inspects = np.zeros(life, dtype=np.bool_)
+    risks = np.zeros(life)
     belief = prior.copy()
     for age in range(life - 1):
         if transition.size:
@@ -128,11 +123,12 @@ def _years_over_threshold(
             going_on += belief[state]
             failing_next += belief[state] * risk[age + 1, state]
 
-        if failing_next > threshold * going_on:
-            inspects[age] = True
+        if going_on > 0:
+            risks[age] = failing_next / going_on
+        if risks[age] > threshold:
             for state in range(count):
                 no_alarm = 0.0
                 for finding in range(first_finding, first_alarm):
                     no_alarm += likelihood[age + 1, finding, state]
                 belief[state] *= no_alarm
-    return inspects
+    return risks

@@ -86,7 +86,7 @@ def rule_text(evaluation: Evaluation, tool: Tool) -> str:
     if design["policy"] == PERIODIC:
         when = "every year" if design["interval"] == 1 else f"every {design['interval']} years"
     else:
-        when = f"before any year whose failure probability is over {design['threshold']:.3g}"
+        when = f"before any year whose failure probability is over {design['threshold']:g}"
 
     alarms = finding_names(tool)[first_alarm(tool, design.get("repair_above", 0.0)) :]
     if not alarms:
