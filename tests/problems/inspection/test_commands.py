@@ -2,6 +2,7 @@
 
 import csv
 import json
+from functools import cache
 
 import pytest
 from helpers import cli
@@ -108,6 +109,42 @@ def test_under_a_cap_the_next_step_keeps_it_given_the_findings():
     details = voiopt.update(problem, {"year": [2], "finding": ["found"]}).details
     assert details["do_nothing_failure_probability"][0] > 0.01
     assert max(details["failure_probability"]) <= 0.01
+
+
+@pytest.mark.parametrize("reading", [1.6, 2.0, 2.3, 2.6])
+def test_the_cap_holds_after_a_repair_that_has_become_certain(reading):
+    decision = exact_case(life=16, failure_cost=40, max_failure_probability=2e-3)["decision"]
+    problem = capped_corrosion(tuple(decision.items()))
+    details = voiopt.update(problem, {"year": [5], "finding": [reading]}).details
+    assert max(details["failure_probability"]) <= 2e-3
+    assert details["total_cost"] <= details["repair_now_cost"]
+
+
+@cache
+def capped_corrosion(decision):
+    return corroding(decision=dict(decision))
+
+
+def test_a_reading_just_below_zero_is_a_size_and_a_code_is_refused():
+    detection = {"curve": "exponential", "scale": 5.0}
+    problem = corroding(tools=[GAUGE | {"detection": detection}])
+
+    def loss(reading):
+        return voiopt.update(problem, {"year": [5], "finding": [reading]}).details[
+            "do_nothing_loss"
+        ]
+
+    assert loss(-0.01) == pytest.approx(loss(0.01), rel=0.2)
+    assert loss(0) > 3 * loss(0.01)
+    with pytest.raises(voiopt.InputError, match="finding is -999"):
+        loss(-999)
+
+
+def test_negligible_risks_are_not_given_digits_or_warnings():
+    findings = voiopt.update(corroding(), {"year": [10, 11], "finding": [0.4, 0.5]})
+    assert "is below 1e-10 without a repair" in findings.summary
+    assert findings.summary.endswith("to cost 0.")
+    assert not any("uncertain" in note for note in findings.notes)
 
 
 def test_a_history_s_order_units_and_words_change_nothing():

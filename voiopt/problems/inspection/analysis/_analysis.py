@@ -40,7 +40,6 @@ class Analysis:
         self._best_policies: dict[tuple[int, ...], BestPolicies] = {}
         self._rules: dict[tuple[object, ...], Scored] = {}
         self._thresholds: dict[tuple[int, int], list[float]] = {}
-        self._at_factors: dict[tuple[tuple[int, ...], float], Scored] = {}
 
         with serial_blas():
             self.component = component_of(settings, curves)
@@ -91,11 +90,8 @@ class Analysis:
 
     def optimal(self, tools: list[int], price_factor: float) -> Scored:
         """Return the best policy if inspections cost `price_factor` times as much."""
-        key = (tuple(tools), price_factor)
-        if key not in self._at_factors:
-            with serial_blas():
-                self._at_factors[key] = self.best_policies(tools).at_factor(price_factor)
-        return self._at_factors[key]
+        with serial_blas():
+            return self.best_policies(tools).at_factor(price_factor)
 
     def _rule(
         self, make: Callable[..., Policy], tool: int, repair_above: float, setting: float

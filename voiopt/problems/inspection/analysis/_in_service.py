@@ -1,6 +1,6 @@
 """The plan from now on, for a component that has been in service."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from voiopt.execution import serial_blas
 from voiopt.problems.inspection.analysis._analysis import Analysis
@@ -36,7 +36,7 @@ class Outlook:
         component: The component in place.
         advice: The plan to follow.
         original: The rest of the plan made for a new component, if the history has kept to it.
-        repairing: A repair at once, and the original plan after it.
+        repairing: A repair at once, and the best that was found after it.
         leaving: Nothing more, to the end of the life.
     """
 
@@ -48,54 +48,78 @@ class Outlook:
 
 
 def outlook(analysis: Analysis, tools: list[int], plan: Policy, service: Service) -> Outlook:
-    """Plan anew from the findings, with these tools. Later components follow `plan`."""
-    policies = analysis.best_policies(tools)
-    life = analysis.settings.decision.life
+    """Plan anew from the findings, with these tools, and compare that with the original `plan`."""
+    planner = _Planner(analysis, tools, service)
+    years = analysis.settings.decision.life - service.start
     cap = analysis.cap or 1.0
-    prices = analysis.prices.seen_from(service.now)
-    component = analysis.component.in_service(service)
-
-    def scored(graph: Graph) -> Scored:
-        policy = plan.after(graph, service.start)
-        ledger = analysis.component.policy_scorer.ledger(policy, prices, component.scorer)
-        return Scored(policy, ledger)
 
     with serial_blas():
-        renewal_costs = policies.solution_at(policies.surcharged).renewal_costs
-        renewal_costs = renewal_costs / analysis.prices.discount[service.now]
-
-        def attempt(trial_prices: Prices) -> tuple[Policy, Ledger]:
-            rng = analysis.component.rng(SOLVING)
-            graph = solve_in_service(
-                component.states,
-                trial_prices,
-                renewal_costs,
-                rng,
-                start=service.start,
-                age=service.age,
-            )
-            found = scored(graph)
-            return found.policy, found.ledger
-
-        first_prices = replace(prices, tools=policies.surcharged.tools)
         trials = trials_for_cap(
-            attempt, first_prices, cap, settling=_SETTLING_TRIALS, count=_TRIALS_FOR_A_CAP
+            planner.attempt,
+            planner.first_prices,
+            cap,
+            settling=_SETTLING_TRIALS,
+            count=_TRIALS_FOR_A_CAP,
         )
+    new_plans = [Scored(trial.policy, trial.ledger) for trial in trials]
 
-    repairing = scored(waiting(service.age, until=service.age, life=life - service.start))
-    leaving = scored(waiting(service.age, until=life, life=life - service.start))
     place = _place_reached(plan, service)
-    original = None if place is None else scored(plan.graph_at(place.start).from_node(place.node))
+    original = None
+    if place is not None:
+        original = planner.scored(plan.graph_at(place.start).from_node(place.node), plan)
 
     def rank(option: Scored) -> tuple[float, float]:
         share = 1 - _WORTH_A_CHANGE if option is original else 1
         return max(option.ledger.peak, cap), share * option.ledger.total[0]
 
-    options = [original, leaving, repairing, *(Scored(t.policy, t.ledger) for t in trials)]
-    advice = min(filter(None, options), key=rank)
+    # A repair at once, and the schedule after it, always keeps the cap.
+    at_once = waiting(service.age, until=service.age, life=years)
+    afterwards = [plan, min(new_plans, key=rank).policy, analysis.schedule.policy]
+    repairing = min((planner.scored(at_once, later) for later in afterwards), key=rank)
+    leaving = planner.scored(waiting(service.age, until=years, life=years), plan)
     return Outlook(
-        component=component, advice=advice, original=original, repairing=repairing, leaving=leaving
+        component=planner.component,
+        advice=min(filter(None, [original, leaving, repairing, *new_plans]), key=rank),
+        original=original,
+        repairing=repairing,
+        leaving=leaving,
     )
+
+
+class _Planner:
+    """Finds and scores plans for the component in place and those after it."""
+
+    def __init__(self, analysis: Analysis, tools: list[int], service: Service) -> None:
+        self._new = analysis.component
+        self._policies = analysis.best_policies(tools)
+        self._service = service
+        self._prices = analysis.prices.seen_from(service.now)
+        self.first_prices = self._prices.with_only(tools)
+        self.component = analysis.component.in_service(service)
+
+    def scored(self, graph: Graph, later: Policy) -> Scored:
+        """Score `graph` for the component in place, with `later` for any that replace it."""
+        policy = later.after(graph, self._service.start)
+        ledger = self._new.policy_scorer.ledger(policy, self._prices, self.component.scorer)
+        return Scored(policy, ledger)
+
+    def attempt(self, prices: Prices) -> tuple[Policy, Ledger]:
+        """Return the best plan at these prices.
+
+        Later components are planned anew too. A repair that was unlikely may now be certain, and
+        what follows it then counts in full towards a cap.
+        """
+        later = self._policies.solution_at(prices)
+        graph = solve_in_service(
+            self.component.states,
+            prices,
+            later.renewal_costs,
+            self._new.rng(SOLVING),
+            start=self._service.start,
+            age=self._service.age,
+        )
+        found = self.scored(graph, later.policy(self._new.states))
+        return found.policy, found.ledger
 
 
 def _place_reached(plan: Policy, service: Service) -> Place | None:

@@ -19,6 +19,7 @@ from voiopt.problems.inspection.policies import (
 _ROUNDS = 4
 _SETTLING_TRIALS = 8
 _TRIALS_FOR_A_CAP = 40
+_FACTORS_THAT_HELP_A_CAP = (0.3, 0.1)
 # Other prices start from the beliefs and the surcharges of the true one, and need fewer.
 _ROUNDS_AT_OTHER_PRICES = 1
 # Under a cap, new beliefs are sought at one trial in this many.
@@ -61,7 +62,6 @@ class BestPolicies:
     Attributes:
         best: At the true price. It is the schedule without inspection if that is all that was
             found within the cap.
-        surcharged: The prices at which it was found, with the surcharges that keep any cap.
     """
 
     def __init__(
@@ -79,15 +79,23 @@ class BestPolicies:
         self._schedule = schedule
 
         self._trials, self._solution = self._search(prices.with_only(tools), earlier=None)
-        self.best, self.surcharged = self._cheapest(self._trials)
+        self.best, self._surcharged = self._cheapest(self._trials)
+        self._at_other_factors: dict[float, Scored] = {}
+
+        # Where the cap binds, cheaper inspections often lead to a better way to keep it.
+        if len(self._trials) > 1:
+            rivals = [self.best, *map(self.at_factor, _FACTORS_THAT_HELP_A_CAP)]
+            self.best = min(rivals, key=lambda rival: rival.ledger.total[0])
 
     def at_factor(self, factor: float) -> Scored:
         """Return the best policy if inspections cost `factor` times as much."""
         if factor == 1:
             return self.best
-        prices = self.surcharged.with_only(self._tools, factor=factor)
-        trials, _ = self._search(prices, earlier=self._solution)
-        return self._cheapest(trials)[0]
+        if factor not in self._at_other_factors:
+            prices = self._surcharged.with_only(self._tools, factor=factor)
+            trials, _ = self._search(prices, earlier=self._solution)
+            self._at_other_factors[factor], _ = self._cheapest(trials)
+        return self._at_other_factors[factor]
 
     def floor(self, seconds: float, stop: Stop) -> Floor:
         """Return a floor under every policy that keeps the cap. `floor_under` has the arguments."""

@@ -1,5 +1,6 @@
 """Reads a table of the inspections and repairs so far."""
 
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,9 @@ _ID_COLUMNS = ("id", "component")
 _REPAIR_WORDS = {"repair", "repaired", "replace", "replaced"}
 _NOTHING_WORDS = {"nothing", "nothing found", "none", "no", "not found", "not detected", "false"}
 _FOUND_WORDS = {"found", "yes", "detected", "alarm", "true"}
+
+# Noise can take a reading below 0, but not by more than this many times its sd.
+_MOST_ERRORS_BELOW_ZERO = 5
 
 
 def read_service(
@@ -149,8 +153,11 @@ class _Rows:
             finding = 1
         elif is_number(text):
             size = self._size(row)
+            if size < -_MOST_ERRORS_BELOW_ZERO * (tool.noise or 0):
+                remedy = "No such size can be read. If it stands for no reading, remove the row."
+                raise self._table.error(row, self._finding_column, remedy)
             # A sheet has 0 where a tool that can miss found nothing.
-            is_miss = size <= 0 and tool.detection is not None
+            is_miss = size == 0 and tool.detection is not None
             finding = 0 if is_miss else finding_of_reading(tool, size)
             reading = None if is_miss or tool.classes is None else size
             if not is_miss and tool.classes is None and size != 1:
@@ -192,4 +199,4 @@ class _Rows:
 
 
 def _key(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())

@@ -10,6 +10,7 @@ from voiopt.problems.inspection.schema import InspectionSettings
 # Errors above these shares of the value get a note.
 _DOUBTFUL_PROBABILITY = 0.1
 _DOUBTFUL_VOI = 0.05
+_NEGLIGIBLE_PROBABILITY = 1e-8
 _POOR_GROUPING = 0.03
 # Nobody means a component that fails this surely in its first year, or this rarely in its life.
 _SURE_FAILURE = 0.5
@@ -51,7 +52,9 @@ def accuracy_note(
 ) -> str:
     """Say which numbers are doubtful and what helps, or return "" if none is."""
     doubts = []
-    if risk.peak_error > _DOUBTFUL_PROBABILITY * risk.peak:
+    cap = settings.decision.max_failure_probability
+    could_matter = risk.peak + 2 * risk.peak_error > min(_NEGLIGIBLE_PROBABILITY, cap or 1)
+    if could_matter and risk.peak_error > _DOUBTFUL_PROBABILITY * risk.peak:
         doubts.append(
             f"The highest yearly failure probability, {risk.peak:.2g}, is uncertain by "
             f"{risk.peak_error:.2g}."
@@ -67,7 +70,7 @@ def accuracy_note(
     if not doubts:
         return ""
 
-    if settings.decision.max_failure_probability:
+    if cap:
         doubts.append("So the cap may not hold.")
     return " ".join([*doubts, _remedy(settings)])
 

@@ -10,6 +10,8 @@ from voiopt.problems.inspection.report._data import ReportData
 from voiopt.problems.inspection.report._plan import plan_rows, plan_sections
 from voiopt.report import LinkedContent
 
+_LEAST_SHOWN_ERROR = 1e-4
+
 
 def render(data: ReportData) -> ReportContent:
     """Return the plan, its risk, the rules beside it, and the model."""
@@ -39,7 +41,8 @@ def _risk_section(data: ReportData) -> Section:
     risk = data.risk
     text = (
         f"As seen from now, over all findings, it is highest in year {risk.peak_year}: "
-        f"{risk.peak:.1e}. Over the whole life, {risk.yearly.sum():.1e} failures are expected. "
+        f"{_wording.probability_text(risk.peak)}. Its sum over the whole life is "
+        f"{_wording.probability_text(risk.yearly.sum())}. "
         "After a finding, `voiopt update` gives the probability that then holds."
     )
     return Section("Yearly failure probability", text, figures=[_figures.risk_figure(data, rivals)])
@@ -71,13 +74,14 @@ def _row(evaluation: Evaluation, data: ReportData, least: float) -> list[str]:
     details = evaluation.details
     total = details["total_cost"]
     error = float(f"{details['total_cost_se']:.2g}")
+    is_uncertain = error > _LEAST_SHOWN_ERROR * total
     excess = f"{amount(total - least)} ({total / least - 1:.0%})" if total > least > 0 else "–"
     return [
         _wording.design_label(evaluation, data.settings),
         amount(evaluation.cost),
         amount(details["expected_repair_cost"]),
         amount(details["expected_failure_cost"]),
-        f"{amount(total)}\N{NBSP}±\N{NBSP}{amount(error)}" if error else amount(total),
+        f"{amount(total)}\N{NBSP}±\N{NBSP}{amount(error)}" if is_uncertain else amount(total),
         excess if evaluation.feasible else "breaks the cap",
         _wording.peak_text(evaluation),
     ]

@@ -11,12 +11,14 @@ from voiopt.problems.inspection.report._data import UpdateData
 from voiopt.problems.inspection.report._figures import risk_figure
 from voiopt.problems.inspection.report._notes import accuracy_note
 from voiopt.problems.inspection.report._plan import course_text, plan_sections, step_text
-from voiopt.problems.inspection.report._wording import assumptions
+from voiopt.problems.inspection.report._wording import assumptions, probability_text
 
 # A finding that is further out in its tail than this casts doubt on the model.
 _SURPRISING = 1e-3
 _FEWEST_PATHS = 200
 _LIKELY_FAILED = 0.01
+# As a share of the cost of a failure.
+_LEAST_STATED_COST = 1e-10
 
 
 def update_summary(data: UpdateData) -> str:
@@ -29,10 +31,11 @@ def update_summary(data: UpdateData) -> str:
         action = "No further inspection or repair is worth its cost."
 
     unaided = data.outlook.leaving.ledger.failure_probability[0, now]
-    cost = amount(data.outlook.advice.ledger.total[0], settings.currency)
+    cost = _cost_text(data.outlook.advice, data)
     return (
         f"{action} After {count_of(now, 'year')}, the probability of a failure in year {now + 1} "
-        f"is {unaided:.1e} without a repair. The rest of the life is expected to cost {cost}."
+        f"is {probability_text(unaided)} without a repair. The rest of the life is expected to "
+        f"cost {cost}."
     )
 
 
@@ -69,11 +72,7 @@ def update_notes(data: UpdateData) -> list[str]:
                 f"The reading {finding_text(record)} is at or past the limit of {limit:g}."
             )
     if data.has_failed > _LIKELY_FAILED:
-        notes.append(
-            f"The component has failed already with probability {data.has_failed:.0%}. The model "
-            "charges a hidden failure once, and so sees no gain in repairing one. If a failed "
-            "component does further harm, repair it whatever this plan says."
-        )
+        notes.append(_hidden_failure_text(data))
     for record, probability in evidence.tail_probabilities:
         if probability < _SURPRISING:
             notes.append(
@@ -105,33 +104,48 @@ def update_content(data: UpdateData) -> ReportContent:
     )
 
 
+def _cost_text(option: Scored, data: UpdateData) -> str:
+    cost = float(option.ledger.total[0])
+    is_noise = cost < _LEAST_STATED_COST * data.settings.decision.failure_cost
+    return amount(0 if is_noise else cost, data.settings.currency)
+
+
+def _hidden_failure_text(data: UpdateData) -> str:
+    text = f"The component has failed already with probability {data.has_failed:.0%}."
+    first = data.steps[0] if data.steps else None
+    if first and (first.action, first.year) == (REPAIR, data.service.now + 1):
+        return text
+    return (
+        f"{text} The model charges a hidden failure once, and so sees no gain in repairing one. If "
+        "a failed component does further harm, repair it whatever this plan says."
+    )
+
+
 def _change_text(data: UpdateData) -> str:
     """Say why the advice leaves the plan that `run` gave, if the history has kept to that."""
     outlook = data.outlook
     cap = data.settings.decision.max_failure_probability
-    if cap and data.risk.peak > cap:
-        return f"No plan was found that keeps the cap. This one reaches {data.risk.peak:.1e}."
     if outlook.original is None or outlook.advice is outlook.original:
         return ""
 
-    planned = course_text(quiet_course(outlook.original.policy)[:1], data.settings.tools)
+    first_step = quiet_course(outlook.original.policy)[:1]
+    planned = course_text(first_step, data.settings.tools)
     if cap and outlook.original.ledger.peak > cap:
         reason = "Given these findings that plan would break the cap"
     else:
         saving = 1 - outlook.advice.ledger.total[0] / outlook.original.ledger.total[0]
         reason = f"A plan made for these very findings costs {saving:.0%} less"
-    return (
-        f"The plan of `voiopt run` would next {planned or 'do nothing'}. {reason}, so this one "
-        "takes its place."
-    )
+    comparison = f"The plan of `voiopt run` would next {planned or 'do nothing'}."
+    if quiet_course(outlook.advice.policy)[:1] == first_step:
+        comparison = "The plan of `voiopt run` has the same next step, but other later ones."
+    return f"{comparison} {reason}, so this one takes its place."
 
 
 def _choices_section(data: UpdateData) -> Section:
     outlook = data.outlook
 
     def row(name: str, option: Scored) -> list[str]:
-        cost = amount(option.ledger.total[0], data.settings.currency)
-        return [name, cost, f"{option.ledger.peak:.1e}"]
+        return [name, _cost_text(option, data), probability_text(option.ledger.peak)]
 
     repair = course_text([(data.service.now + 1, REPAIR)], data.settings.tools)
     rows = [

@@ -14,6 +14,7 @@ from voiopt.report import worth_text
 # A smaller saving would be printed as 0%.
 _LEAST_SAVING = 0.005
 _LOOSE_FLOOR = 0.03
+_LEAST_STATED_PROBABILITY = 1e-10
 
 _LAWS = {
     "paris": (
@@ -62,7 +63,7 @@ def recommendation(
         saving = 1 - best.details["total_cost"] / periodic.details["total_cost"]
         if saving > _LEAST_SAVING:
             sentences.append(f"In all it costs {saving:.0%} less than the best periodic rule.")
-    sentences.append(f"Seen from now, the yearly failure probability peaks at {peak_text(best)}.")
+    sentences.append(f"Seen from now, the highest yearly failure probability is {peak_text(best)}.")
     return " ".join([*sentences, note]).strip()
 
 
@@ -77,7 +78,14 @@ def cheapest(evaluations: list[Evaluation]) -> Evaluation:
 
 def peak_text(evaluation: Evaluation) -> str:
     """Format the highest yearly failure probability."""
-    return f"{evaluation.details['peak_failure_probability']:.1e}"
+    return probability_text(evaluation.details["peak_failure_probability"])
+
+
+def probability_text(probability: float) -> str:
+    """Format a failure probability. No model is good for the digits of a tiny one."""
+    if probability < _LEAST_STATED_PROBABILITY:
+        return f"below {_LEAST_STATED_PROBABILITY:.0e}"
+    return f"{probability:.1e}"
 
 
 def rule_text(evaluation: Evaluation, tool: Tool) -> str:
