@@ -21,6 +21,8 @@ from voiopt.core import (
 )
 from voiopt.problems.common import Kind, named_layouts
 from voiopt.problems.field._given import read_inputs
+from voiopt.problems.field._guesses import guesses_of
+from voiopt.problems.field._report_data import report_on
 from voiopt.problems.field.dated import (
     DatedPosterior,
 )
@@ -36,15 +38,13 @@ from voiopt.problems.field.model import (
 from voiopt.problems.field.model.time import Timeline
 from voiopt.problems.field.report import (
     fit_record_notes,
-    overview_of,
     past_the_cap_text,
     placeholder_notes,
     reading_notes,
-    run_content,
 )
-from voiopt.problems.field.report.time import ALL, history_doubts, stop_advice, stop_content
+from voiopt.problems.field.report.time import ALL, history_doubts, stop_advice
 from voiopt.problems.field.schema import DEFAULT_MAX_SENSORS, FieldSettings
-from voiopt.problems.field.scoring import choose_scoring, losses_if_left_out, single_sensor_voi
+from voiopt.problems.field.scoring import choose_scoring
 from voiopt.report import recommendation
 
 # A batch of layouts holds about this many values by location, which keeps its arrays small.
@@ -176,19 +176,17 @@ class FieldProblem(Kind[FieldSettings]):
         return advice + past_the_cap_text(result, self._thorough_layout())
 
     def report(self, result: ResultData) -> ReportContent:
-        single_voi = single_sensor_voi(self._model, self._fast_scoring(), self.batch_size)
-        overview = overview_of(self._model, result, single_voi)
-        content = run_content(overview, self._inputs)
-
-        posterior = self.field_inputs.posterior
-        if not isinstance(posterior, DatedPosterior):
-            return content
-        layout = self._layout(result.best.design)
-        losses = losses_if_left_out(self._model, self._fast_scoring(), layout)
-        by_sensor = dict(zip(layout, losses.tolist(), strict=True))
-        return stop_content(
-            content, result, posterior, self.field_inputs.lives(posterior), self._space, by_sensor
+        return report_on(
+            result,
+            self.field_inputs,
+            self._model,
+            self._space,
+            self._fast_scoring(),
+            batch_size=self.batch_size,
         )
+
+    def _guesses(self) -> Any:
+        return guesses_of(self.field_inputs)
 
     def _fast_scoring(self) -> FastScoring | None:
         return self._scoring
