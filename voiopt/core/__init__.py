@@ -29,8 +29,8 @@ from voiopt.core._faults import MachineFault, error_text, is_machine_fault, read
 from voiopt.core._problem import FIRST_REVISION, Problem, in_batches, require_problem
 from voiopt.core._restricted import problem_record, restrict, restriction_of
 from voiopt.core._result import ResultData, result_attributes
-from voiopt.core._scorer import FastScoring, LinearBound, ScoredGroup, SubsetScorer
-from voiopt.core._space import Indices, SubsetSpace, with_item, without
+from voiopt.core._scorer import Annealing, FastScoring, LinearBound, ScoredGroup, SubsetScorer
+from voiopt.core._space import Indices, Quota, SubsetSpace, with_item, without
 from voiopt.core._subset import Subset, Variable, space_of, violations
 from voiopt.core._sweep import Stop, Sweep
 from voiopt.core._tabular import Tabular
@@ -41,6 +41,7 @@ __all__ = [
     "FAILED",
     "FIRST_REVISION",
     "UNUSED",
+    "Annealing",
     "Bools",
     "Choice",
     "Design",
@@ -56,6 +57,7 @@ __all__ = [
     "LinearBound",
     "MachineFault",
     "Problem",
+    "Quota",
     "Real",
     "ReportContent",
     "ResultData",

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,21 @@ class LinearBound:
     value: float
     constant: float
     weights: Floats
+
+
+class Annealing(NamedTuple):
+    """One walk among subsets of the size of `start`, each costing at most `most_cost`.
+
+    Attributes:
+        temperature: At the start, a swap that loses this much score is made one time in e.
+        seed: Of the walk's own random numbers, so that walks can run in any order.
+    """
+
+    start: Indices
+    proposals: int
+    temperature: float
+    most_cost: float
+    seed: int
 
 
 class SubsetScorer(ABC):
@@ -79,6 +94,27 @@ class SubsetScorer(ABC):
     def removals(self, subset: Indices) -> Floats:
         """Return the score of `subset` without each member in turn, shape (size,)."""
         return self.values(_each_without_one(subset))
+
+    def anneal(self, walks: Sequence[Annealing]) -> list[Indices]:
+        """Return the best subset of each walk, if `FastScoring.anneals`."""
+        raise NotImplementedError
+
+    def proposal_seconds(self, size: int) -> float:
+        """Return the nominal time of one proposal of a walk."""
+        return self.score_seconds
+
+    def exchanged(
+        self, subset: Indices, rivals: Indices, rng: np.random.Generator, stop: Callable[[], bool]
+    ) -> Indices:
+        """Return a subset after some swaps, for a scorer that cannot score them all.
+
+        Args:
+            subset: Where to start. No swap raises its price.
+            rivals: Items that are worth trying in any member's place.
+            rng: Picks other items to try.
+            stop: Returns whether time is up.
+        """
+        return subset
 
     @property
     def prices(self) -> Floats:
@@ -152,6 +188,8 @@ class FastScoring:
         criteria: The names of the rules that the scorer's `criteria` can give. Each is a method.
         groups: If the items fall into independent groups, yields each with a new scorer.
         by_group_only: Whether the subsets are too large for any search but that group by group.
+        anneals: Whether the scorer has `anneal`.
+        sized: If the searches are to choose the largest size, returns the problem with that size.
         is_sampled: Whether the scores rest on draws of their own. A search then compares layouts
             by their scores alone, so that no evaluation owes its place to luck.
     """
@@ -162,4 +200,6 @@ class FastScoring:
     criteria: tuple[str, ...] = ()
     groups: Callable[[], Iterator[ScoredGroup]] | None = None
     by_group_only: bool = False
+    anneals: bool = False
+    sized: Callable[[int], Any] | None = None
     is_sampled: bool = False

@@ -15,6 +15,17 @@ Indices = tuple[int, ...]
 _ROUNDING = 1e-12
 
 
+class Quota(NamedTuple):
+    """Item i is in the group `groups[i]`, and a subset holds at most `limits[g]` of group g."""
+
+    groups: Ints
+    limits: Ints
+
+    def room(self, subset: Sequence[int]) -> Ints:
+        """Return how many more items each group may have. It is below 0 if there are too many."""
+        return self.limits - np.bincount(self.groups[list(subset)], minlength=len(self.limits))
+
+
 class _Rivalries(NamedTuple):
     """Item i excludes the items `rivals[starts[i] : starts[i + 1]]`."""
 
@@ -30,6 +41,7 @@ class SubsetSpace:
         usable: Which items are not forbidden, shape (M,).
         costs: Each item's cost, shape (M,), or None if only an evaluation can tell.
         conflicts: Under the name of a rule, pairs of positions that exclude each other.
+        quotas: Under the name of a rule, a limit on the items of each group.
         has_rules: Whether anything but `max_size` limits a subset.
     """
 
@@ -44,6 +56,7 @@ class SubsetSpace:
         costs: Floats | None,
         budget: float | None,
         conflicts: Mapping[str, Ints],
+        quotas: Mapping[str, Quota],
     ) -> None:
         self.name = name
         self.items = tuple(positions)
@@ -52,9 +65,10 @@ class SubsetSpace:
         self.costs = costs
         self.budget = budget
         self.conflicts = {rule: pairs for rule, pairs in conflicts.items() if len(pairs)}
+        self.quotas = dict(quotas)
         self.base = self.indices(required)
         self.usable = ~self._mask(self.indices(forbidden))
-        self.has_rules = bool(required or forbidden or self.conflicts or budget is not None)
+        self.has_rules = budget is not None or any([required, forbidden, self.conflicts, quotas])
 
     def indices(self, ids: Iterable[str]) -> Indices:
         """Return the positions of `ids` in `items`, rising."""
@@ -93,6 +107,8 @@ class SubsetSpace:
         if self.conflicts and len(subset):
             rivals = np.concatenate([self._rivals(member) for member in subset])
             allowed[rivals] = False
+        for quota in self.quotas.values():
+            allowed &= quota.room(subset)[quota.groups] > 0
         return allowed
 
     def swappable(self, subset: Indices) -> Bools:
@@ -118,14 +134,20 @@ class SubsetSpace:
         budget_left = np.inf if self.budget is None else self._budget_left(self.base)
         costs = np.zeros(len(self.items)) if self.costs is None else self.costs
 
+        rooms = [(quota.groups, quota.room(self.base)) for quota in self.quotas.values()]
+
         added: list[int] = []
         for item in wanted:
+            if any(group_room[groups[item]] <= 0 for groups, group_room in rooms):
+                continue
             if allowed[item] and len(added) < room and costs[item] <= budget_left:
                 added.append(item)
                 budget_left -= costs[item]
                 allowed[item] = False
                 if self.conflicts:
                     allowed[self._rivals(item)] = False
+                for groups, group_room in rooms:
+                    group_room[groups[item]] -= 1
         return added
 
     def within(self, items: Ints) -> "SubsetSpace":
@@ -144,7 +166,15 @@ class SubsetSpace:
             costs=None if self.costs is None else self.costs[items],
             budget=self.budget,
             conflicts=conflicts,
+            quotas={
+                rule: Quota(quota.groups[items], quota.limits)
+                for rule, quota in self.quotas.items()
+            },
         )
+
+    def most_cost(self) -> float:
+        """Return the most that a subset may cost, with room for rounding."""
+        return np.inf if self.budget is None else self.budget * (1 + _ROUNDING)
 
     def _mask(self, subset: Indices) -> Bools:
         is_member = np.zeros(len(self.items), dtype=bool)
@@ -159,6 +189,8 @@ class SubsetSpace:
         }
         for rule, pairs in self.conflicts.items():
             excesses[rule] = is_member[pairs].all(axis=1).sum()
+        for rule, quota in self.quotas.items():
+            excesses[rule] = np.maximum(-quota.room(subset), 0).sum()
         if self.budget is not None and self._budget_left(subset) < 0:
             excesses["budget"] = self.cost(subset) - self.budget
         return excesses
@@ -168,15 +200,16 @@ class SubsetSpace:
         return budget * (1 + _ROUNDING) - self.cost(subset)
 
     @cached_property
-    def _rivalries(self) -> _Rivalries:
-        pairs = np.vstack(list(self.conflicts.values()))
+    def rivalries(self) -> _Rivalries:
+        """All the `conflicts`, by item."""
+        pairs = np.vstack([np.zeros((0, 2), dtype=np.intp), *self.conflicts.values()])
         items, rivals = np.vstack([pairs, pairs[:, ::-1]]).T
         order = np.argsort(items, kind="stable")
         starts = np.searchsorted(items[order], np.arange(len(self.items) + 1))
         return _Rivalries(starts, rivals[order])
 
     def _rivals(self, item: int) -> Ints:
-        starts, rivals = self._rivalries
+        starts, rivals = self.rivalries
         return rivals[starts[item] : starts[item + 1]]
 
 

@@ -16,7 +16,7 @@ from voiopt.core._errors import (
     require_whole,
     shown,
 )
-from voiopt.core._space import SubsetSpace
+from voiopt.core._space import Quota, SubsetSpace
 from voiopt.core._variables import Choice, Integer, Real, names_in, set_checked
 from voiopt.fingerprints import Fingerprinted
 
@@ -54,6 +54,7 @@ class Subset(Fingerprinted):
     costs: Sequence[float] | Floats | None = None
     budget: float | None = None
     _conflicts: Mapping[str, Ints] = field(default_factory=dict, repr=False)
+    _quotas: Mapping[str, Quota] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         set_checked(self, items=names_in(self.name, "items", self.items))
@@ -131,6 +132,7 @@ class Subset(Fingerprinted):
             costs=None if self.costs is None else np.asarray(self.costs),
             budget=self.budget,
             conflicts=self._conflicts,
+            quotas=self._quotas,
         )
 
     def _fingerprint_parts(self) -> list[Any]:
@@ -144,7 +146,9 @@ class Subset(Fingerprinted):
         conflicts = {
             rule: np.unique(pairs, axis=0) for rule, pairs in self._space.conflicts.items()
         }
-        return [keys, self.required, self.forbidden, conflicts]
+        parts = [keys, self.required, self.forbidden, conflicts]
+        # A subset without quotas keeps the hash that it has always had.
+        return [*parts, self._quotas] if self._quotas else parts
 
 
 Variable = Real | Integer | Choice | Subset

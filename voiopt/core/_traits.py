@@ -69,6 +69,11 @@ class Traits:
         return bool(self.fast_scoring and self.fast_scoring.greedy_only)
 
     @property
+    def anneals(self) -> bool:
+        """Whether the scorer can anneal."""
+        return bool(self.fast_scoring and self.fast_scoring.anneals)
+
+    @property
     def scores_are_sampled(self) -> bool:
         """Whether a search must choose on the scorer's draws, and evaluate only its winners."""
         return bool(self.fast_scoring and self.fast_scoring.is_sampled)

@@ -14,6 +14,7 @@ from voiopt.search._greedy import (
     reverse_greedy,
     stochastic_greedy,
 )
+from voiopt.search._ladder import Ladder
 from voiopt.search._moves import blend, mutate, perturb, random_design, random_subset
 from voiopt.search._observation import Observation
 from voiopt.search._scorers import EvaluatingScorer, scorer_for
@@ -24,6 +25,7 @@ __all__ = [
     "EvaluatingScorer",
     "ExactSearch",
     "Exchange",
+    "Ladder",
     "Observation",
     "Step",
     "Submodularity",

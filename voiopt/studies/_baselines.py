@@ -34,17 +34,29 @@ def run_baseline(name: str, run: Run) -> None:
     run.progress(f"Baseline: {name}", 0)
     baseline = baselines_for(run.traits)[name]
     subsets = []
-    for subset in baseline(run):
+    for subset in (found := baseline(run)):
         subsets.append(subset)
-        if run.out_of_time():
+        # A finished list is kept whole.
+        if run.out_of_time() and not isinstance(found, list):
             break
     run.baselines[name] = run.evaluate_subsets(sorted(subsets, key=len))
 
 
 def exchanged(run: Run) -> list[Indices]:
     """Return greedy's layouts, each improved by swaps until none helps."""
-    starts = run.subsets_of(run.baselines["greedy"])
-    return search.Exchange(run.scorer).improve(starts, run.out_of_time)
+    greedy = run.baselines["greedy"]
+    starts = run.subsets_of(greedy)
+    if not run.traits.greedy_only:
+        return search.Exchange(run.scorer).improve(starts, run.out_of_time)
+    if not starts:
+        return []
+
+    # On a large problem there is time only for the layout that will be bought.
+    best = int(np.argmax([evaluation.net for evaluation in greedy]))
+    later_picks = tuple(sorted(set(starts[-1]) - set(starts[best])))
+    rng = np.random.default_rng(run.seed)
+    starts[best] = run.scorer.exchanged(starts[best], later_picks, rng, run.out_of_time)
+    return starts
 
 
 def _stochastic(run: Run) -> Iterable[Indices]:

@@ -18,6 +18,7 @@ from voiopt.core import (
 from voiopt.core.text import items_noun
 from voiopt.files import package_versions
 from voiopt.search import Submodularity, Unsuited, count_designs
+from voiopt.studies._annealing import run_annealing
 from voiopt.studies._baselines import baselines_for, run_baseline
 from voiopt.studies._enumeration import run_enumeration
 from voiopt.studies._gap_result import Gap
@@ -26,6 +27,7 @@ from voiopt.studies._notes import closing_history, closing_notes, nothing_found
 from voiopt.studies._proof import Proof
 from voiopt.studies._returns import measure_returns, returns_record
 from voiopt.studies._run import Progress, Run, Store, new_run
+from voiopt.studies._sizing import sized
 
 _ALWAYS_ENUMERATED = 64
 # The nominal seconds above which reverse greedy, which starts from every item, is left out.
@@ -70,6 +72,7 @@ def gap(
     run = new_run(
         subset_problem, seed=seed, seconds=seconds, workers=workers, store=store, progress=progress
     )
+    run = sized(run)
     run.by_size = True
     comparison = _Comparison(run)
     run.search(lambda _: comparison.search())
@@ -101,6 +104,8 @@ class _Comparison:
             run_enumeration(run)
             if not run.stopped:
                 self._proof.optimal.update(self._proof.sizes)
+        elif run.traits.default_method == "anneal":
+            run_annealing(run)
         else:
             run_nsga2(run)
 

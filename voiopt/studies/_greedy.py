@@ -29,19 +29,21 @@ class StoppingRules:
 
 def run_greedy(run: Run, *, steps: int | None = None, goal: float | None = None) -> None:
     """Run forward greedy, for at most `steps` or until a VoI of `goal`."""
+    space = run.space
     subsets = []
     try:
-        for subset in islice(forward_greedy(run.scorer), steps):
-            run.progress("Greedy search", len(subset) / run.scorer.space.max_size)
+        for subset in islice(run.greedy_steps or forward_greedy(run.scorer), steps):
+            run.progress("Greedy search", len(subset) / space.max_size)
             subsets.append(subset)
-            if run.out_of_time():
+            if not run.greedy_steps and run.out_of_time():
                 break
             if goal and run.evaluate_subsets([subset])[0].voi >= goal:
                 break
     finally:
         # After Ctrl-C too, the steps so far are the answer.
         run.baselines["greedy"] = run.evaluate_subsets(subsets) if subsets else []
-    run.notes += run.scorer.notes()
+    if not run.greedy_steps:
+        run.notes += run.scorer.notes()
 
 
 def run_greedy_until(rules: StoppingRules, run: Run) -> None:

@@ -2,8 +2,11 @@
 
 from functools import partial
 
+import numpy as np
+
 from voiopt.core import InputError, Traits, nearest, shown
 from voiopt.search import count_designs
+from voiopt.studies._annealing import anneal_winners, run_annealing
 from voiopt.studies._baselines import baselines_for, run_baseline
 from voiopt.studies._bayes import run_bayes
 from voiopt.studies._by_group import run_by_group
@@ -17,7 +20,7 @@ from voiopt.studies._screening import run_screened
 from voiopt.studies._sweep import run_sweep
 
 _TAKE_A_BUDGET = ("nsga2", "bo", "surrogate")
-_ONLY_ADD_ITEMS = ("greedy", "cost-benefit", "stochastic", "enumerate")
+_FOR_LARGE_PROBLEMS = ("greedy", "exchange", "cost-benefit", "stochastic", "enumerate")
 
 
 def methods_for(traits: Traits) -> dict[str, Method]:
@@ -25,6 +28,7 @@ def methods_for(traits: Traits) -> dict[str, Method]:
     has_groups = traits.fast_scoring and traits.fast_scoring.groups
     return {
         "nsga2": run_nsga2,
+        **({"anneal": run_annealing} if traits.anneals else {}),
         **({"by-group": run_by_group} if has_groups else {}),
         "greedy": run_greedy,
         **{name: partial(run_baseline, name) for name in baselines_for(traits)},
@@ -54,6 +58,8 @@ def choose_method(run: Run, method: str) -> str:
         if is_small and not traits.scores_are_sampled:
             return "enumerate"
         method = traits.default_method
+        if method == "anneal" and run.max_evaluations is not None:
+            method = "nsga2"
 
     methods = methods_for(traits)
     if method not in methods:
@@ -66,10 +72,15 @@ def choose_method(run: Run, method: str) -> str:
                 f"{run.problem.name} {scoring.greedy_only}, so {method!r} is out of reach. Leave "
                 f"out the method and any count, target or peak; or {scoring.remedy}."
             )
-    elif scoring and scoring.greedy_only and method not in _ONLY_ADD_ITEMS:
+    elif scoring and scoring.greedy_only and method not in _FOR_LARGE_PROBLEMS:
         raise InputError(
             f"{run.problem.name} {scoring.greedy_only}, so {method!r} is out of reach. "
             f"Use greedy search, or {scoring.remedy}."
+        )
+    if method == "anneal" and np.ptp(run.scorer.costs) > 0:
+        raise InputError(
+            f"The method 'anneal' compares layouts by their size, and in {run.problem.name} the "
+            "costs differ. Use 'nsga2'."
         )
     if run.max_evaluations is not None and method not in _TAKE_A_BUDGET:
         raise InputError(f"The method {method!r} takes no budget. Leave out evaluations.")
@@ -93,6 +104,8 @@ def run_nsga2(run: Run) -> None:
         run_on_scores(run)
     elif is_memetic:
         run_memetic(run)
+        if traits.anneals and not run.max_evaluations and not run.out_of_time():
+            anneal_winners(run)
     else:
         run_mixed(run)
 

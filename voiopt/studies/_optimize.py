@@ -22,6 +22,7 @@ from voiopt.studies._notes import closing_history, closing_notes, nothing_found,
 from voiopt.studies._optimality import QuickProof
 from voiopt.studies._result import NewReport, Result
 from voiopt.studies._run import Progress, Run, Store, new_run
+from voiopt.studies._sizing import sized, widened
 
 
 def optimize(
@@ -46,7 +47,8 @@ def optimize(
     Args:
         problem: What `load` or `build` returns.
         method: Such as "nsga2", "greedy" or "bo"; docs/commands.md lists them. "auto" takes the
-            optimum where theory gives it, enumerates a small space, and otherwise runs NSGA-II.
+            optimum where theory gives it, enumerates a small space, and otherwise runs the
+            kind's own search or NSGA-II.
         seed: The same seed gives the same result, unless `seconds` cuts the search short.
         seconds: A limit on the time of the search.
         evaluations: Search until this many designs are evaluated, in place of the default budget.
@@ -78,10 +80,11 @@ def optimize(
 
     rules = StoppingRules(count=count, target=target, peak=peak)
     if not (rules.name_a_layout or rules.peak):
-        method = choose_method(run, method)
-        run.search(partial(_search_and_confirm, method))
+        run, method = _search(run, method)
     elif method in ("auto", "greedy"):
         method = choose_method(run, "greedy")
+        if not rules.name_a_layout:
+            run = sized(run)
         run.search(partial(run_greedy_until, rules))
     else:
         raise InputError(f"count, target and peak stop greedy search. Leave out method {method!r}.")
@@ -101,6 +104,21 @@ def _check_layout_names(run: Run) -> None:
             raise InputError(
                 f"{run.problem.name} has a layout with the method's name {name!r}. Rename it."
             )
+
+
+def _search(whole: Run, requested: str) -> tuple[Run, str]:
+    """Search, again with more room while a size that was left open still binds."""
+    if requested != "auto":
+        # A method that does not suit is refused before any work.
+        choose_method(whole, requested)
+    run = sized(whole)
+    while True:
+        method = choose_method(run, requested)
+        run.search(partial(_search_and_confirm, method))
+        wider = widened(whole, run)
+        if wider is None:
+            return run, method
+        run = wider
 
 
 def _search_and_confirm(method: str, run: Run) -> None:

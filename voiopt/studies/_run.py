@@ -19,6 +19,7 @@ from voiopt.core import (
     InputError,
     Problem,
     SubsetScorer,
+    SubsetSpace,
     Traits,
     pareto_front,
     require_problem,
@@ -55,6 +56,7 @@ class Run:
         workers: Where to evaluate, as `Evaluator` takes it.
         max_evaluations: The user's budget of designs, or None for the method's own.
         by_size: Whether the front runs by the number of items, whatever they cost.
+        greedy_steps: Greedy search's subsets, if they are known already.
     """
 
     evaluator: Evaluator
@@ -65,6 +67,7 @@ class Run:
     max_evaluations: int | None = None
     progress: Progress = _no_progress
     by_size: bool = False
+    greedy_steps: list[Indices] = field(default_factory=list)
     baselines: dict[str, list[Evaluation]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     history: dict[str, Any] = field(default_factory=dict)
@@ -151,18 +154,22 @@ class Run:
         scorer.by_size = self.by_size
         return scorer
 
+    @property
+    def space(self) -> SubsetSpace:
+        """The subsets to choose among. For any other problem, the scorer raises `InputError`."""
+        return self.traits.subset_space or self.scorer.space
+
     def least(self) -> Evaluation:
         """Return the evaluation of the required items alone."""
-        space = self.traits.subset_space or self.scorer.space
-        return self.evaluator.evaluate(space.design(space.base))
+        return self.evaluator.evaluate(self.space.design(self.space.base))
 
     def evaluate_subsets(self, subsets: Iterable[Indices]) -> list[Evaluation]:
         """Evaluate designs that are given as positions."""
-        return self.evaluator.evaluate_many(map(self.scorer.space.design, subsets))
+        return self.evaluator.evaluate_many(map(self.space.design, subsets))
 
     def subsets_of(self, evaluations: Iterable[Evaluation]) -> list[Indices]:
         """Return the evaluations' designs as positions."""
-        space = self.scorer.space
+        space = self.space
         return [space.indices(evaluation.design[space.name]) for evaluation in evaluations]
 
     def size_of(self, evaluation: Evaluation) -> int:

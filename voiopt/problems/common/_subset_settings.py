@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from voiopt.core import Design, InputError, Problem
-from voiopt.core.text import value_text
+from voiopt.core.text import count_of, value_text
 from voiopt.files import NonNegative, Settings, Text, Whole
 
 SensorCount = Annotated[Whole, Field(ge=1)]
@@ -28,9 +28,18 @@ class SensorSearch(Settings):
             # A kind's keys of text choose a method, and are no limits.
             is_limit = not isinstance(value, str)
             is_set = bool(value) or (key == "budget" and value == 0)
-            if is_limit and is_set:
+            if isinstance(value, dict):
+                sentences += [_quota_text(column, limit) for column, limit in value.items()]
+            elif is_limit and is_set:
                 sentences.append(f"The search keeps to {key} = {value_text(value, most=12)}.")
         return sentences
+
+
+def _quota_text(column: str, limit: int | Mapping[str, int]) -> str:
+    if isinstance(limit, int):
+        return f"Each {column} gets at most {count_of(limit, 'sensor')}."
+    each = [f"{most} for {name}" for name, most in limit.items()]
+    return f"By {column}, the most sensors are {value_text(each, most=12)}."
 
 
 def named_layouts(

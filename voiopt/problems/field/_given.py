@@ -1,10 +1,10 @@
 """All that a field problem was made from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from voiopt.core import Floats, InputError
+from voiopt.core import Floats, InputError, Quota
 from voiopt.problems.field.dated import (
     DatedPosterior,
     Lives,
@@ -31,6 +31,7 @@ class FieldInputs:
         timeline: How the field deteriorates, if it does.
         readings: The readings in hand, if the problem names any.
         posterior: What follows from them. Under `[time]` there always is one.
+        quotas: The limits on the candidates of each group.
     """
 
     settings: FieldSettings
@@ -38,6 +39,7 @@ class FieldInputs:
     timeline: Timeline | None
     readings: Readings | None
     posterior: Posterior | None
+    quotas: dict[str, Quota] = field(default_factory=dict)
 
     def lives(self, posterior: DatedPosterior) -> Lives:
         """Return the rates and the lives that follow from a posterior of this field."""
@@ -77,11 +79,12 @@ class FieldInputs:
 
 def read_inputs(settings: FieldSettings, folder: Path) -> tuple[FieldInputs, list[str]]:
     """Return the inputs, and notes on anything in the prior that was guessed or ignored."""
-    prior, timeline, notes = read_prior(settings, folder)
+    prior, timeline, quotas, notes = read_prior(settings, folder)
     try:
-        return _with_readings_in_hand(settings, prior, timeline, folder), notes
+        inputs = _with_readings_in_hand(settings, prior, timeline, folder)
     except InputError as error:
         raise InputError(f"readings: {error}") from None
+    return replace(inputs, quotas=quotas), notes
 
 
 def _with_readings_in_hand(

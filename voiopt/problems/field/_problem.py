@@ -1,6 +1,8 @@
 """The `field` kind."""
 
 from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from voiopt.core import (
     InputError,
     ReportContent,
     ResultData,
+    Subset,
     SubsetSpace,
     require_whole,
     space_of,
@@ -28,11 +31,11 @@ from voiopt.problems.field.dated import (
 )
 from voiopt.problems.field.inputs import (
     every_location,
+    most_sensors,
     resolve_each,
     sensor_variable,
 )
 from voiopt.problems.field.model import (
-    MAX_COVARIANCES,
     FieldModel,
 )
 from voiopt.problems.field.model.time import Timeline
@@ -43,7 +46,7 @@ from voiopt.problems.field.report import (
     reading_notes,
 )
 from voiopt.problems.field.report.time import ALL, history_doubts, stop_advice
-from voiopt.problems.field.schema import DEFAULT_MAX_SENSORS, FieldSettings
+from voiopt.problems.field.schema import AUTO, DEFAULT_MAX_SENSORS, FieldSettings
 from voiopt.problems.field.scoring import choose_scoring
 from voiopt.report import recommendation
 
@@ -96,17 +99,14 @@ class FieldProblem(Kind[FieldSettings]):
         notes += fit_record_notes(settings.fit, prior.loss, is_forecast=timeline is not None)
         notes += placeholder_notes(settings.unchanged_placeholders())
 
-        variable = sensor_variable(settings, model)
+        variable = sensor_variable(settings, model, inputs.quotas)
         super().__init__([variable], **settings.problem_arguments())
         self.field_inputs = inputs
         self._inputs = settings
         self._model = model
-        self._space = space_of(variable)
-
-        self._scoring = choose_scoring(model, self._space, settings.search.scoring)
+        self._choose_search(variable, is_open=settings.search.max_sensors == AUTO)
         if timeline is None:
             _check_max_sensors(self._space.max_size, model)
-        self.default_method = _default_method(self._scoring, self._space, timeline)
         self.batch_size = int(np.clip(_BATCH_VALUES // len(model.locations), 1, _MAX_BATCH))
 
         resolve = partial(resolve_each, key="it", model=model)
@@ -188,6 +188,26 @@ class FieldProblem(Kind[FieldSettings]):
     def _guesses(self) -> Any:
         return guesses_of(self.field_inputs)
 
+    def _choose_search(self, variable: Subset, *, is_open: bool) -> None:
+        """Take `variable` as the design. If it `is_open`, the search finds its largest size."""
+        self.variables = (variable,)
+        self._space = space_of(variable)
+        scoring = choose_scoring(
+            self._model, self._space, self._inputs.search.scoring, is_open=is_open
+        )
+        self.default_method = _default_method(scoring, self._space, self.field_inputs.timeline)
+        # The search by group passes through every size anyway.
+        if is_open and scoring and self.default_method != "by-group":
+            scoring = replace(scoring, sized=self._with_max_sensors)
+        self._scoring = scoring
+
+    def _with_max_sensors(self, max_sensors: int) -> "FieldProblem":
+        (variable,) = self.variables
+        assert isinstance(variable, Subset)
+        limited = copy(self)
+        limited._choose_search(replace(variable, max_size=max_sensors), is_open=False)
+        return limited
+
     def _fast_scoring(self) -> FastScoring | None:
         return self._scoring
 
@@ -230,19 +250,24 @@ class FieldProblem(Kind[FieldSettings]):
 def _default_method(
     scoring: FastScoring | None, space: SubsetSpace, timeline: Timeline | None
 ) -> str:
-    if scoring and scoring.by_group_only:
+    if scoring is None:
+        return "nsga2"
+    if scoring.by_group_only or (scoring.groups and scoring.is_sampled):
         return "by-group"
-    if scoring and scoring.groups and timeline:
+    if scoring.groups and timeline:
         is_large = timeline.block_numbers.any() or space.max_size > DEFAULT_MAX_SENSORS
         # Under a limit that the groups share, the best plan need not be the best of each.
         has_shared_limit = space.budget is not None or space.max_size < len(space.items)
         if is_large and not has_shared_limit:
             return "by-group"
-    return "greedy" if scoring and scoring.greedy_only else "nsga2"
+    if scoring.greedy_only:
+        return "exchange"
+    has_one_price = space.costs is None or np.ptp(space.costs) == 0
+    return "anneal" if scoring.anneals and has_one_price and not scoring.groups else "nsga2"
 
 
 def _check_max_sensors(max_sensors: int, model: FieldModel) -> None:
-    limit = MAX_COVARIANCES // max(len(model.locations), len(model.sensors))
+    limit = most_sensors(model)
     if max_sensors > limit:
         raise InputError(
             f"search.max_sensors is {max_sensors:,}, and the limit for this field "

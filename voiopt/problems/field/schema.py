@@ -22,10 +22,11 @@ from voiopt.files import (
     parse_time,
     year_of,
 )
-from voiopt.problems.common import Layouts, SensorCount, SensorSearch
+from voiopt.problems.common import Layouts, SensorSearch
 
 AXES = ("x", "y", "z")
 DEFAULT_MAX_SENSORS = 32
+AUTO = "auto"
 ALL_ONE_PART = "all"
 # Draws come in replicates, so only a power of 2 in this range will do.
 _DRAW_COUNTS = [2**power for power in range(10, 21)]
@@ -47,6 +48,36 @@ def _check_per_location(value: Any) -> Floats:
     if values.dtype.kind not in "iuf" or values.ndim > 1:
         raise ValueError(remedy)
     return values.astype(float)
+
+
+def _is_count(value: Any, *, least: int) -> bool:
+    return _is_finite_number(value) and float(value).is_integer() and value >= least
+
+
+def _check_max_sensors(value: Any) -> int | str:
+    if _is_count(value, least=1):
+        return int(value)
+    if isinstance(value, str) and value == AUTO:
+        return AUTO
+    raise ValueError(f'Give a whole number of at least 1, or "{AUTO}".')
+
+
+def _check_max_per(value: Any) -> dict[str, Any]:
+    def checked(limit: Any) -> int:
+        if not _is_count(limit, least=0):
+            raise ValueError(remedy)
+        return int(limit)
+
+    remedy = "Give a whole number under a column's name, as { spool = 2 } or { spool = { A = 2 } }."
+    if not isinstance(value, dict):
+        raise ValueError(remedy)
+    limits: dict[str, Any] = {}
+    for column, limit in value.items():
+        if isinstance(limit, dict):
+            limits[column] = {str(name): checked(each) for name, each in limit.items()}
+        else:
+            limits[column] = checked(limit)
+    return limits
 
 
 def _check_one_length(value: Any) -> float:
@@ -216,7 +247,8 @@ class SensorType(Settings):
 class Search(SensorSearch):
     """The section `[search]`: the limits on a layout, and how layouts are scored."""
 
-    max_sensors: SensorCount = DEFAULT_MAX_SENSORS
+    max_sensors: Annotated[Any, Checked(_check_max_sensors, plain)] = DEFAULT_MAX_SENSORS
+    max_per: Annotated[Any, Checked(_check_max_per, plain)] = None
     scoring: ScoringName = "auto"
     min_spacing: NonNegative = 0.0
 

@@ -2,6 +2,18 @@
 
 from voiopt.problems.field.inputs._location_table import MAX_LOCATIONS
 from voiopt.problems.field.inputs._prior import read_prior
-from voiopt.problems.field.inputs._variable import every_location, resolve_each, sensor_variable
+from voiopt.problems.field.inputs._variable import (
+    every_location,
+    most_sensors,
+    resolve_each,
+    sensor_variable,
+)
 
-__all__ = ["MAX_LOCATIONS", "every_location", "read_prior", "resolve_each", "sensor_variable"]
+__all__ = [
+    "MAX_LOCATIONS",
+    "every_location",
+    "most_sensors",
+    "read_prior",
+    "resolve_each",
+    "sensor_variable",
+]

@@ -5,6 +5,7 @@ import numpy as np
 from voiopt.core import Floats, InputError, shown
 from voiopt.files import Table
 from voiopt.problems.field.inputs._location_table import per_location
+from voiopt.problems.field.inputs._quotas import alike_names_notes
 from voiopt.problems.field.model import Loss, Parts
 from voiopt.problems.field.model.additive import AdditiveLoss
 from voiopt.problems.field.model.parts import PartsLoss
@@ -56,14 +57,7 @@ def _read_parts(column: str, table: Table, ids: list[str]) -> Parts:
 
     keys = [(label or name, not label) for label, name in zip(labels, ids, strict=True)]
     number_of = {key: number for number, key in enumerate(sorted(set(keys)))}
-    spellings: dict[str, str] = {}
-    for label in sorted(set(labels)):
-        other = spellings.setdefault("".join(label.casefold().split()), label)
-        if other != label:
-            table.notes.append(
-                f"The parts {shown(other)} and {shown(label)} differ only in case or spaces, and "
-                "count as two. If they are one, spell them alike."
-            )
+    table.notes += alike_names_notes(labels, "parts")
     return Parts([name for name, _ in number_of], np.array([number_of[key] for key in keys]))
 
 

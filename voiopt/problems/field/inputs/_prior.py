@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from voiopt.core import Floats, InputError
+from voiopt.core import Floats, InputError, Quota
 from voiopt.problems.field.inputs._correlation import field_correlation
 from voiopt.problems.field.inputs._covariance import read_covariance
 from voiopt.problems.field.inputs._location_table import (
@@ -15,6 +15,7 @@ from voiopt.problems.field.inputs._location_table import (
     read_roughness,
 )
 from voiopt.problems.field.inputs._loss import read_loss
+from voiopt.problems.field.inputs._quotas import read_quotas
 from voiopt.problems.field.inputs._sensors import read_sensors
 from voiopt.problems.field.inputs._time import read_timeline
 from voiopt.problems.field.inputs._transform import read_transform, transform_notes
@@ -38,11 +39,13 @@ class PriorInputs(NamedTuple):
     Attributes:
         model: The model. Under `[time]` its field is that at the start.
         timeline: How the field deteriorates, if it does.
+        quotas: The limits on the candidates of each group.
         notes: Anything that was guessed or ignored.
     """
 
     model: FieldModel
     timeline: Timeline | None
+    quotas: dict[str, Quota]
     notes: list[str]
 
 
@@ -74,8 +77,9 @@ def read_prior(settings: FieldSettings, folder: Path) -> PriorInputs:
     sensors = read_sensors(settings, table, belief, loss.limit)
     model = FieldModel(JointGaussian(belief, sensors), loss)
     timeline = read_timeline(settings, table, model, smooth)
+    quotas = read_quotas(settings.search.max_per or {}, table, sensors)
     notes = [*table.notes, *transform_notes(model, is_fitted=settings.fit is not None)]
-    return PriorInputs(model, timeline, notes)
+    return PriorInputs(model, timeline, quotas, notes)
 
 
 def _with_roughness(

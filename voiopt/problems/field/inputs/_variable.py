@@ -3,19 +3,30 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from voiopt.core import Floats, Indices, InputError, Ints, Subset, SubsetSpace, nearest, shown
-from voiopt.problems.field.model import BlockedJoint, FieldModel, embed
-from voiopt.problems.field.schema import FieldSettings
+from voiopt.core import (
+    Floats,
+    Indices,
+    InputError,
+    Ints,
+    Quota,
+    Subset,
+    SubsetSpace,
+    nearest,
+    shown,
+)
+from voiopt.problems.field.model import MAX_COVARIANCES, BlockedJoint, FieldModel, embed
+from voiopt.problems.field.schema import AUTO, FieldSettings
 
 # The most pairs of candidates that may exclude each other, since each pair is stored.
 _MAX_CONFLICTS = 5_000_000
 # Sensors that are exactly the least distance apart are allowed, in spite of rounding.
 _SPACING_TOLERANCE = 1e-9
-# A field over time is searched at every size if no block has more candidates than this.
+# A search of every size slows down with the cube of the largest. So "auto" goes no further than
+# this, and a field over time has no limit only if no block has more candidates.
 _MOST_FOR_EVERY_SIZE = 250
 
 
-def sensor_variable(settings: FieldSettings, model: FieldModel) -> Subset:
+def sensor_variable(settings: FieldSettings, model: FieldModel, quotas: dict[str, Quota]) -> Subset:
     """Return the variable `sensors`."""
     search = settings.search
     conflicts = _conflicts(settings, model)
@@ -30,19 +41,28 @@ def sensor_variable(settings: FieldSettings, model: FieldModel) -> Subset:
         costs=model.sensors.costs,
         budget=search.budget,
         _conflicts=conflicts,
+        _quotas=quotas,
     )
 
 
 def _max_sensors(settings: FieldSettings, model: FieldModel) -> int:
     """Return the largest layout. A plant may well read most of its points at one stop."""
+    stated = settings.search.max_sensors
     joint = model.joint
-    is_stated = "max_sensors" in settings.search.model_fields_set
-    if is_stated or not isinstance(joint, BlockedJoint):
-        return settings.search.max_sensors
-    largest_block = np.bincount(joint.block_numbers[joint.sensors.locations]).max()
-    if largest_block > _MOST_FOR_EVERY_SIZE:
-        return settings.search.max_sensors
-    return len(joint.sensors)
+    count = len(joint.sensors)
+    if isinstance(joint, BlockedJoint):
+        largest_block = np.bincount(joint.block_numbers[joint.sensors.locations]).max()
+        is_open = stated == AUTO or "max_sensors" not in settings.search.model_fields_set
+        if is_open and largest_block <= _MOST_FOR_EVERY_SIZE:
+            return count
+    if stated != AUTO:
+        return stated
+    return min(_MOST_FOR_EVERY_SIZE + len(settings.search.required), most_sensors(model))
+
+
+def most_sensors(model: FieldModel) -> int:
+    """Return the largest layout whose covariances fit in memory."""
+    return MAX_COVARIANCES // max(len(model.locations), len(model.sensors))
 
 
 def every_location(model: FieldModel, space: SubsetSpace) -> Indices:

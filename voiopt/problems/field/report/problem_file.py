@@ -6,7 +6,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Item, Table
 
-from voiopt.problems.field.schema import DEFAULT_MAX_SENSORS
+from voiopt.problems.field.schema import AUTO
 
 _FORMAT = 1
 _PLACEHOLDER_COMMENT = "CHANGE: this is a placeholder"
@@ -76,7 +76,7 @@ def problem_file_text(settings: Mapping[str, Any], *, heading: str) -> str:
     if "readings" in settings:
         document.add("readings", _commented_section(settings["readings"], comments))
     if "time" not in settings:
-        document.add("search", tomlkit.item({"max_sensors": DEFAULT_MAX_SENSORS}))
+        document.add("search", tomlkit.item({"max_sensors": AUTO}))
 
     if placeholders:
         section = tomlkit.table()

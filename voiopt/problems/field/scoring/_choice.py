@@ -39,6 +39,8 @@ def choose_scoring(
     model: FieldModel,
     space: SubsetSpace,
     requested: ScoringName,
+    *,
+    is_open: bool = False,
 ) -> FastScoring | None:
     """Return the offer of a scorer, or None if searches must evaluate each layout.
 
@@ -46,13 +48,14 @@ def choose_scoring(
         model: The field, given any readings in hand.
         space: The layouts to choose among.
         requested: The setting `search.scoring`.
+        is_open: Whether the search is to find the size of the layout itself.
 
     Raises:
         InputError: If the scorer that was asked for cannot take this field.
     """
     valuation = model.valuation
     if isinstance(valuation, PartsValuation):
-        return _scoring_of_parts(valuation, space, requested)
+        return _scoring_of_parts(valuation, space, requested, is_open=is_open)
     if not isinstance(valuation, AdditiveValuation):
         return None
 
@@ -77,6 +80,7 @@ def choose_scoring(
         return FastScoring(
             make_scorer=partial(_dense_scorer, space, valuation),
             criteria=tuple(CRITERIA),
+            anneals=True,
         )
     raise InputError(
         f"search.scoring is {requested!r}. Dense scoring takes {MAX_DENSE:,} locations or "
@@ -103,12 +107,13 @@ def _scoring_by_block(
             make_scorer=partial(_dense_scorer, space, valuation),
             criteria=tuple(CRITERIA),
             groups=groups,
+            anneals=True,
         )
     return _group_by_group(space, valuation, groups)
 
 
 def _scoring_of_parts(
-    valuation: PartsValuation, space: SubsetSpace, requested: ScoringName
+    valuation: PartsValuation, space: SubsetSpace, requested: ScoringName, *, is_open: bool
 ) -> FastScoring:
     if requested == "local":
         raise InputError('search.scoring is "local", which parts do not have. Leave it out.')
@@ -116,7 +121,10 @@ def _scoring_of_parts(
     if len(valuation.blocks) > 1 or space.max_size > _LARGEST_WHOLE_LAYOUT:
         return replace(_group_by_group(space, valuation, groups), is_sampled=True)
     return FastScoring(
-        make_scorer=lambda: next(groups()).scorer, criteria=tuple(CRITERIA), is_sampled=True
+        make_scorer=lambda: next(groups()).scorer,
+        criteria=tuple(CRITERIA),
+        groups=groups if is_open else None,
+        is_sampled=True,
     )
 
 

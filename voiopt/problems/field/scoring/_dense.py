@@ -7,10 +7,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from voiopt.core import Bools, Floats, Indices, Ints, LinearBound, SubsetScorer, SubsetSpace
-from voiopt.execution import available_cores, run_in_threads, using_cores
+from voiopt.core import (
+    Annealing,
+    Bools,
+    Floats,
+    Indices,
+    Ints,
+    LinearBound,
+    SubsetScorer,
+    SubsetSpace,
+)
+from voiopt.execution import available_cores, run_in_threads, serial_blas, using_cores
 from voiopt.problems.field.bounds import upper_bound
 from voiopt.problems.field.model.additive import AdditiveValuation
+from voiopt.problems.field.scoring._annealer import annealed, moves_of
+from voiopt.problems.field.scoring._annealing import Moves
 from voiopt.problems.field.scoring._criteria import MAX_INVERTED, criteria_for
 from voiopt.problems.field.scoring._dense_kernels import (
     SHORTLIST_SIZE,
@@ -29,6 +40,9 @@ _LEAST_EIGENVALUE = 1e-7
 _ERROR = 5e-5
 # The nominal time of one score, for each undecided location.
 _SECONDS_PER_LOCATION = 6e-9
+# A proposal of annealing takes one score, another for so many members, and this for each pair.
+_MEMBERS_TO_A_PASS = 50
+_SECONDS_PER_PAIR = 3e-10
 # Work of fewer nominal seconds is done before threads could start.
 _WORTH_A_THREAD = 1e-3
 
@@ -76,6 +90,28 @@ class DenseScorer(SubsetScorer):
 
     def removals(self, subset: Indices) -> Floats:
         return score_removals(self._field, _as_array(subset))
+
+    def anneal(self, walks: Sequence[Annealing]) -> list[Indices]:
+        moves = self._moves
+        found: dict[int, Indices] = {}
+
+        def run(number: int) -> None:
+            found[number] = annealed(self._field, moves, walks[number])
+
+        seconds = [walk.proposals * self.proposal_seconds(len(walk.start)) for walk in walks]
+        self.spent += sum(seconds)
+        # With the longest first, the threads end together.
+        with serial_blas():
+            run_in_threads(run, np.argsort(seconds)[::-1].tolist())
+        return [found[number] for number in range(len(walks))]
+
+    def proposal_seconds(self, size: int) -> float:
+        passes = 1 + size / _MEMBERS_TO_A_PASS
+        return self.score_seconds * passes + _SECONDS_PER_PAIR * size**2
+
+    @cached_property
+    def _moves(self) -> Moves:
+        return moves_of(self._field, self.space, self.costs)
 
     @property
     def error(self) -> float:

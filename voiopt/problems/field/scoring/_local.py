@@ -1,15 +1,16 @@
-"""The local scorer, for greedy search on a large field.
+"""The local scorer, for greedy search and a few swaps on a large field.
 
 Each candidate is rated on its neighbours alone. The few best are then scored on the whole field,
 from columns of the covariance that are computed on demand.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from voiopt.core import Bools, Floats, Indices, SubsetScorer, SubsetSpace
 from voiopt.problems.field.model.additive import AdditiveValuation
+from voiopt.problems.field.scoring._local_exchange import exchanged
 from voiopt.problems.field.scoring._local_layout import GrowingLayout
 from voiopt.problems.field.scoring._local_neighbours import LEAST_CORRELATION, find_neighbourhoods
 from voiopt.problems.field.scoring._local_tables import shared_tables
@@ -38,7 +39,7 @@ class LocalScorer(SubsetScorer):
         self._layout = self._empty_layout()
 
     def values(self, subsets: Sequence[Indices]) -> Floats:
-        return np.array([self._valuation.voi([subset])[0] for subset in subsets])
+        return np.array([self._value(subset) for subset in subsets])
 
     def additions(self, subsets: Sequence[Indices], allowed: Bools) -> Floats:
         scores = np.empty(allowed.shape)
@@ -47,12 +48,28 @@ class LocalScorer(SubsetScorer):
             scores[row] = self._layout.voi + self._gains(allowed[row])
         return scores
 
+    def exchanged(
+        self, subset: Indices, rivals: Indices, rng: np.random.Generator, stop: Callable[[], bool]
+    ) -> Indices:
+        valuation = self._valuation
+        return exchanged(
+            valuation, self.space, subset, prices=self.prices, rivals=rivals, rng=rng, stop=stop
+        )
+
     def notes(self) -> list[str]:
         return [
             "Greedy search rated each candidate on the locations with a correlation above "
             f"{LEAST_CORRELATION}, and scored the best {_SHORTLIST} of each step in full. Ratings "
             f"were within {self.worst_miss:.1%} of those gains. Each reported VoI is exact."
         ]
+
+    def _value(self, subset: Indices) -> float:
+        """The subset that greedy search has just reached is quick to move to."""
+        members = self._layout.members
+        if len(subset) > len(members) + 1 or not set(subset).issuperset(members):
+            return self._valuation.voi([subset])[0]
+        self._move_to(subset)
+        return self._layout.voi
 
     def _empty_layout(self) -> GrowingLayout:
         return GrowingLayout(
