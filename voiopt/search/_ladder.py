@@ -1,5 +1,6 @@
 """The best subset of every size, by annealing. Neighbouring sizes hand on what they find."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,14 +9,22 @@ from voiopt.core import Annealing, Floats, Indices, SubsetScorer, with_item, wit
 from voiopt.search._subsets import addition_scores
 
 # A walk starts at one of these shares of a member's mean score, round by round.
-_TEMPERATURES = (0.05, 0.015, 0.03, 0.01)
+_TEMPERATURES = (0.02, 0.008, 0.05, 0.012)
 # Sizes whose gain is near the highest get up to this many times the proposals.
-_EMPHASIS = 6.0
+_EMPHASIS = 4.0
 # The emphasis falls by a factor of e with each such share of the highest gain that a size lacks.
 _NEAR_THE_PEAK = 0.004
 # A walk has use for no more proposals than this many for each swap that there is.
 _MOST_PROPOSALS_A_SWAP = 30
 _LEAST_GAIN = 1e-9
+# A bend in the front of this share of the score adds as much work as a size starts with.
+_BEND = 0.002
+_MOST_FOR_A_BEND = 3.0
+_FEWEST_FOR_A_BEND = 8
+# Each time that a walk ends at the best of its size, the work on that size falls to this share.
+_DOUBT_LEFT = 0.6
+_LEAST_DOUBT = 0.3
+_SAME_SCORE = 2e-5
 
 
 class Ladder:
@@ -31,6 +40,9 @@ class Ladder:
         self._subsets: dict[int, Indices] = {}
         self._scores: dict[int, float] = {}
         self._rounds = 0
+        # By size: what its neighbours last handed on, and how often its best has been found again.
+        self._handed: dict[int, list[Indices]] = {}
+        self._repeats: Counter[int] = Counter()
         for subset in starts:
             self._offer(subset)
 
@@ -46,7 +58,9 @@ class Ladder:
         sizes = np.array([len(subset) for subset in subsets])
         scores = np.array([self._scores[size] for size in sizes])
 
-        efforts = np.sqrt(sizes) * self._emphasis(subsets, scores)
+        repeats = np.array([self._repeats[size] for size in sizes])
+        doubts = np.maximum(_DOUBT_LEFT**repeats, _LEAST_DOUBT)
+        efforts = np.sqrt(sizes) * (self._emphasis(subsets, scores) * doubts + _bends(scores))
         needed = efforts @ [scorer.proposal_seconds(size) for size in sizes]
         most = _MOST_PROPOSALS_A_SWAP * sizes * len(scorer.costs)
         proposals = np.minimum(efforts * seconds / needed, most).astype(int) + 1
@@ -55,7 +69,7 @@ class Ladder:
         self._rounds += 1
         walks = [
             Annealing(
-                start=subset,
+                start=self._start(subset, rng),
                 proposals=int(count),
                 temperature=share * score / len(subset),
                 most_cost=scorer.space.most_cost(),
@@ -63,9 +77,16 @@ class Ladder:
             )
             for subset, count, score in zip(subsets, proposals, scores, strict=True)
         ]
-        for subset in scorer.anneal(walks):
+        found = scorer.anneal(walks)
+        for subset, score, best_score in zip(found, scorer.values(found), scores, strict=True):
+            self._repeats[len(subset)] += abs(score - best_score) <= _SAME_SCORE * best_score
             self._offer(subset)
         self._hand_on()
+
+    def _start(self, best: Indices, rng: np.random.Generator) -> Indices:
+        """A neighbour's pattern may be worse as it stands, and better once it has settled."""
+        starts = [best, *self._handed.get(len(best), [])]
+        return starts[rng.integers(len(starts))]
 
     def _emphasis(self, subsets: list[Indices], scores: Floats) -> Floats:
         """The subset that will be bought deserves the most work."""
@@ -79,19 +100,25 @@ class Ladder:
         """Offer each subset with its best addition, and then without its least member."""
         scorer = self._scorer
         space = scorer.space
+        self._handed = {}
+
+        def hand(subset: Indices) -> None:
+            self._handed.setdefault(len(subset), []).append(subset)
+            self._offer(subset)
+
         size = min(self._subsets)
         while size in self._subsets:
             subset = self._subsets[size]
             allowed = space.addable(subset)
             if allowed.any():
                 scores = addition_scores(scorer, subset, allowed)
-                self._offer(with_item(subset, int(scores.argmax())))
+                hand(with_item(subset, int(scores.argmax())))
             size += 1
 
         for size in sorted(self._subsets, reverse=True)[:-1]:
             subset = self._subsets[size]
             scores = np.where(np.isin(subset, space.base), -np.inf, scorer.removals(subset))
-            self._offer(without(subset, int(scores.argmax())))
+            hand(without(subset, int(scores.argmax())))
 
     def _offer(self, subset: Indices) -> None:
         size = len(subset)
@@ -101,3 +128,16 @@ class Ladder:
         if size not in self._scores or score > self._scores[size] + _LEAST_GAIN * abs(score):
             self._subsets[size] = subset
             self._scores[size] = float(score)
+            self._repeats[size] = 0
+
+
+def _bends(scores: Floats) -> Floats:
+    """Return extra work for the sizes at which the front bends.
+
+    The best pattern changes there, so a walk is most easily caught in the wrong one.
+    """
+    bends = np.zeros(len(scores))
+    bends[1:-1] = np.abs(np.diff(scores, n=2)) / np.maximum(scores[1:-1], np.finfo(float).tiny)
+    # The first few items always bend it, and are easy to place.
+    bends[:_FEWEST_FOR_A_BEND] = 0
+    return np.minimum(bends / _BEND, _MOST_FOR_A_BEND)

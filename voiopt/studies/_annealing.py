@@ -3,14 +3,15 @@
 import numpy as np
 
 from voiopt.core import Annealing
+from voiopt.execution import serial_blas
 from voiopt.search import Ladder
 from voiopt.studies._greedy import run_greedy
 from voiopt.studies._run import Run
 
 # The budget: these nominal seconds, or this multiple of greedy's work if that is more.
-_NOMINAL_SECONDS = 4.0
+_NOMINAL_SECONDS = 3.5
 _TIMES_GREEDY = 15
-_ROUNDS = 8
+_ROUNDS = 16
 
 # After another search, this many of the best layouts share these seconds, at this share of a
 # member's mean score.
@@ -40,7 +41,8 @@ def run_annealing(run: Run) -> None:
             ladder.anneal(seconds / _ROUNDS, rng)
     finally:
         # After Ctrl-C too, the best so far are the answer.
-        run.evaluate_subsets(ladder.subsets)
+        with serial_blas():
+            run.evaluate_subsets(ladder.subsets)
 
 
 def anneal_winners(run: Run) -> None:

@@ -9,8 +9,9 @@ from voiopt.problems.field.scoring._dense_kernels import DenseField
 _ALIKE = 12
 # The walk is made afresh after this many proposals, before its rounding errors can add up.
 _PROPOSALS_IN_A_LEG = 20_000
+_FEWEST_LEGS = 2
 # The temperature falls to this share of its start.
-_COOLING = 0.02
+_COOLING = 0.15
 
 
 def moves_of(field: DenseField, space: SubsetSpace, costs: Floats) -> Moves:
@@ -42,7 +43,7 @@ def moves_of(field: DenseField, space: SubsetSpace, costs: Floats) -> Moves:
 
 
 def annealed(field: DenseField, moves: Moves, job: Annealing) -> Indices:
-    """Return the best layout on one walk."""
+    """Return the best layout on the later part of one walk, by when it has left its start."""
     members: Ints = np.array(job.start, dtype=np.intp)
     if not moves.is_free[members].any():
         return job.start
@@ -51,8 +52,9 @@ def annealed(field: DenseField, moves: Moves, job: Annealing) -> Indices:
     best_score = -np.inf
     found = members.copy()
 
-    for first in range(0, job.proposals, _PROPOSALS_IN_A_LEG):
-        numbers = np.arange(first, min(first + _PROPOSALS_IN_A_LEG, job.proposals))
+    leg = min(_PROPOSALS_IN_A_LEG, job.proposals // _FEWEST_LEGS + 1)
+    for first in range(0, job.proposals, leg):
+        numbers = np.arange(first, min(first + leg, job.proposals))
         temperatures = job.temperature * _COOLING ** (numbers / job.proposals)
         # Metropolis's rule: a swap is made if it loses less than an exponential draw.
         allowances = temperatures * rng.standard_exponential(len(numbers))
@@ -62,7 +64,7 @@ def annealed(field: DenseField, moves: Moves, job: Annealing) -> Indices:
         spare = job.most_cost - moves.costs[members].sum()
         score = anneal(*field, moves, walk, spare, draws, allowances, found)
         members = walk.members
-        if score > best_score:
+        if first and score > best_score:
             best = tuple(sorted(found.tolist()))
             best_score = score
     return best

@@ -26,6 +26,7 @@ from voiopt.problems.field.scoring._criteria import MAX_INVERTED, criteria_for
 from voiopt.problems.field.scoring._dense_kernels import (
     SHORTLIST_SIZE,
     DenseField,
+    score_additions,
     score_neighbours,
     score_removals,
     score_subset,
@@ -43,6 +44,8 @@ _SECONDS_PER_LOCATION = 6e-9
 # A proposal of annealing takes one score, another for so many members, and this for each pair.
 _MEMBERS_TO_A_PASS = 50
 _SECONDS_PER_PAIR = 3e-10
+# Up to this many undecided locations, tangents would not repay the time to compile them.
+_MOST_LOOKED_UP = 300
 # Work of fewer nominal seconds is done before threads could start.
 _WORTH_A_THREAD = 1e-3
 
@@ -185,7 +188,10 @@ class DenseScorer(SubsetScorer):
                 jobs.append(_Job(_as_array(subset), part, scores))
 
         def run(job: _Job) -> None:
-            score_neighbours(self._field, job.members, swap, shortlist, job.allowed, job.scores)
+            if swap or self._field.with_field.shape[1] > _MOST_LOOKED_UP:
+                score_neighbours(self._field, job.members, swap, shortlist, job.allowed, job.scores)
+            else:
+                score_additions(self._field, job.members, job.allowed, job.scores)
 
         with using_cores(threads):
             run_in_threads(run, jobs)

@@ -51,29 +51,64 @@ class DenseField(NamedTuple):
 @compiled
 def score_subset(field: DenseField, members: Ints) -> float:
     """Return the score of one subset."""
-    nodes, starts, evpi = field.tables
     explained = _column_squares(_loadings(field.with_field, field.among, members))
+    return _score_of_shares(field.tables, explained)
 
+
+def score_removals(field: DenseField, members: Ints) -> Floats:
+    """Return the score without each member in turn, shape (k,)."""
+    loadings = _loadings(field.with_field, field.among, members)
+    on_field = loadings[:, : field.with_field.shape[1]]
+    inverse = loadings[:, loadings.shape[1] - len(members) :]
+    sole = (inverse / np.linalg.norm(inverse, axis=0)).T @ on_field
+    shares = np.square(on_field).sum(axis=0) - sole**2
+    return np.array([_score_of_shares(field.tables, row) for row in shares])
+
+
+@compiled
+def _score_of_shares(tables: VoiTables, explained: Floats) -> float:
+    nodes, starts, evpi = tables
     score = 0.0
     for i in range(len(evpi)):
         score += evpi[i] * look_up(nodes, starts[i], explained[i])
     return score
 
 
-@compiled
-def score_removals(field: DenseField, members: Ints) -> Floats:
-    """Return the score without each member in turn, shape (k,)."""
-    nodes, starts, evpi = field.tables
-    loadings = _loadings(field.with_field, field.among, members)
-    explained = _column_squares(loadings)
-    sole = _sole_loadings(loadings)
+def score_additions(field: DenseField, members: Ints, allowed: Bools, scores: Floats) -> None:
+    """Score the additions as `score_neighbours` does, in a loop that is far quicker to compile.
 
-    scores = np.zeros(len(members))
-    for slot in range(len(members)):
-        for i in range(len(evpi)):
-            share = explained[i] - sole[slot, i] ** 2
-            scores[slot] += evpi[i] * look_up(nodes, starts[i], share)
-    return scores
+    It looks every location up, which on a small field takes no longer.
+    """
+    loadings = _loadings(field.with_field, field.among, members)
+    explained = np.einsum("kc,kc->c", loadings, loadings)
+    residual = np.empty(field.with_field.shape[1])
+    _look_up_additions(field, loadings, explained, residual, allowed[0], scores[0])
+
+
+@compiled
+def _look_up_additions(
+    field: DenseField,
+    loadings: Floats,
+    explained: Floats,
+    residual: Floats,
+    allowed: Bools,
+    scores: Floats,
+) -> None:
+    with_field, among, (nodes, starts, evpi) = field
+    for j in range(len(allowed)):
+        if not allowed[j]:
+            continue
+        column = len(residual) + j
+        for i in range(len(residual)):
+            residual[i] = with_field[j, i]
+        _subtract_explained(residual, loadings, column)
+
+        precision = 1 / max(among[j, j] - explained[column], _LEAST_VARIANCE)
+        score = 0.0
+        for i in range(len(residual)):
+            share = explained[i] + residual[i] ** 2 * precision
+            score += evpi[i] * look_up(nodes, starts[i], share)
+        scores[j] = score
 
 
 @compiled
