@@ -77,11 +77,9 @@ class _Layout:
         self._joint = valuation.joint
         self._decisions = valuation.decisions
         self.members = list(subset)
-        members = np.array(subset)
-        self._with_field = np.array(self._joint.covariances(members).with_field)
-        self._among = self._joint.covariance_between(members, members) + _JITTER * np.eye(
-            len(subset)
-        )
+        with_field, among = self._joint.covariances(np.array(subset))
+        self._with_field = np.array(with_field)
+        self._among = among + _JITTER * np.eye(len(subset))
 
         weights = np.linalg.solve(self._among, self._with_field)
         self.explained = np.einsum("ki,ki->i", weights, self._with_field)
@@ -93,14 +91,14 @@ class _Layout:
             return
         # The member itself comes first. What it adds to the others is what a swap loses.
         tried = np.append(self.members[slot], candidates)
-        with_field = self._joint.covariances(tried).with_field
+        with_field, among_tried = self._joint.covariances(tried)
         with_members = self._joint.covariance_between(tried, np.array(self.members))
         others = np.arange(len(self.members)) != slot
 
         weights = np.zeros(with_members.shape)
         among_others = self._among[np.ix_(others, others)]
         weights[:, others] = np.linalg.solve(among_others, with_members[:, others].T).T
-        own_variances = np.diag(self._joint.covariance_between(tried, tried)) + _JITTER
+        own_variances = np.diag(among_tried) + _JITTER
         variances = np.maximum(own_variances - (weights * with_members).sum(axis=1), _JITTER)
         shares = (with_field - weights @ self._with_field) ** 2 / variances[:, None]
 
