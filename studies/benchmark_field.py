@@ -1,18 +1,17 @@
 """Greedy against the paper's Monte Carlo, and the default search against stock NSGA-II."""
 
-from collections import defaultdict
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from common import greedy_result, parse_options, timed
-from fronts import MANIFOLD_SENSORS, Run, reference_front, shortfalls, stock_nsga2, voi_by_size
+from fronts import best_known, stock_nsga2
 from printing import print_records
 from scipy.special import ndtr
 
 import voiopt
 
 # The inputs of `manifold-3`, for the paper's method. Lengths are in mm, and costs in EUR.
+MANIFOLD_SENSORS = 32
 LOCATIONS = 160
 LOCATIONS_AROUND = 8
 AXIAL_SPACING = 90
@@ -93,38 +92,25 @@ def greedy_speed(*, draws: int) -> None:
     )
 
 
-def run_searches(case: int, seeds: int, time_limit: float | None) -> dict[str, list[Run]]:
-    """Return each method's run for each seed. All are given the time of the default search."""
-    problem = voiopt.load(f"manifold-{case}")
-    runs = defaultdict(list)
-    for seed in range(seeds):
-        default_search = partial(voiopt.optimize, problem, seed=seed, seconds=time_limit)
-        result, seconds = timed(default_search)
-        evaluations = {
-            "Default search": result.front,
-            "Greedy": result.baselines["greedy"],
-            "Stock NSGA-II, equal time": stock_nsga2(problem, seconds=seconds, seed=seed),
-        }
-        for method in evaluations:
-            voi = voi_by_size(evaluations[method])
-            runs[method].append(Run(voi, seconds))
-    return runs
-
-
-def search_quality(
-    best_known: Path | None, *, cases: list[int], seeds: int, time_limit: float | None
-) -> None:
+def search_quality(*, cases: list[int], seeds: int, seconds: float | None) -> None:
     """Print how far each search falls short of the best known layouts."""
     records = []
     for case in cases:
-        runs = run_searches(case, seeds, time_limit)
-        reference = reference_front(best_known, runs.values(), case=case)
-        seconds = np.mean([run.seconds for run in runs["Default search"]])
+        name = f"manifold-{case}"
+        problem = voiopt.load(name)
+        # With no time limit, NSGA-II gets as long as the first method took.
+        methods = {
+            "Default search": "auto",
+            "Greedy": "greedy",
+            "Stock NSGA-II, equal time": partial(stock_nsga2, problem),
+        }
+        summary = voiopt.compare(
+            problem, methods, seeds=seeds, seconds=seconds, best_known=best_known(name)
+        ).summary
 
-        record = {"Case": case, "Time": f"{seconds:.1f} s"}
-        for method in runs:
-            shortfall = shortfalls(runs[method], reference)
-            record[method] = f"{shortfall.mean():.3%} / {shortfall.max():.2%}"
+        record = {"Case": case, "Time": f"{summary[0]['seconds']:.1f} s"}
+        for entry in summary:
+            record[entry["method"]] = f"{entry['shortfall']:.3%} / {entry['worst_shortfall']:.2%}"
         records.append(record)
 
     print_records(
@@ -134,10 +120,9 @@ def search_quality(
 
 
 if __name__ == "__main__":
-    options = parse_options(__doc__, best_known=True)
-    if options.quick:
+    if parse_options(__doc__).quick:
         greedy_speed(draws=100)
-        search_quality(options.best_known, cases=[3], seeds=1, time_limit=1)
+        search_quality(cases=[3], seeds=1, seconds=1)
     else:
         greedy_speed(draws=10_000)
-        search_quality(options.best_known, cases=[1, 2, 3, 4], seeds=3, time_limit=None)
+        search_quality(cases=[1, 2, 3, 4], seeds=3, seconds=None)

@@ -4,13 +4,12 @@ import itertools
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import optuna
-from common import greedy_result, parse_options, timed, variant
-from fronts import Run, optuna_trials, reference_front, shortfalls, voi_by_size
+from common import parse_options, variant
+from fronts import best_known
 from optuna.samplers import BaseSampler, GPSampler, RandomSampler, TPESampler
 from printing import print_records
 from scipy.optimize import minimize
@@ -122,53 +121,39 @@ def compare_on_thresholds(*, seeds: int, max_trials: int) -> None:
     )
 
 
-def run_subset_samplers(trials: int, seeds: int) -> dict[str, list[Run]]:
-    """Return the runs of greedy search and of each sampler on manifold-3."""
-    problem = voiopt.load("manifold-3")
-
-    def run(make_sampler: Callable[..., BaseSampler], *arguments: object, **options: object) -> Run:
-        # Making the sampler is part of its time.
-        evaluations, seconds = timed(
-            lambda: optuna_trials(problem, make_sampler(*arguments, **options), trials=trials)
-        )
-        return Run(voi_by_size(evaluations), seconds)
-
-    greedy, greedy_seconds = timed(lambda: greedy_result(problem))
-    return {
-        "Its greedy start": [Run(voi_by_size(greedy.front), greedy_seconds)],
-        "SubsetSampler": [run(SubsetSampler, problem, seed=seed) for seed in range(seeds)],
-        "SubsetSampler, exchange=False": [run(SubsetSampler, problem, seed=0, exchange=False)],
-        "TPE": [run(TPESampler, seed=0)],
-    }
-
-
-def compare_on_subsets(best_known: Path | None, *, trials: int, seeds: int) -> None:
+def compare_on_subsets(*, evaluations: int, seeds: int) -> None:
     """Print how far each sampler falls short of the best known layouts."""
-    runs_by_sampler = run_subset_samplers(trials, seeds)
-    reference = reference_front(best_known, runs_by_sampler.values(), case=3)
-
-    records = []
-    for name, runs in runs_by_sampler.items():
-        shortfall = shortfalls(runs, reference)
-        seconds = np.mean([run.seconds for run in runs])
-        records.append(
-            {
-                "Sampler": name,
-                "Mean": f"{shortfall.mean():.3%}",
-                "Worst": f"{shortfall.max():.2%}",
-                "Time": f"{seconds:.0f} s",
-            }
-        )
-    print_records(f"Shortfall from the best known on manifold-3 after {trials} trials", records)
+    problem = voiopt.load("manifold-3")
+    methods = {
+        "Its greedy start": "greedy",
+        "SubsetSampler": SubsetSampler(problem),
+        "SubsetSampler, exchange=False": SubsetSampler(problem, exchange=False),
+        "TPE": TPESampler(),
+    }
+    comparison = voiopt.compare(
+        problem, methods, seeds=seeds, evaluations=evaluations, best_known=best_known("manifold-3")
+    )
+    records = [
+        {
+            "Sampler": entry["method"],
+            "Mean": f"{entry['shortfall']:.3%}",
+            "Worst": f"{entry['worst_shortfall']:.2%}",
+            "Time": f"{entry['seconds']:.0f} s",
+        }
+        for entry in comparison.summary
+    ]
+    print_records(
+        f"Shortfall from the best known on manifold-3 after {evaluations} designs", records
+    )
 
 
 if __name__ == "__main__":
-    options = parse_options(__doc__, best_known=True)
+    options = parse_options(__doc__)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
     if options.quick:
         compare_on_thresholds(seeds=1, max_trials=3)
-        compare_on_subsets(options.best_known, trials=12, seeds=1)
+        compare_on_subsets(evaluations=33, seeds=1)
     else:
         compare_on_thresholds(seeds=20, max_trials=50)
-        compare_on_subsets(options.best_known, trials=500, seeds=3)
+        compare_on_subsets(evaluations=500, seeds=3)

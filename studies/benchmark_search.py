@@ -4,30 +4,26 @@ The outside tools need `pip install ".[peers]"`, and are left out without it.
 """
 
 import warnings
-from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import optuna
 import pandas as pd
-from common import PROBLEMS, is_installed, parse_options, timed, variant
-from fronts import Run, best_of, optuna_trials, shortfalls, stock_nsga2, subset_of, voi_by_size
+from common import PROBLEMS, is_installed, parse_options, variant
+from fronts import best_known, count_sensors, stock_nsga2, subset_of
 from peers import PEERS, FieldPrior, Peer
 from printing import Curve, plot_curves, print_missing_peers, print_records, print_table
-from pymoo.indicators.hv import HV
 from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
 import voiopt
 from voiopt.plugins.optuna import SubsetSampler
 
+MANIFOLDS = ("manifold-1", "manifold-2", "manifold-3", "manifold-4")
 BASELINES = ("greedy", "cost-benefit", "lazy", "stochastic", "reverse", "exchange")
 FIELD_BASELINES = ("entropy", "mutual-information", "variance")
-OPTUNA_TRIALS_PER_SENSOR = 5
 
 # The inputs of the manifolds, in mm.
 MEAN_WALL = 20.0
@@ -43,15 +39,6 @@ class Instance(NamedTuple):
 
     problem: Any
     prior: FieldPrior | None = None
-
-
-@dataclass
-class Score:
-    """A method's record: its mean shortfall by instance, and the other measures by run."""
-
-    shortfalls: dict[str, float] = field(default_factory=dict)
-    hypervolume_shares: list[float] = field(default_factory=list)
-    seconds: list[float] = field(default_factory=list)
 
 
 def field_prior(locations: pd.DataFrame, correlation_length: float) -> FieldPrior:
@@ -88,8 +75,7 @@ def random_field(*, seed: int, count: int, max_sensors: int) -> Instance:
 def all_instances() -> dict[str, Instance]:
     """Return the manifolds, the hull's gauges and three random fields."""
     instances = {}
-    for case in (1, 2, 3, 4):
-        name = f"manifold-{case}"
+    for name in MANIFOLDS:
         locations = pd.read_csv(PROBLEMS / name / "points.csv")
         instances[name] = Instance(voiopt.load(name), field_prior(locations, CORRELATION_LENGTH))
 
@@ -104,117 +90,73 @@ def all_instances() -> dict[str, Instance]:
     return instances
 
 
-def our_search(problem: Any, *, method: str, seed: int) -> list[voiopt.Evaluation]:
-    return voiopt.optimize(problem, method=method, seed=seed).front
-
-
-def optuna_search(problem: Any, *, seed: int) -> list[voiopt.Evaluation]:
-    trials = OPTUNA_TRIALS_PER_SENSOR * subset_of(problem).max_size
-    return optuna_trials(problem, SubsetSampler(problem, seed=seed), trials=trials)
-
-
-def peer_search(problem: Any, *, peer: Peer, prior: FieldPrior) -> list[voiopt.Evaluation]:
-    """Return our evaluation of each of an outside tool's layouts."""
+def peer_layouts(peer: Peer, problem: Any, prior: FieldPrior) -> Iterator[dict[str, list[str]]]:
+    """Yield an outside tool's layouts as it finds them, so that `compare` times it."""
     subset = subset_of(problem)
-    designs = []
     for positions in peer.layouts(prior, subset.max_size):
-        sensors = [subset.items[position] for position in positions]
-        designs.append({"sensors": sensors})
-    return problem.evaluate_many(designs)
+        yield {"sensors": [subset.items[position] for position in positions]}
 
 
-def run_methods(instance: Instance, peers: list[Peer], seeds: int) -> dict[str, list[Run]]:
-    """Return each method's runs: one for each seed, or just one if it draws nothing at random."""
+def compare_on(name: str, instance: Instance, peers: list[Peer], seeds: int) -> voiopt.Comparison:
+    """Run every method. NSGA-II and Optuna get as long as the first, our default, took."""
     problem = instance.problem
-    max_sensors = subset_of(problem).max_size
-
-    def run(search: Callable[..., list[voiopt.Evaluation]], **options: Any) -> Run:
-        evaluations, seconds = timed(partial(search, problem, **options))
-        return Run(voi_by_size(evaluations, max_sensors), seconds)
-
-    def run_seeds(search: Callable[..., list[voiopt.Evaluation]], **options: Any) -> list[Run]:
-        return [run(search, seed=seed, **options) for seed in range(seeds)]
-
-    # The first search compiles.
-    voiopt.optimize(problem, count=1)
-    runs = {"default": run_seeds(our_search, method="auto")}
-
-    baselines = list(BASELINES)
+    methods: dict[str, Any] = {"default": "auto"}
+    methods |= {method: method for method in BASELINES}
     if instance.prior is not None:
-        baselines += FIELD_BASELINES
-    for method in baselines:
-        if method == "stochastic":
-            runs[method] = run_seeds(our_search, method=method)
-        else:
-            runs[method] = [run(our_search, method=method, seed=0)]
+        methods |= {method: method for method in FIELD_BASELINES}
+        methods |= {peer.name: peer_layouts(peer, problem, instance.prior) for peer in peers}
+    methods["stock NSGA-II"] = partial(stock_nsga2, problem)
+    methods["Optuna"] = SubsetSampler(problem)
 
-    default_seconds = runs["default"][0].seconds
-    runs["stock NSGA-II"] = run_seeds(stock_nsga2, seconds=default_seconds)
-    runs["Optuna"] = run_seeds(optuna_search)
-
-    if instance.prior is not None:
-        for peer in peers:
-            runs[peer.name] = [run(peer_search, peer=peer, prior=instance.prior)]
-    return runs
+    known = best_known(name) if name in MANIFOLDS else []
+    return voiopt.compare(problem, methods, seeds=seeds, best_known=known)
 
 
-def hypervolume(voi: np.ndarray) -> float:
-    """Return the area that a front of VoI by size dominates, up to one sensor past its last."""
-    sizes = np.arange(1, len(voi) + 1)
-    indicator = HV(ref_point=np.array([0.0, len(voi) + 1.0]))
-    return indicator(np.column_stack([-voi, sizes]))
+def score_methods(comparisons: dict[str, voiopt.Comparison]) -> pd.DataFrame:
+    """Return each method's shortfall on each instance, and its hypervolume and time over all."""
+    summaries = []
+    for name, comparison in comparisons.items():
+        summary = pd.DataFrame(comparison.summary).assign(instance=name)
+        summary["hypervolume"] /= comparison.reference["hypervolume"]
+        summaries.append(summary)
+    table = pd.concat(summaries)
+
+    shortfalls = table.pivot(index="method", columns="instance", values="shortfall")
+    overall = table.groupby("method", sort=False).agg({"hypervolume": "mean", "seconds": "median"})
+    return overall.join(shortfalls)
 
 
-def score_methods(
-    runs_by_instance: dict[str, dict[str, list[Run]]], best_fronts: dict[str, np.ndarray]
-) -> dict[str, Score]:
-    """Measure each method's runs against the best VoI by size on each instance."""
-    scores: dict[str, Score] = defaultdict(Score)
-    for instance, runs_by_method in runs_by_instance.items():
-        best = best_fronts[instance]
-        for method, runs in runs_by_method.items():
-            score = scores[method]
-            score.shortfalls[instance] = float(shortfalls(runs, best).mean())
-            for run in runs:
-                score.hypervolume_shares.append(hypervolume(run.voi) / hypervolume(best))
-                score.seconds.append(run.seconds)
-    return scores
-
-
-def print_scores(scores: dict[str, Score], instances: list[str], seeds: int) -> None:
+def print_scores(scores: pd.DataFrame, instances: list[str], seeds: int) -> None:
     records = []
-    for method, score in scores.items():
+    for method, score in scores.iterrows():
         record = {"Method": method}
         for instance in instances:
-            shortfall = score.shortfalls.get(instance)
-            record[instance] = "–" if shortfall is None else f"{100 * shortfall:.2f}"
-        record["Hypervolume"] = f"{np.mean(score.hypervolume_shares):.4f}"
-        record["Time"] = f"{np.median(score.seconds):.2f}"
+            shortfall = score[instance]
+            record[instance] = "–" if np.isnan(shortfall) else f"{100 * shortfall:.2f}"
+        record["Hypervolume"] = f"{score['hypervolume']:.4f}"
+        record["Time"] = f"{score['seconds']:.2f}"
         records.append(record)
 
     print_records(
-        f"Mean shortfall in % from the best VoI that any method found, over sizes and {seeds} "
-        "seeds; then the mean share of the best hypervolume, and the median seconds",
+        f"Mean shortfall in % from the best known VoI, over sizes and {seeds} seeds; then the "
+        "mean share of the best hypervolume, and the median seconds",
         records,
     )
 
 
-def print_best_fronts(best_fronts: dict[str, np.ndarray]) -> None:
+def print_best_fronts(comparisons: dict[str, voiopt.Comparison]) -> None:
     rows = []
-    for instance, voi in best_fronts.items():
-        rows.append([instance, len(voi), f"{voi[-1]:,.2f}"])
-    print_table(
-        "The best VoI that any method found, at the largest size",
-        ["Instance", "Sensors", "VoI"],
-        rows,
-    )
+    for instance, comparison in comparisons.items():
+        largest = comparison.front[-1]
+        rows.append([instance, count_sensors(largest), f"{largest.voi:,.2f}"])
+    print_table("The best VoI known, at the largest size", ["Instance", "Sensors", "VoI"], rows)
 
 
-def plot_scores(scores: dict[str, Score], out: Path) -> None:
+def plot_scores(scores: pd.DataFrame, out: Path) -> None:
     points = {}
-    for method, score in scores.items():
-        lost = 1 + LOG_SCALE_FLOOR - np.mean(score.hypervolume_shares)
-        points[method] = Curve(x=[np.median(score.seconds)], y=[lost])
+    for method, score in scores.iterrows():
+        lost = 1 + LOG_SCALE_FLOOR - score["hypervolume"]
+        points[str(method)] = Curve(x=[score["seconds"]], y=[lost])
 
     plot_curves(
         out / "search-quality.html",
@@ -232,21 +174,18 @@ def main(instances: dict[str, Instance], *, seeds: int, out: Path) -> None:
     if missing:
         print_missing_peers(missing)
 
-    runs = {}
-    best_fronts = {}
+    comparisons = {}
     for name, instance in instances.items():
-        runs[name] = run_methods(instance, peers, seeds)
-        best_fronts[name] = best_of(runs[name].values())
-    scores = score_methods(runs, best_fronts)
+        comparisons[name] = compare_on(name, instance, peers, seeds)
+    scores = score_methods(comparisons)
 
     print_scores(scores, list(instances), seeds)
-    print_best_fronts(best_fronts)
+    print_best_fronts(comparisons)
     plot_scores(scores, out)
 
 
 if __name__ == "__main__":
     options = parse_options(__doc__)
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
     with warnings.catch_warnings(action="ignore"):
         if options.quick:
             small_field = random_field(seed=0, count=16, max_sensors=2)

@@ -3,11 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from common import parse_options, timed, variant
+from common import parse_options, variant
 from printing import print_records
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.termination import NoTermination
-from pymoo.indicators.hv import HV
 
 import voiopt
 from voiopt.plugins import pymoo as plugin
@@ -24,90 +22,76 @@ class Budget(NamedTuple):
     surrogate: int
 
 
-class Run(NamedTuple):
-    """One run of an algorithm.
+class Outcome(NamedTuple):
+    """The runs of one algorithm, with an entry for each seed.
 
     Attributes:
-        evaluations: How many it needed to reach the goal, or infinity if it was stopped.
-        seconds: Its time in proposing designs, without their evaluation.
-        hypervolume: That of all its evaluations, when it ended.
+        evaluations: How many it needed to reach the goal, or infinity if it was stopped first.
+        seconds: Its time until then in proposing designs, without their evaluation.
+        hypervolumes: That of its whole budget of evaluations.
     """
 
-    evaluations: float
-    seconds: float
+    evaluations: list[float]
+    seconds: list[float]
+    hypervolumes: list[float]
+
+
+class Target(NamedTuple):
+    """The reference front's hypervolume, up to the cost of its dearest design."""
+
     hypervolume: float
+    max_cost: float
 
 
-class Comparison(NamedTuple):
+class Contest(NamedTuple):
     """The runs of both algorithms on one problem, and the front that they aimed for."""
 
     name: str
-    reference: list[voiopt.Evaluation]
+    target: Target
     budget: Budget
-    nsga2: list[Run]
-    surrogate: list[Run]
+    nsga2: Outcome
+    surrogate: Outcome
 
 
-def hypervolume(evaluations: list[voiopt.Evaluation], max_cost: float) -> float:
-    """Return the area under the best feasible VoI against cost, up to `max_cost`."""
-    feasible = [evaluation for evaluation in evaluations if evaluation.feasible]
-    if not feasible:
-        return 0.0
-
-    points = [(-evaluation.voi, evaluation.cost) for evaluation in feasible]
-    indicator = HV(ref_point=np.array([0.0, max_cost]))
-    return indicator(np.array(points))
+def target_of(problem: Any, front: list[voiopt.Evaluation]) -> Target:
+    max_cost = front[-1].cost
+    designs = [evaluation.design for evaluation in front]
+    reference = voiopt.compare(problem, [designs], max_cost=max_cost).reference
+    return Target(reference["hypervolume"], max_cost)
 
 
-def run_to_goal(
-    problem: Any, algorithm: Any, reference: list[voiopt.Evaluation], *, seed: int, limit: int
-) -> Run:
-    """Run an algorithm until it reaches the goal, or has made `limit` evaluations."""
-    max_cost = reference[-1].cost
-    goal = GOAL * hypervolume(reference, max_cost)
-    adapter = voiopt.as_pymoo(problem)
-    algorithm.setup(adapter, seed=seed, termination=NoTermination())
-
-    proposing_seconds = 0.0
-    volume = 0.0
-    while volume < goal and len(adapter.evaluations) < limit:
-        batch, seconds = timed(algorithm.ask)
-        proposing_seconds += seconds
-        algorithm.evaluator.eval(adapter, batch)
-        algorithm.tell(batch)
-        volume = hypervolume(adapter.evaluations, max_cost)
-
-    if volume < goal:
-        return Run(np.inf, proposing_seconds, volume)
-
-    # The goal may have been reached partway through the last batch.
-    evaluations = adapter.evaluations
-    needed = len(evaluations)
-    while hypervolume(evaluations[: needed - 1], max_cost) >= goal:
-        needed -= 1
-    return Run(needed, proposing_seconds, volume)
+def run_algorithm(
+    problem: Any, algorithm: Any, target: Target, *, seeds: int, evaluations: int
+) -> Outcome:
+    comparison = voiopt.compare(
+        problem, [algorithm], seeds=seeds, evaluations=evaluations, max_cost=target.max_cost
+    )
+    outcome = Outcome([], [], [])
+    for _, rows in comparison.to_frame().groupby("seed"):
+        reached = rows[rows["hypervolume"] >= GOAL * target.hypervolume]
+        decisive = rows.iloc[-1] if reached.empty else reached.iloc[0]
+        outcome.evaluations.append(np.inf if reached.empty else decisive["evaluations"])
+        outcome.seconds.append(decisive["seconds"] - decisive["model_seconds"])
+        outcome.hypervolumes.append(rows["hypervolume"].max())
+    return outcome
 
 
-def run_nsga2(problem: Any, reference: list[voiopt.Evaluation], budget: Budget) -> list[Run]:
-    runs = []
-    for seed in range(budget.seeds):
-        algorithm = NSGA2(
-            pop_size=24,
-            sampling=plugin.SubsetSampling(),
-            crossover=plugin.SubsetCrossover(),
-            mutation=plugin.SubsetMutation(),
-            repair=plugin.SubsetRepair(),
-        )
-        runs.append(run_to_goal(problem, algorithm, reference, seed=seed, limit=budget.nsga2))
-    return runs
+def run_nsga2(problem: Any, target: Target, budget: Budget) -> Outcome:
+    algorithm = NSGA2(
+        pop_size=24,
+        sampling=plugin.SubsetSampling(),
+        crossover=plugin.SubsetCrossover(),
+        mutation=plugin.SubsetMutation(),
+        repair=plugin.SubsetRepair(),
+    )
+    return run_algorithm(problem, algorithm, target, seeds=budget.seeds, evaluations=budget.nsga2)
 
 
-def run_surrogate(problem: Any, reference: list[voiopt.Evaluation], budget: Budget) -> list[Run]:
-    runs = []
-    for seed in range(budget.seeds):
-        algorithm = plugin.SurrogateAssisted()
-        runs.append(run_to_goal(problem, algorithm, reference, seed=seed, limit=budget.surrogate))
-    return runs
+def run_surrogate(problem: Any, target: Target, budget: Budget) -> Outcome:
+    algorithm = plugin.SurrogateAssisted()
+    return run_algorithm(
+        problem, algorithm, target, seeds=budget.seeds, evaluations=budget.surrogate
+    )
 
 
 def black_box(problem: Any) -> voiopt.Problem:
@@ -120,82 +104,73 @@ def black_box(problem: Any) -> voiopt.Problem:
     return voiopt.build("custom", function=value, variables=list(problem.variables))
 
 
-def compare_on_proof_test(budget: Budget, *, reference_evaluations: int) -> Comparison:
+def compare_on_proof_test(budget: Budget, *, reference_evaluations: int) -> Contest:
     """Compare the algorithms on a noisy function. The reference is a long run of NSGA-II."""
     name = "proof-test-custom"
     problem = voiopt.load(name)
-    reference = voiopt.optimize(problem, method="nsga2", evaluations=reference_evaluations).front
+    front = voiopt.optimize(problem, method="nsga2", evaluations=reference_evaluations).front
+    target = target_of(problem, front)
 
-    nsga2 = run_nsga2(problem, reference, budget)
-    surrogate = run_surrogate(problem, reference, budget)
-    return Comparison(name, reference, budget, nsga2, surrogate)
+    nsga2 = run_nsga2(problem, target, budget)
+    return Contest(name, target, budget, nsga2, run_surrogate(problem, target, budget))
 
 
-def compare_on_hull(budget: Budget) -> list[Comparison]:
+def compare_on_hull(budget: Budget) -> list[Contest]:
     """Compare them with and without a screening model. The reference is the default search."""
     problem = variant("hull", sampling={"outcomes": 128})
-    reference = voiopt.optimize(problem, evaluations=100).front
+    target = target_of(problem, voiopt.optimize(problem, evaluations=100).front)
 
-    nsga2 = run_nsga2(problem, reference, budget)
-    screened = run_surrogate(problem, reference, budget)
-    unscreened = run_surrogate(black_box(problem), reference, budget)
+    nsga2 = run_nsga2(problem, target, budget)
+    screened = run_surrogate(problem, target, budget)
+    unscreened = run_surrogate(black_box(problem), target, budget)
     return [
-        Comparison("hull", reference, budget, nsga2, screened),
-        Comparison("hull, with no screening model", reference, budget, nsga2, unscreened),
+        Contest("hull", target, budget, nsga2, screened),
+        Contest("hull, with no screening model", target, budget, nsga2, unscreened),
     ]
 
 
-def list_evaluations(runs: list[Run], limit: int) -> str:
-    cells = []
-    for run in runs:
-        if run.evaluations <= limit:
-            cells.append(f"{run.evaluations:.0f}")
-        else:
-            cells.append(f"over {limit}")
+def list_evaluations(outcome: Outcome, limit: int) -> str:
+    cells = [f"{count:.0f}" if count <= limit else f"over {limit}" for count in outcome.evaluations]
     return ", ".join(cells)
 
 
-def evaluations_record(comparison: Comparison) -> dict[str, str]:
-    budget = comparison.budget
-    nsga2_median = np.median([run.evaluations for run in comparison.nsga2])
-    nsga2_needs = min(float(nsga2_median), budget.nsga2)
-    surrogate_needs = np.median([run.evaluations for run in comparison.surrogate])
-    seconds = np.median([run.seconds for run in comparison.surrogate])
+def evaluations_record(contest: Contest) -> dict[str, str]:
+    budget = contest.budget
+    nsga2_needs = min(float(np.median(contest.nsga2.evaluations)), budget.nsga2)
+    surrogate_needs = np.median(contest.surrogate.evaluations)
+    seconds = np.median(contest.surrogate.seconds)
 
     # The surrogate pays if the evaluations that it saves would take longer than it does.
     saved = nsga2_needs - surrogate_needs
     break_even = f"{seconds / saved:.3f} s" if saved > 0 else "–"
     return {
-        "Problem": comparison.name,
-        "NSGA-II": list_evaluations(comparison.nsga2, budget.nsga2),
-        "Surrogate": list_evaluations(comparison.surrogate, budget.surrogate),
+        "Problem": contest.name,
+        "NSGA-II": list_evaluations(contest.nsga2, budget.nsga2),
+        "Surrogate": list_evaluations(contest.surrogate, budget.surrogate),
         "Ratio": f"{surrogate_needs / nsga2_needs:.2f}",
         "Time in the surrogate": f"{seconds:.0f} s",
         "Pays above": break_even,
     }
 
 
-def hypervolume_record(comparison: Comparison) -> dict[str, str]:
-    max_cost = comparison.reference[-1].cost
-    nsga2 = np.median([run.hypervolume for run in comparison.nsga2])
-    surrogate = np.median([run.hypervolume for run in comparison.surrogate])
+def hypervolume_record(contest: Contest) -> dict[str, str]:
     return {
-        "Problem": comparison.name,
-        "Up to a cost of": f"{max_cost:.5g}",
-        "Reference": f"{hypervolume(comparison.reference, max_cost):.5g}",
-        "NSGA-II": f"{nsga2:.5g}",
-        "Surrogate": f"{surrogate:.5g}",
+        "Problem": contest.name,
+        "Up to a cost of": f"{contest.target.max_cost:.5g}",
+        "Reference": f"{contest.target.hypervolume:.5g}",
+        "NSGA-II": f"{np.median(contest.nsga2.hypervolumes):.5g}",
+        "Surrogate": f"{np.median(contest.surrogate.hypervolumes):.5g}",
     }
 
 
-def print_comparisons(comparisons: list[Comparison]) -> None:
+def print_contests(contests: list[Contest]) -> None:
     print_records(
         f"True evaluations to {GOAL:.0%} of the reference front's hypervolume, for each seed",
-        [evaluations_record(comparison) for comparison in comparisons],
+        [evaluations_record(contest) for contest in contests],
     )
     print_records(
-        "Hypervolume of the reference front, and the median of each search's when it ended",
-        [hypervolume_record(comparison) for comparison in comparisons],
+        "Hypervolume of the reference front, and the median of each search's at its budget",
+        [hypervolume_record(contest) for contest in contests],
     )
 
 
@@ -204,10 +179,10 @@ if __name__ == "__main__":
         proof_test = compare_on_proof_test(
             Budget(seeds=1, nsga2=24, surrogate=16), reference_evaluations=50
         )
-        print_comparisons([proof_test])
+        print_contests([proof_test])
     else:
         proof_test = compare_on_proof_test(
             Budget(seeds=3, nsga2=4_000, surrogate=200), reference_evaluations=6_000
         )
         hulls = compare_on_hull(Budget(seeds=3, nsga2=1_500, surrogate=160))
-        print_comparisons([proof_test, *hulls])
+        print_contests([proof_test, *hulls])

@@ -24,23 +24,11 @@ Value = TypeVar("Value")
 _load_once = cache(voiopt.load)
 
 
-def parse_options(description: str | None, *, best_known: bool = False) -> argparse.Namespace:
-    """Parse the options that studies share.
-
-    Args:
-        description: What `--help` says about the study.
-        best_known: Whether the study also takes `--best-known`.
-    """
+def parse_options(description: str | None) -> argparse.Namespace:
+    """Parse the options that studies share. `--help` shows the `description`."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--quick", action="store_true", help="small sizes, to see that it runs")
     parser.add_argument("--out", type=Path, default=Path("out"), help="the folder for figures")
-    if best_known:
-        parser.add_argument(
-            "--best-known",
-            type=Path,
-            metavar="CSV",
-            help="a table with the columns sensors and case_1 to case_4, to measure against",
-        )
     return parser.parse_args()
 
 

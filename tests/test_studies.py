@@ -12,6 +12,7 @@ import sys
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pytest
 from common import is_installed
 from helpers import ROOT, best_by_size, brute_force, example
@@ -114,18 +115,6 @@ def run_study(request, workspace, monkeypatch, capsys):
         return Output(capsys.readouterr().out)
 
     return run
-
-
-@pytest.fixture
-def best_known(workspace):
-    """The path of a table for --best-known."""
-    lines = ["sensors,case_3"]
-    for size, voi in enumerate(MANIFOLD_3_BEST_KNOWN.split(), start=1):
-        lines.append(f"{size},{voi}")
-
-    path = workspace / "best-known.csv"
-    path.write_text("\n".join(lines))
-    return str(path)
 
 
 def three_errors(*standard_errors):
@@ -304,8 +293,25 @@ def test_the_crack_baseline_gives_a_known_posterior():
     assert reweight(sizes, fails.astype(float), readings) == pytest.approx(exact, abs=0.005)
 
 
-def test_benchmark_field(run_study, best_known):
-    output = run_study("--best-known", best_known)
+@pytest.mark.parametrize("case", [1, 2, 3, 4])
+def test_the_best_known_layouts_are_worth_what_their_table_says(case):
+    from fronts import best_known
+
+    name = f"manifold-{case}"
+    table = pd.read_csv(ROOT / "problems" / name / "best-known.csv")
+    layouts = example(name).evaluate_many(best_known(name))
+
+    sizes = [len(layout.design["sensors"]) for layout in layouts]
+    assert sizes == table["count"].tolist() == list(range(1, 33))
+    assert all(layout.feasible for layout in layouts)
+    assert [layout.voi for layout in layouts] == pytest.approx(table["voi"].tolist(), rel=1e-4)
+    if case == 3:
+        reference = np.array(MANIFOLD_3_BEST_KNOWN.split(), dtype=float)
+        assert table["voi"].to_numpy() == pytest.approx(reference, rel=0.003)
+
+
+def test_benchmark_field(run_study):
+    output = run_study()
 
     # The paper's estimates, of 100 draws, differ from the closed form by sampling error alone.
     problem = example("manifold-3")
@@ -324,7 +330,7 @@ def test_benchmark_field(run_study, best_known):
     greedy = numbers(shortfalls["Greedy"])
     assert greedy == GREEDY_SHORTFALL
     default_mean, _ = numbers(shortfalls["Default search"])
-    assert -0.01 < default_mean <= greedy[0]
+    assert 0 <= default_mean <= greedy[0]
 
 
 def test_benchmark_gap(run_study):
@@ -371,8 +377,8 @@ def test_benchmark_listing(run_study):
     assert 50 < number(row["Highest VoI checked, likewise"]) < 100
 
 
-def test_benchmark_optuna(run_study, best_known):
-    output = run_study("--best-known", best_known)
+def test_benchmark_optuna(run_study):
+    output = run_study()
 
     _, one_threshold, two_thresholds = output.table("Median evaluations").headers
     assert number(one_threshold) == pytest.approx(CRACK_LEAST_LOSS, rel=CRACK_ACCURACY)
@@ -383,12 +389,10 @@ def test_benchmark_optuna(run_study, best_known):
     greedy = table.row("Its greedy start")
     assert [number(greedy["Mean"]), number(greedy["Worst"])] == GREEDY_SHORTFALL
 
-    # The sampler starts with greedy's layouts, so that 12 trials reach 12 sensors and no further.
-    best_voi = np.array(MANIFOLD_3_BEST_KNOWN.split(), dtype=float)
-    reached = np.minimum(best_voi, best_voi[12 - 1])
-    least_shortfall = 100 * np.mean(1 - reached / best_voi)
-    shortfall = number(table.row("SubsetSampler")["Mean"])
-    assert least_shortfall <= shortfall < least_shortfall + number(greedy["Mean"])
+    # The sampler starts with greedy's 32 layouts and the empty one, which use up its budget.
+    sampler = table.row("SubsetSampler")
+    assert [sampler["Mean"], sampler["Worst"]] == [greedy["Mean"], greedy["Worst"]]
+    assert number(table.row("TPE")["Mean"]) > number(greedy["Mean"])
 
 
 def test_benchmark_samples(run_study):

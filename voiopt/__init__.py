@@ -26,12 +26,13 @@ if _TYPE_CHECKING:
     from voiopt.problems import Findings, build, examples, load, update
     from voiopt.problems.crack import rank_cracks
     from voiopt.problems.field import Fit, fit
-    from voiopt.studies import Gap, Result, gap, load_result, optimize
+    from voiopt.studies import Comparison, Gap, Result, compare, gap, load_result, optimize
 
     __version__: str
 
 __all__ = [
     "Choice",
+    "Comparison",
     "Evaluation",
     "Findings",
     "Fit",
@@ -49,6 +50,7 @@ __all__ = [
     "as_optuna",
     "as_pymoo",
     "build",
+    "compare",
     "examples",
     "fit",
     "gap",
@@ -72,8 +74,10 @@ _HOMES = {
     "Fit": "problems.field",
     "fit": "problems.field",
     "rank_cracks": "problems.crack",
+    "Comparison": "studies",
     "Gap": "studies",
     "Result": "studies",
+    "compare": "studies",
     "gap": "studies",
     "load_result": "studies",
     "optimize": "studies",

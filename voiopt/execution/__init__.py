@@ -2,6 +2,7 @@
 
 from voiopt.execution._evaluation_log import EvaluationLog
 from voiopt.execution._evaluator import Evaluator, OutOfTime
+from voiopt.execution._job import Job
 from voiopt.execution._kernels import kernel
 from voiopt.execution._log import Log, cut_torn_line
 from voiopt.execution._serving import prepare_in_worker
@@ -11,6 +12,7 @@ from voiopt.execution._workers import Workers, count_workers, is_cluster
 __all__ = [
     "EvaluationLog",
     "Evaluator",
+    "Job",
     "Log",
     "OutOfTime",
     "Workers",

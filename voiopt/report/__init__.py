@@ -5,10 +5,12 @@ It only words and draws numbers that are finished. It runs no search and no eval
 
 from voiopt.report._advice import recommendation, scope_text, stop_text, voi_text, worth_text
 from voiopt.report._charts import COLOURS, GREY, ORANGE, axis, band, chart, label, line, rule
+from voiopt.report._curves import curves_chart
 from voiopt.report._gap import gap_summary, gap_table, render_gap
 from voiopt.report._linked import LinkedContent, LinkedFigure
 from voiopt.report._page import render_page
 from voiopt.report._result import OptimalityBound, render_report
+from voiopt.report._standings import standings_html, standings_text
 from voiopt.report._tables import comparison_table, front_table
 
 __all__ = [
@@ -22,6 +24,7 @@ __all__ = [
     "band",
     "chart",
     "comparison_table",
+    "curves_chart",
     "front_table",
     "gap_summary",
     "gap_table",
@@ -33,6 +36,8 @@ __all__ = [
     "render_report",
     "rule",
     "scope_text",
+    "standings_html",
+    "standings_text",
     "stop_text",
     "voi_text",
     "worth_text",

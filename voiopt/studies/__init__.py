@@ -1,8 +1,20 @@
 """Runs a search on a problem, within a budget, and keeps what it finds."""
 
+from voiopt.studies._compare import compare
+from voiopt.studies._comparison import Comparison
 from voiopt.studies._gap import gap
 from voiopt.studies._gap_result import GAP_FILES, Gap, table_of
 from voiopt.studies._optimize import optimize
 from voiopt.studies._result import Result, load_result
 
-__all__ = ["GAP_FILES", "Gap", "Result", "gap", "load_result", "optimize", "table_of"]
+__all__ = [
+    "GAP_FILES",
+    "Comparison",
+    "Gap",
+    "Result",
+    "compare",
+    "gap",
+    "load_result",
+    "optimize",
+    "table_of",
+]
