@@ -9,14 +9,14 @@ from helpers import cli
 import voiopt
 
 
-def test_run_prints_one_json_object_and_writes_three_files(workspace):
+def test_run_prints_one_json_object_and_writes_four_files(workspace):
     run = cli("run", "manifold-1", "--method", "greedy", "--json")
     printed = json.loads(run.stdout)
     assert printed == json.loads((workspace / "out/result.json").read_text())
     assert printed["format"] == 1
     assert len(printed["best"]["design"]["sensors"]) == 8
     written = {file.name for file in (workspace / "out").iterdir()}
-    assert written == {"result.json", "front.csv", "report.html"}
+    assert written == {"result.json", "front.csv", "plan.csv", "report.html"}
     assert "Greedy search" in run.stderr
 
 

@@ -59,3 +59,25 @@ def test_the_crack_report_with_the_optimisers_progress(open_report, tmp_path):
     text = open_report(tmp_path / "report.html").text_content("main")
     for part in ("safety cap", "Measured depth", "Regret", "VoI = cost", "model, 95%"):
         assert part in text
+
+
+def test_the_cracks_headline_is_against_repairing_unseen(open_report, tmp_path):
+    result = voiopt.optimize(example("pipeline-crack"))
+    result.save(tmp_path)
+    best = result.best
+    assert best.voi > 15e6
+    headline = f"{best.details['voi_against_best_prior_action']:,.0f} USD"
+    assert f"That is worth {headline}" in result.recommendation
+    assert open_report(tmp_path / "report.html").inner_text("dd >> nth=0") == headline
+
+
+def test_titles_are_clear_of_the_toolbar_and_maps_fill_their_space(open_report, tmp_path):
+    greedy_result(example("manifold-3")).save(tmp_path)
+    page = open_report(tmp_path / "report.html", fresh=True)
+    for figure in page.locator("#linked, .figure").all():
+        toolbar = figure.locator(".modebar").bounding_box()
+        assert toolbar["y"] + toolbar["height"] <= figure.locator(".gtitle").bounding_box()["y"]
+        cells = figure.locator(".heatmaplayer image").bounding_box()
+        whole = figure.bounding_box()
+        assert cells["width"] > 0.7 * whole["width"]
+        assert cells["height"] > 0.55 * whole["height"]

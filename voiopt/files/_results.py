@@ -2,21 +2,25 @@
 
 import json
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from voiopt.core import InputError, ResultData
+from voiopt.core import InputError, ResultData, VoioptWarning
 from voiopt.files._csv import csv_text
 from voiopt.files._json import json_text, read_json
 from voiopt.files._locks import check_unlocked, locked_files
-from voiopt.files._writing import check_new, write_together
+from voiopt.files._writing import write_together
 from voiopt.files.decoding import read_text
 
 RESULT_FILE = "result.json"
 FRONT_FILE = "front.csv"
 REPORT_FILE = "report.html"
 PLAN_FILE = "plan.csv"
+# The plan goes here if the first name is taken by a file of the user's.
+SPARE_PLAN_FILE = "voiopt-plan.csv"
+_PLAN_FILES = (PLAN_FILE, SPARE_PLAN_FILE)
 # A plan is ours if its last column is one of these: the first for items, the second for steps.
 PLAN_MARK = "loss_if_left_out"
 STEPS_MARK = "next_step"
@@ -85,13 +89,32 @@ def write_result(folder: Path, result: ResultData, companions: Companions) -> No
         # With None, an earlier result's report is removed, since it would pass for this one's.
         REPORT_FILE: companions.report,
     }
-    plan_file = folder / PLAN_FILE
-    has_our_plan = has_plan(folder)
-    if companions.plan is not None and not has_our_plan:
-        check_new(plan_file)
-    if companions.plan is not None or has_our_plan:
-        contents[PLAN_FILE] = companions.plan
+    # So is its plan, under either name.
+    earlier_plans = [name for name in _PLAN_FILES if _stored_plan(folder / name) is not None]
+    contents |= dict.fromkeys(earlier_plans)
+
+    free_names = (
+        name for name in _PLAN_FILES if name in earlier_plans or not os.path.lexists(folder / name)
+    )
+    plan_name = next(free_names, None)
+    if companions.plan is not None and plan_name is not None:
+        contents[plan_name] = companions.plan
     _replace_outputs(folder, contents)
+
+    if companions.plan is not None and plan_name != PLAN_FILE:
+        _warn_of_other_plan(folder, plan_name)
+
+
+def _warn_of_other_plan(folder: Path, plan_name: str | None) -> None:
+    if plan_name is None:
+        outcome = f"So was {SPARE_PLAN_FILE}, and the plan is not saved. Move one of them."
+    else:
+        outcome = f"This result's plan is in {folder / plan_name}."
+    warnings.warn(
+        f"{folder / PLAN_FILE} is not a plan as voiopt writes it, and was left alone. {outcome}",
+        VoioptWarning,
+        stacklevel=4,
+    )
 
 
 def read_result(path: Path) -> StoredResult:
@@ -104,11 +127,12 @@ def read_result(path: Path) -> StoredResult:
     if data_file.name != RESULT_FILE:
         return StoredResult(data, Companions())
     report = read_text(report_file) if report_file.is_file() else None
-    return StoredResult(data, Companions(report, _stored_plan(data_file.with_name(PLAN_FILE))))
+    plans = (_stored_plan(data_file.with_name(name)) for name in _PLAN_FILES)
+    return StoredResult(data, Companions(report, plan=next(filter(None, plans), None)))
 
 
 def has_plan(folder: Path) -> bool:
-    """Return whether a folder holds a plan that we wrote."""
+    """Return whether a folder holds a plan.csv that we wrote."""
     return _stored_plan(folder / PLAN_FILE) is not None
 
 

@@ -56,10 +56,15 @@ def worth_text(evaluation: Evaluation, currency: str) -> str:
 
 def voi_text(evaluation: Evaluation, currency: str = "") -> str:
     """Format the VoI, with its error if that would show."""
-    if evaluation.voi_se > _LEAST_SHOWN_ERROR * abs(evaluation.voi):
-        error = float(f"{evaluation.voi_se:.2g}")
-        return f"{amount(evaluation.voi)} ± {error:,g} {currency}".rstrip()
-    return amount(evaluation.voi, currency)
+    return estimate_text(evaluation.voi, evaluation.voi_se, currency)
+
+
+def estimate_text(value: float, standard_error: float, currency: str = "") -> str:
+    """Format an amount, with one standard error if that would show."""
+    if standard_error > _LEAST_SHOWN_ERROR * abs(value):
+        error = float(f"{standard_error:.2g}")
+        return f"{amount(value)} ± {error:,g} {currency}".rstrip()
+    return amount(value, currency)
 
 
 def _buy_nothing(result: ResultData) -> str:

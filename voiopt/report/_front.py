@@ -19,11 +19,7 @@ Price = Callable[[Evaluation], float | None]
 
 def front_data(result: ResultData, linked: LinkedFigure | None) -> dict[str, Any] | None:
     """Return what the page's script draws, or None if there is but one design and no map."""
-    series = {"best found": result.front}
-    for name, evaluations in result.baselines.items():
-        if evaluations:
-            series[name] = evaluations
-
+    series = _series(result)
     choices = [
         {
             "series": name,
@@ -44,6 +40,21 @@ def front_data(result: ResultData, linked: LinkedFigure | None) -> dict[str, Any
         "best": result.front.index(result.best),
     }
     return plain(data)
+
+
+def front_figure(result: ResultData) -> Figure:
+    """Return the chart on its own, with a ring round the design of the highest gain."""
+    figure = _front_chart(result, _series(result))
+    figure["data"][-1]["name"] = "highest gain"
+    return figure
+
+
+def _series(result: ResultData) -> Series:
+    series = {"best found": result.front}
+    for name, evaluations in result.baselines.items():
+        if evaluations:
+            series[name] = evaluations
+    return series
 
 
 def _choice_text(evaluation: Evaluation, currency: str) -> str:
@@ -106,7 +117,7 @@ def _series_trace(
         trace["mode"] = "markers"
         trace["marker"] = {"size": 12, "symbol": "diamond", "color": trace["line"]["color"]}
 
-    errors = [2 * evaluation.voi_se for evaluation in evaluations]
+    errors = [evaluation.voi_se for evaluation in evaluations]
     if any(errors):
         trace["error_y"] = {"array": errors, "width": 2}
     return trace
@@ -133,10 +144,12 @@ def _evpi_rules(result: ResultData, series: Series) -> list[dict[str, Any]]:
     evpi = result.best.evpi
     if evpi is None or not evpi > 0:
         return []
-    shape = rule(f"EVPI {amount(evpi, result.problem['currency'])}", y=evpi)
+    name = f"EVPI {amount(evpi, result.problem['currency'])}"
     highest = max(evaluation.voi for evaluations in series.values() for evaluation in evaluations)
     if evpi > _EVPI_HEADROOM * highest > 0:
+        shape = rule(name, y=evpi, side="below")
         shape["visible"] = "legendonly"
         shape["showlegend"] = True
-        shape["name"] = shape["label"]["text"] + " (off the scale)"
-    return [shape]
+        shape["name"] = label(f"{name} (off the scale)")
+        return [shape]
+    return [rule(name, y=evpi, side="above")]

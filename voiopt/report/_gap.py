@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from voiopt.core import Floats, Section, TextTable
-from voiopt.core.text import amount, count_items, items_noun
-from voiopt.report._charts import BLUE, GREY, ORANGE, axis, chart, line
+from voiopt.core import Figure, Floats, Section, TextTable
+from voiopt.core.text import amount, count_items, items_noun, value_text
+from voiopt.report._charts import BLUE, GREY, ORANGE, axis, chart, label, line, with_unit
 from voiopt.report._page import fixed_text, render_page
 from voiopt.report._subsets import size_heading
 
@@ -14,6 +14,12 @@ Rows = list[dict[str, Any]]
 
 # A smaller shortfall would be printed as 0.0%.
 _LEAST_SHOWN = 5e-4
+# The report's table names this many items of a layout, and a label under the pointer this many.
+_MOST_LISTED = 200
+_MOST_IN_A_LABEL = 8
+# With more sizes than this, Plotly puts its ticks at whole numbers anyway.
+_FEW_SIZES = 10
+_MARKED: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 5}}
 
 
 class _Columns:
@@ -49,8 +55,8 @@ def gap_summary(rows: Rows, variable: str) -> str:
     return f"{greedy} The best found is proven to be within {unproven:.1%} of the optimum."
 
 
-def gap_table(rows: Rows, variable: str) -> TextTable:
-    """Tabulate the rows. `variable` names the subset."""
+def gap_table(rows: Rows, variable: str, currency: str) -> TextTable:
+    """Tabulate the rows' amounts. `variable` names the subset."""
     columns = _Columns(rows)
     cells = []
     for number, row in enumerate(rows):
@@ -64,8 +70,33 @@ def gap_table(rows: Rows, variable: str) -> TextTable:
                 "optimal" if row["optimal"] else _share_cell(columns.best_shortfall[number]),
             ]
         )
-    headers = ["Greedy", "Best found", "Bound", "Greedy short by", "Best within"]
-    return TextTable([size_heading(variable), *headers], cells)
+    amounts = [with_unit(title, currency) for title in ("Greedy", "Best found", "Bound")]
+    return TextTable([size_heading(variable), *amounts, "Greedy short by", "Best within"], cells)
+
+
+def gap_table_with_layouts(
+    rows: Rows, variable: str, currency: str, *, most: int = _MOST_IN_A_LABEL
+) -> TextTable:
+    """Tabulate the rows, and name at `most` so many items of each size's best layout."""
+    table = gap_table(rows, variable, currency)
+    cells = [
+        [*amounts, value_text(row["design"], most)]
+        for amounts, row in zip(table.rows, rows, strict=True)
+    ]
+    return TextTable([*table.headers, "Best layout"], cells)
+
+
+def gap_figure(rows: Rows, variable: str, currency: str) -> Figure:
+    """Draw the VoI of greedy, of the best found and of the bound, against the size."""
+    columns = _Columns(rows)
+    sizes = columns.sizes
+    layouts = [label(value_text(row["design"], _MOST_IN_A_LABEL)) for row in rows]
+    traces = [
+        line("best found", sizes, columns.best, BLUE, hovertext=layouts, **_MARKED),
+        line("greedy", sizes, columns.greedy, ORANGE, dash="dot", **_MARKED),
+        line("upper bound", sizes, columns.bound, GREY, dash="dash"),
+    ]
+    return chart(traces, _size_axis(rows, variable), axis("Value of information", currency))
 
 
 def render_gap(data: dict[str, Any], variable: str) -> str:
@@ -94,31 +125,32 @@ def render_gap(data: dict[str, Any], variable: str) -> str:
 
 
 def _sizes_section(data: dict[str, Any], variable: str) -> Section:
-    columns = _Columns(data["rows"])
+    rows = data["rows"]
+    currency = data["problem"]["currency"]
+    columns = _Columns(rows)
     sizes = columns.sizes
-    marked: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 5}}
-    values = [
-        line("best found", sizes, columns.best, BLUE, **marked),
-        line("greedy", sizes, columns.greedy, ORANGE, dash="dot", **marked),
-        line("upper bound", sizes, columns.bound, GREY, dash="dash"),
-    ]
     shortfalls = [
-        line("greedy, from the best found", sizes, columns.greedy_shortfall, ORANGE, **marked),
-        line("best found, from the bound", sizes, columns.best_shortfall, BLUE, **marked),
+        line("greedy, from the best found", sizes, columns.greedy_shortfall, ORANGE, **_MARKED),
+        line("best found, from the bound", sizes, columns.best_shortfall, BLUE, **_MARKED),
     ]
 
-    size_axis = axis(size_heading(variable))
-    value_axis = axis("Value of information", data["problem"]["currency"])
     shortfall_axis = axis("Shortfall", tickformat=".1%", rangemode="tozero")
     return Section(
         f"By number of {items_noun(variable)}",
         "No feasible layout of that size or smaller is worth more than the bound.",
         figures=[
-            chart(values, size_axis, value_axis),
-            chart(shortfalls, size_axis, shortfall_axis),
+            gap_figure(rows, variable, currency),
+            chart(shortfalls, _size_axis(rows, variable), shortfall_axis),
         ],
-        table=gap_table(data["rows"], variable),
+        table=gap_table_with_layouts(rows, variable, currency, most=_MOST_LISTED),
     )
+
+
+def _size_axis(rows: Rows, variable: str) -> dict[str, Any]:
+    settings = axis(size_heading(variable))
+    if len(rows) <= _FEW_SIZES:
+        settings["tickvals"] = [row["size"] for row in rows]
+    return settings
 
 
 def _methods_section(data: dict[str, Any]) -> Section:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from voiopt.core import Figure, ReportContent
+from voiopt.core import Evaluation, Figure, ReportContent
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,10 @@ class LinkedContent(ReportContent):
     """A share of the report with a figure beside the front, and a `preface` above that.
 
     Its `plan`, if it has one, is the rows of plan.csv: the items or the steps of the best design.
+    Its `headline`, if it has one, gives the amounts at the top in place of that design.
     """
 
     linked: LinkedFigure | None
     preface: str = ""
+    headline: Evaluation | None = None
     plan: list[dict[str, Any]] = field(default_factory=list)

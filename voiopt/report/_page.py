@@ -7,12 +7,16 @@ from typing import Any
 
 from voiopt.core import plain
 from voiopt.core.text import design_text
+from voiopt.report._errors import ERROR_CONVENTION, shows_errors
 
 
 def render_page(**parts: Any) -> str:
     """Fill the page template. A part that is left out is left off the page."""
     from jinja2 import Environment
     from markupsafe import Markup
+
+    if shows_errors(parts):
+        parts["trust"] = [ERROR_CONVENTION, *parts.get("trust", [])]
 
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["plain"] = plain

@@ -31,18 +31,20 @@ class OptimalityBound:
 def render_report(result: ResultData, content: ReportContent, bound: OptimalityBound | None) -> str:
     """Return the report on `result`, with the kind's `content` in its places."""
     linked = content.linked if isinstance(content, LinkedContent) else None
+    headline = content.headline if isinstance(content, LinkedContent) else None
+    currency = result.problem["currency"]
     trust = [*content.trust, _search_text(result)]
     if bound is not None:
-        trust.insert(0, _bound_text(bound, result.best, result.problem["currency"]))
+        trust.insert(0, _bound_text(bound, result.best, currency))
     return render_page(
         title=result.problem["name"],
         description=result.problem["settings"].get("description", ""),
         recommendation=result.recommendation,
         preface=content.preface if isinstance(content, LinkedContent) else "",
         notes=result.notes,
-        amounts=_headline_amounts(result),
+        amounts=_headline_amounts(headline or result.best, currency),
         front=front_data(result, linked),
-        front_table=front_table(result.front, _MOST_LISTED),
+        front_table=front_table(result.front, _MOST_LISTED, currency=currency),
         sections=[*_layout_sections(result), *content.sections, *progress_sections(result)],
         assumptions=[*content.assumptions, *fixed_text(result.problem)],
         trust=trust,
@@ -50,15 +52,13 @@ def render_report(result: ResultData, content: ReportContent, bound: OptimalityB
     )
 
 
-def _headline_amounts(result: ResultData) -> dict[str, str]:
-    best = result.best
+def _headline_amounts(best: Evaluation, currency: str) -> dict[str, str]:
     values = {
         "Value of information": best.voi,
         "Cost": best.cost,
         "Expected loss without measuring": best.prior_loss,
         "Value of perfect information": best.evpi,
     }
-    currency = result.problem["currency"]
     return {name: amount(value, currency) for name, value in values.items() if value is not None}
 
 

@@ -5,15 +5,19 @@ from collections.abc import Sequence
 from voiopt.core import Evaluation, ResultData, TextTable, used_design
 from voiopt.core.text import amount, design_text, value_text
 from voiopt.report._advice import voi_text
+from voiopt.report._charts import with_unit
 from voiopt.report._subsets import size_heading, subset_name, subset_size
 
 # A VoI within rounding of another's matches it.
 _MATCH = 1 - 1e-9
 
 
-def front_table(evaluations: Sequence[Evaluation], most: int | None = None) -> TextTable:
+def front_table(
+    evaluations: Sequence[Evaluation], most: int | None = None, *, currency: str = ""
+) -> TextTable:
     """Tabulate evaluations, listing at most `most` members of a subset."""
-    headers = ["Cost", "VoI", "VoI − cost", "Design"]
+    headers = [with_unit(title, currency) for title in ("Cost", "VoI", "VoI − cost")]
+    headers.append("Design")
     name = subset_name(evaluations[0])
     rows = []
     for evaluation in evaluations:
@@ -55,12 +59,13 @@ def comparison_table(result: ResultData) -> TextTable | None:
                 _size_cell(greedy_match),
             ]
         )
+    currency = result.problem["currency"]
     headers = [
         "Layout",
         size_heading(variable),
-        "VoI",
+        with_unit("VoI", currency),
         "Fewest to match",
-        "Their VoI",
+        with_unit("Their VoI", currency),
         "Greedy needs",
     ]
     return TextTable(headers, rows)

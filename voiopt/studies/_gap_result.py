@@ -3,11 +3,23 @@
 import os
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from voiopt.core import Tabular, TextTable, plain
 from voiopt.files import output_names, write_outputs
-from voiopt.report import gap_summary, gap_table, render_gap
+from voiopt.report import (
+    gap_figure,
+    gap_summary,
+    gap_table,
+    gap_table_with_layouts,
+    outcome_html,
+    plotly_figure,
+    render_gap,
+    spread_positions,
+)
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 GAP_FILES = output_names("gap")
 _FORMAT = 1
@@ -67,10 +79,24 @@ class Gap(Tabular):
         page = render_gap(data, self._subset_name)
         write_outputs(Path(folder), GAP_FILES, data, self.rows, page)
 
+    def plot(self) -> "go.Figure":
+        """Return a Plotly figure of the VoI by size: greedy, the best found and the bound."""
+        return plotly_figure(gap_figure(self.rows, self._subset_name, self.problem["currency"]))
+
+    def _repr_html_(self) -> str:
+        shown = [self.rows[position] for position in spread_positions(len(self.rows))]
+        return outcome_html(
+            title=self.problem["name"],
+            summary=self.summary,
+            notes=self.notes,
+            table=gap_table_with_layouts(shown, self._subset_name, self.problem["currency"]),
+            row_count=len(self.rows),
+        )
+
     def __repr__(self) -> str:
         return f"<gap: {self.summary}>"
 
 
 def table_of(gap: Gap) -> TextTable:
-    """Return the report's table, for the terminal."""
-    return gap_table(gap.rows, gap._subset_name)
+    """Return the report's amounts for the terminal, which has no room for their currency."""
+    return gap_table(gap.rows, gap._subset_name, currency="")

@@ -3,12 +3,16 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from voiopt.core import Problem, ResultData, result_attributes
 from voiopt.execution import using_cores
 from voiopt.files import Companions, csv_text, read_result, reading_stored, write_result
-from voiopt.report import LinkedContent, render_report
+from voiopt.report import LinkedContent, front_figure, plotly_figure, render_report, result_html
 from voiopt.studies._optimality import QuickProof
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 
 @dataclass(frozen=True)
@@ -58,15 +62,35 @@ class Result(ResultData):
     _report: NewReport | _StoredReport = field(compare=False)
 
     def save(self, folder: str | os.PathLike[str], /) -> None:
-        """Write result.json, front.csv and report.html, and plan.csv if the kind has a plan.
+        """Write result.json, front.csv and report.html, and plan.csv if the design has a plan.
 
         Args:
             folder: Where to write. An earlier result there is replaced.
 
+        Warns:
+            VoioptWarning: If the folder holds a plan.csv that voiopt did not write. That file
+                stays, and the plan goes to voiopt-plan.csv.
+
         Raises:
-            InputError: If the folder holds any other file of those names.
+            InputError: If the folder holds any other file of the first three names.
         """
         write_result(Path(folder), self, self._report.texts(self))
+
+    def plot(self) -> "go.Figure":
+        """Return a Plotly figure of VoI against cost: the front, the baselines and the EVPI.
+
+        An error bar is one standard error.
+
+        Example:
+            >>> import voiopt
+            >>> figure = voiopt.optimize(voiopt.load("reference-gauge")).plot()
+            >>> figure.data[0].name
+            'best found'
+        """
+        return plotly_figure(front_figure(self))
+
+    def _repr_html_(self) -> str:
+        return result_html(self)
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:

@@ -204,6 +204,12 @@ def test_the_advice_keeps_to_the_cap_where_leaving_would_be_cheaper():
     assert advice.startswith("Buy no inspection, and repair")
 
 
+def test_a_tool_that_costs_more_than_repairing_unseen_is_not_advised():
+    result = voiopt.optimize(crack(tools=[tool(0.37, 15.6)[0] | {"cost": 3e5}]))
+    assert result.best.net > 0
+    assert result.recommendation.startswith("Buy no inspection, and repair")
+
+
 def test_corlas_serves_a_brittle_pipe():
     pipe = {"diameter": 914, "wall": 19.1, "yield_strength": 483, "tensile_strength": 565}
     found = crack(pipe=pipe | {"charpy": 4, "pressure": 14.5}).evaluate()

@@ -9,6 +9,7 @@ from voiopt.problems.common._findings import (
     urgent_sections,
 )
 from voiopt.problems.common._kind import Kind
+from voiopt.problems.common._reliance import reliance_sections
 from voiopt.problems.common._subset_settings import (
     Layouts,
     SensorCount,
@@ -28,5 +29,6 @@ __all__ = [
     "content_of",
     "leading_table",
     "named_layouts",
+    "reliance_sections",
     "urgent_sections",
 ]

@@ -3,11 +3,14 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from voiopt.core import ReportContent, Section, Tabular, TextTable, plain
+from voiopt.core import InputError, ReportContent, Section, Tabular, TextTable, plain, require_whole
 from voiopt.files import output_names, package_versions, write_outputs
-from voiopt.report import render_page
+from voiopt.report import outcome_html, plotly_figure, render_page
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 _FORMAT = 1
 MOST_ROWS_SHOWN = 500
@@ -59,6 +62,35 @@ class Findings(Tabular):
         """
         names = output_names(self._stem)
         write_outputs(Path(path), names, self.to_dict(), self.rows, self._page())
+
+    def plot(self, number: int = 0) -> "go.Figure":
+        """Return a figure of the report, as a Plotly figure.
+
+        Args:
+            number: Which one, counted from 0 in the report's order.
+
+        Raises:
+            InputError: If the report has no such figure.
+        """
+        figures = [figure for section in self._content.sections for figure in section.figures]
+        if not figures:
+            raise InputError("These findings have no figure. Use to_frame() for their table.")
+        if require_whole("number", number, least=0) >= len(figures):
+            raise InputError(f"number is {number}. Give one from 0 to {len(figures) - 1}.")
+        return plotly_figure(figures[number])
+
+    def _repr_html_(self) -> str:
+        tables = (section.table for section in self._content.sections if section.table)
+        table = next(tables, None)
+        row_count = len(table.rows) if table else 0
+        return outcome_html(
+            title=self._problem["name"],
+            summary=self.summary,
+            notes=self.notes,
+            table=table,
+            # The report's own table is cut short at this length.
+            row_count=len(self.rows) if row_count == MOST_ROWS_SHOWN else row_count,
+        )
 
     def _page(self) -> str:
         return render_page(

@@ -86,7 +86,8 @@ class Comparison:
     Attributes:
         settings: The problem's inputs.
         prior: The decision without inspection.
-        tool: The recommended tool.
+        best: The recommended design.
+        tool: Its tool.
         nothing_found: What it means if that tool finds nothing; None if it has no curve.
         error: The numerical error of the recommended design's loss.
         threshold: The recommended threshold or, if the design has none, the best.
@@ -101,6 +102,7 @@ class Comparison:
 
     settings: CrackSettings
     prior: PriorDecision
+    best: Evaluation
     tool: Tool
     nothing_found: NothingFound | None
     error: float
@@ -129,6 +131,7 @@ def compare(settings: CrackSettings, analysis: CrackAnalysis, best: Evaluation) 
     return Comparison(
         settings=settings,
         prior=prior,
+        best=best,
         tool=tool,
         nothing_found=analysis.nothing_found(tool),
         error=best.voi_se,

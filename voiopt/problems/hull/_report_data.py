@@ -15,6 +15,7 @@ from voiopt.problems.hull.model import SPARSE_MONITORING, STRATEGIES, SURVEY, De
 from voiopt.problems.hull.report import (
     BEST,
     CostMap,
+    FittedGauge,
     GaugeMap,
     ReportData,
     RuleSweep,
@@ -59,6 +60,7 @@ def compute_report_data(
         cost_map=_cost_map(model.settings.decision, monitoring),
         validation=None if surrogate is None else surrogate.cross_validate(),
         gauge_map=_gauge_map(model),
+        fitted=_fitted_gauges(model, analysis, result.best),
     )
 
 
@@ -139,6 +141,33 @@ def _cost_map(decision: Decision, monitoring: Evaluation) -> CostMap | None:
         installation_cost=monitoring.details["installation_cost"],
         yearly_upkeep=monitoring.details["upkeep_cost"] / counted_years,
     )
+
+
+def _fitted_gauges(model: HullModel, analysis: Analysis, best: Evaluation) -> list[FittedGauge]:
+    """Evaluate the best design without each of its gauges, on the same simulated futures."""
+    whole = model.plan(best.design)
+    if not whole.gauges:
+        return []
+    # The result's own value may come from other futures, on which it was confirmed.
+    voi = analysis.value(whole).voi
+
+    fitted = []
+    for gauge in whole.gauges:
+        name = model.gauges.names[gauge]
+        others = [other for other in best.design["gauges"] if other != name]
+        rest = model.plan(best.design | {"gauges": others})
+        coordinates = {}
+        if model.gauge_positions is not None:
+            coordinates = dict(zip("xy", model.gauge_positions[gauge].tolist(), strict=True))
+        fitted.append(
+            FittedGauge(
+                name=name,
+                coordinates=coordinates,
+                cost=whole.costs.total - rest.costs.total,
+                loss=max(voi - analysis.value(rest).voi, 0.0),
+            )
+        )
+    return fitted
 
 
 def _gauge_map(model: HullModel) -> GaugeMap | None:

@@ -17,6 +17,7 @@ from voiopt.core import (
 )
 from voiopt.problems.common import Kind, named_layouts
 from voiopt.problems.samples._notes import row_notes
+from voiopt.problems.samples._plan import plan_of
 from voiopt.problems.samples._readings import Readings
 from voiopt.problems.samples._report import render_summary
 from voiopt.problems.samples._schema import SamplesSettings
@@ -90,7 +91,8 @@ class SamplesProblem(Kind[SamplesSettings]):
 
     def report(self, result: ResultData) -> ReportContent:
         summary = summarise(self._inputs, self._valuer)
-        return render_summary(summary)
+        chosen = space_of(self._variable).indices(result.best.design["sensors"])
+        return render_summary(summary, plan_of(self._valuer, chosen))
 
     def _sources(self) -> tuple[Any, ...]:
         return self._table.sources

@@ -43,7 +43,7 @@ class Readings:
             return {}
         if with_noise not in self._finders:
             every_sensor = range(self.sensor_count)
-            values = self._values(every_sensor, draw=0 if with_noise else None)
+            values = self.values(every_sensor, draw=0 if with_noise else None)
             self._finders[with_noise] = ContrastFinder(values)
         return self._finders[with_noise].among(sensors)
 
@@ -62,7 +62,8 @@ class Readings:
             columns.append(normal_scores(raw[sensor] - predicted))
         return np.column_stack(columns)
 
-    def _values(self, sensors: Sequence[int], *, draw: int | None) -> Floats:
+    def values(self, sensors: Sequence[int], *, draw: int | None) -> Floats:
+        """Return the readings in the user's units, shape (N, len(sensors))."""
         return np.column_stack([self._values_of(position, draw) for position in sensors])
 
     def _values_of(self, position: int, draw: int | None) -> Floats:

@@ -2,22 +2,22 @@
 
 from voiopt.core import Figure, ReportContent, Section, TextTable
 from voiopt.core.text import amount
+from voiopt.problems.samples._plan import Plan
+from voiopt.problems.samples._plan_report import plan_rows, plan_sections
 from voiopt.problems.samples._simulations import Estimate
 from voiopt.problems.samples._summary import Summary
-from voiopt.report import COLOURS, axis, chart, label, rule
+from voiopt.report import COLOURS, LinkedContent, axis, chart, label, rule
 
 
-def render_summary(summary: Summary) -> ReportContent:
+def render_summary(summary: Summary, plan: Plan) -> ReportContent:
     """Return this kind's share of the report."""
-    sensors = Section(
-        "Each sensor alone",
-        "Bars show two standard errors.",
-        [_sensors_chart(summary)],
-    )
+    sensors = Section("Each sensor alone", figures=[_sensors_chart(summary)])
     actions = Section("The actions", table=_actions_table(summary))
 
-    return ReportContent(
-        sections=[sensors, actions],
+    return LinkedContent(
+        linked=None,
+        plan=plan_rows(plan, summary.settings),
+        sections=[*plan_sections(plan, summary.settings), sensors, actions],
         assumptions=[
             _rows_assumption(summary),
             "Each reading is its column plus independent Gaussian noise, and one action is "
@@ -52,7 +52,7 @@ def _sensors_chart(summary: Summary) -> Figure:
         series,
         axis("Sensor", type="category"),
         axis("Value of information", summary.settings.currency),
-        shapes=[rule("EVPI", y=summary.evpi)],
+        shapes=[rule("EVPI", y=summary.evpi, side="above")],
     )
 
 
@@ -62,7 +62,7 @@ def _bars(title: str, names: list[str], estimates: list[Estimate], *, colour: st
         "name": title,
         "x": names,
         "y": [estimate.value for estimate in estimates],
-        "error_y": {"array": [2 * estimate.error for estimate in estimates]},
+        "error_y": {"array": [estimate.error for estimate in estimates]},
         "marker": {"color": colour},
     }
 

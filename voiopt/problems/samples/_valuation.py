@@ -25,7 +25,7 @@ class Valuer:
 
     def __init__(self, simulations: Simulations, readings: Readings) -> None:
         self.simulations = simulations
-        self._readings = readings
+        self.readings = readings
         self._screenings: dict[bool, Screen] = {}
         self._estimates: dict[tuple[Indices, bool], Estimate] = {}
 
@@ -46,7 +46,7 @@ class Valuer:
     def screening(self, *, with_noise: bool) -> Screen:
         """Return the screen on one draw of the readings, or on the bare columns."""
         if with_noise not in self._screenings:
-            screen = Screen(self.simulations, self._readings, with_noise=with_noise)
+            screen = Screen(self.simulations, self.readings, with_noise=with_noise)
             self._screenings[with_noise] = screen
         return self._screenings[with_noise]
 
@@ -54,7 +54,7 @@ class Valuer:
         if not sensors:
             return _NO_VALUE
 
-        is_noisy = with_noise and self._readings.is_noisy(sensors)
+        is_noisy = with_noise and self.readings.is_noisy(sensors)
         if (sensors, is_noisy) not in self._estimates:
             views = self._views(sensors, is_noisy=is_noisy)
             self._estimates[sensors, is_noisy] = estimate_voi(self.simulations, views)
@@ -62,7 +62,7 @@ class Valuer:
 
     def _views(self, sensors: Indices, *, is_noisy: bool) -> list[list[Floats]]:
         """Return each draw's scores, and then those of the contrasts if there are any."""
-        readings = self._readings
+        readings = self.readings
         draws = range(_NOISE_DRAWS) if is_noisy else [None]
         views = [[readings.scores(sensors, draw=draw) for draw in draws]]
         contrasts = readings.contrasts(sensors, with_noise=is_noisy)

@@ -2,7 +2,23 @@
 
 const byId = (id) => document.getElementById(id);
 
+// Beside a map's plot lie its axis and its colour bar, which take about this many pixels.
+const MAP_SIDES = 135;
+const MAP_HEIGHTS = { least: 110, most: 620 };
+// A map that is flatter than this gets the wider column, or the whole row.
+const FLAT = 0.5;
+
+// A map that is drawn to scale states its height over its width.
+const aspectOf = (figure) => figure.layout?.meta?.aspect;
+
+function mapHeight(element, figure) {
+  const wanted = (element.clientWidth - MAP_SIDES) * aspectOf(figure);
+  const { t, b } = figure.layout.margin;
+  return t + b + Math.min(Math.max(wanted, MAP_HEIGHTS.least), MAP_HEIGHTS.most);
+}
+
 function draw(element, figure) {
+  if (aspectOf(figure)) figure.layout.height = mapHeight(element, figure);
   const config = { responsive: true, displaylogo: false, showSendToCloud: false };
   return Plotly.newPlot(element, figure.data, figure.layout, config);
 }
@@ -28,6 +44,7 @@ async function drawFront({ figure, linked, items, choices, best }) {
   const menu = byId("choice");
   const points = figure.data.flatMap((trace) =>
     (trace.customdata ?? []).map((_, at) => ({ x: [[trace.x[at]]], y: [[trace.y[at]]] })));
+  if (linked && aspectOf(linked.figure) < FLAT) front.parentElement.classList.add("beside-flat");
   await draw(front, figure);
   const showMembers = linked ? await drawLinked(linked.figure, items) : () => {};
 
@@ -49,6 +66,7 @@ async function drawFront({ figure, linked, items, choices, best }) {
   for (const element of document.querySelectorAll(".figure")) {
     const figure = JSON.parse(element.textContent);
     element.replaceChildren();
+    if (aspectOf(figure) < FLAT) element.classList.add("flat");
     await draw(element, figure);
   }
   document.body.dataset.ready = "true";

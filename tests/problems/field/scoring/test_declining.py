@@ -130,7 +130,7 @@ def test_gap_finds_the_best_layouts_and_writes_its_report(declining, additive, t
 def test_without_a_scorer_the_map_shows_the_evaluated_voi_of_each_sensor(opaque, additive):
     opaque.batch_size = 4
     content = opaque.report(voiopt.optimize(opaque, method="greedy"))
-    voi_map = content.sections[0].figures[-1]
+    voi_map = content.sections[-1].figures[-1]
 
     alone = additive.evaluate_many({"sensors": [name]} for name in additive.variables[0].items)
     expected = [evaluation.voi for evaluation in alone]

@@ -83,12 +83,13 @@ def test_the_plan_has_what_each_reading_is_worth_to_it(workspace):
 def test_an_old_plan_goes_with_its_result_and_the_users_own_stays(workspace):
     plan = workspace / "out/plan.csv"
     assert "plan.csv" in cli("run", "piping").stdout
-    assert cli("run", "reference-gauge").exit_code == 0
+    assert cli("run", "pipeline-crack").exit_code == 0
     assert not plan.exists()
 
     plan.write_text("my,own\n")
-    assert cli("run", "reference-gauge").exit_code == 0
-    assert cli("run", "piping").exit_code == 2
+    run = cli("run", "piping")
+    assert run.exit_code == 0
+    assert "voiopt-plan.csv" in run.stderr
     assert plan.read_text() == "my,own\n"
 
 

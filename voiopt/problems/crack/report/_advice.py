@@ -1,5 +1,7 @@
 """The recommendation for one crack, in plain sentences."""
 
+from dataclasses import replace
+
 from voiopt.core import Design, Evaluation, ResultData
 from voiopt.core.text import amount
 from voiopt.problems.crack.model import NothingFound, Outcome, PriorDecision, RuleLimits
@@ -18,7 +20,8 @@ def advice(
     best = result.best
     currency = result.problem["currency"]
 
-    if not _pays(prior, best):
+    headline = against_best_action(prior, best)
+    if headline.net <= 0:
         action = "repair" if prior.repair_is_due else "leave"
         return (
             f"Buy no inspection, and {action} the crack: "
@@ -28,7 +31,7 @@ def advice(
     condition = _repair_condition(prior.decision, best.design)
     sentences = [
         f"Inspect with {best.design['tool']}, and repair if {condition}.",
-        worth_text(best, currency),
+        worth_text(headline, currency),
     ]
     if prior.baseline_loss != prior.loss_within_cap:
         sentences.append(_baseline_caveat(prior, best, currency))
@@ -37,15 +40,14 @@ def advice(
     return " ".join(sentences)
 
 
-def _pays(prior: PriorDecision, best: Evaluation) -> bool:
-    if prior.decision.prior_action == "best":
-        return _voi_within_cap(prior, best) > best.cost
-    return best.voi > best.cost
-
-
-def _voi_within_cap(prior: PriorDecision, best: Evaluation) -> float:
-    """Return the VoI against the better of the prior actions that the safety cap allows."""
-    return prior.loss_within_cap - (best.posterior_loss or 0.0)
+def against_best_action(prior: PriorDecision, best: Evaluation) -> Evaluation:
+    """Restate `best` against the best action without inspection that the safety cap allows."""
+    return replace(
+        best,
+        voi=prior.loss_within_cap - (best.posterior_loss or 0.0),
+        prior_loss=prior.loss_within_cap,
+        evpi=prior.loss_within_cap - prior.perfect_loss,
+    )
 
 
 def _repair_condition(decision: Decision, design: Design) -> str:
@@ -61,10 +63,12 @@ def _repair_condition(decision: Decision, design: Design) -> str:
 
 
 def _baseline_caveat(prior: PriorDecision, best: Evaluation, currency: str) -> str:
-    """Say that the VoI is against doing nothing, although a repair is due without inspection."""
+    """Say that `voi` is against doing nothing, although a repair is due without inspection."""
     baseline = "doing nothing"
     if prior.baseline_loss < prior.loss_within_cap:
         baseline += ", which the safety cap forbids"
 
-    against_repair = amount(_voi_within_cap(prior, best), currency)
-    return f"That value is against {baseline}; against repairing unseen it is {against_repair}."
+    return (
+        "That value is against repairing unseen, the best action without inspection. The VoI in "
+        f"the tables, {amount(best.voi, currency)}, is against {baseline}."
+    )

@@ -116,6 +116,6 @@ def tools_chart(comparison: Comparison) -> Figure:
         [points, break_even],
         axis("Cost", currency),
         axis("VoI against the better prior action", currency, rangemode="tozero"),
-        shapes=[rule("perfect inspection", y=comparison.evpi)],
+        shapes=[rule("perfect inspection", y=comparison.evpi, side="above")],
         height=360,
     )

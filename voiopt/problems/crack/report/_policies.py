@@ -4,6 +4,7 @@ from voiopt.core import ReportContent, Section, TextTable
 from voiopt.core.text import amount
 from voiopt.problems.crack.comparison import Comparison
 from voiopt.problems.crack.model import Outcome
+from voiopt.problems.crack.report._advice import against_best_action
 from voiopt.problems.crack.report._assumptions import shared_assumptions
 from voiopt.problems.crack.report._figures import (
     detection_chart,
@@ -11,6 +12,7 @@ from voiopt.problems.crack.report._figures import (
     repair_region_chart,
     tools_chart,
 )
+from voiopt.report import LinkedContent
 
 
 def render_comparison(comparison: Comparison) -> ReportContent:
@@ -32,7 +34,9 @@ def render_comparison(comparison: Comparison) -> ReportContent:
         "Each tool at its best threshold. A tool pays if it lies above the dotted line.",
         tool_figures,
     )
-    return ReportContent(
+    return LinkedContent(
+        linked=None,
+        headline=against_best_action(comparison.prior, comparison.best),
         sections=[policies, tools],
         assumptions=_assumptions(comparison),
         trust=_trust(comparison),
@@ -100,7 +104,8 @@ def _assumptions(comparison: Comparison) -> list[str]:
         f"The depth is {crack.depth} mm, and the length {crack.length} mm, independently. "
         f"The prior failure probability is {probability:.4g}.",
         *shared_assumptions(settings),
-        f"The VoI is measured against {baseline} without inspection.",
+        f"The VoI on the front and in the files is measured against {baseline} without "
+        "inspection. The amounts at the top are against the best action that is allowed.",
     ]
 
 

@@ -125,11 +125,20 @@ def _repairs_section(ranking: Ranking) -> list[Section]:
 
     listing = ranking.listing
     table = TextTable(
-        [*_place_headers(listing), *(_NUMBER_HEADERS[key] for key in _MAIN_KEYS), "VoI"],
+        [
+            *_place_headers(listing),
+            *(_NUMBER_HEADERS[key] for key in _MAIN_KEYS),
+            _voi_header(ranking),
+        ],
         [_cells(crack, listing, _MAIN_KEYS) for crack in ranking.repairs],
     )
     text = "These are due for repair unless inspected again. The likeliest to fail is first."
     return [Section("Repairs", text, table=table)]
+
+
+def _voi_header(ranking: Ranking) -> str:
+    currency = ranking.settings.currency
+    return f"VoI, {currency}" if currency else "VoI"
 
 
 def _unsized_section(listing: Listing) -> list[Section]:
@@ -159,7 +168,7 @@ def _content(ranking: Ranking) -> ReportContent:
             *_place_headers(listing),
             *(_NUMBER_HEADERS[key] for key in keys),
             *actions.values(),
-            "VoI",
+            _voi_header(ranking),
         ],
         [_cells(crack, listing, [*keys, *actions]) for crack in ranking.ranked[:MOST_ROWS_SHOWN]],
     )

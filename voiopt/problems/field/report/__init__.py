@@ -9,6 +9,7 @@ from voiopt.problems.field.report._fit_doubts import failed_checks, fit_doubts
 from voiopt.problems.field.report._notes import fit_record_notes, placeholder_notes, reading_notes
 from voiopt.problems.field.report._overview import overview_of
 from voiopt.problems.field.report._parts import past_the_cap_text
+from voiopt.problems.field.report._plan import plan_rows
 from voiopt.problems.field.report._run import run_content
 from voiopt.problems.field.report._tail import tail_sentence
 from voiopt.problems.field.report._update import (
@@ -30,6 +31,7 @@ __all__ = [
     "overview_of",
     "past_the_cap_text",
     "placeholder_notes",
+    "plan_rows",
     "range_of",
     "reading_notes",
     "run_content",

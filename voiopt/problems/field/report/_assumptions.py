@@ -13,7 +13,8 @@ from voiopt.problems.field.schema import FieldSettings, Prior, Quantity
 def model_assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
     """Return sentences that describe the model."""
     currency = settings.currency
-    sentences = [_describe_loss(model.loss, currency)]
+    sentences = [_describe_loss(model.loss, currency, unit=model.belief.unit)]
+    length_unit = model.locations.unit
     # The words for a field that deteriorates are in `time`.
     if settings.time is None:
         sentences.insert(0, _describe_field(settings.field, model.belief))
@@ -26,29 +27,33 @@ def model_assumptions(settings: FieldSettings, model: FieldModel) -> list[str]:
     sentences.append(f"Each {unit} gets the action of least expected loss, and the losses add up.")
 
     for quantity in settings.quantities:
-        correlation = _describe_correlation(quantity)
+        correlation = _describe_correlation(quantity, length_unit)
         sentences.append(
             f"{quantity.name} has standard deviation {quantity.sd:g} and {correlation}."
         )
     for position in range(len(settings.sensors)):
-        sentences.append(_describe_sensor(settings, position, model.sensors))
+        sentences.append(
+            _describe_sensor(settings, position, model.sensors, unit=model.belief.unit)
+        )
     return sentences
 
 
 def _describe_field(prior: Prior, belief: Belief) -> str:
     locations = count_of(len(belief.locations), "location")
-    correlation = _describe_correlation(prior)
+    correlation = _describe_correlation(prior, belief.locations.unit)
+    unit = belief.unit
     if isinstance(belief.transform, BoxCox):
         text = (
             f"The quantity is a field over {locations} that is Gaussian on the scale "
             f"{transform_text(belief.transform)}, with {correlation}. Its median is "
-            f"{range_of(belief.median)}, and its sd, taken as half the width of the central 68%, "
-            f"is {range_of(belief.spread)}. Errors of reading are converted at the limit."
+            f"{range_of(belief.median, unit)}, and its sd, taken as half the width of the central "
+            f"68%, is {range_of(belief.spread, unit)}. Errors of reading are converted at the "
+            "limit."
         )
     else:
         text = (
             f"The quantity is a Gaussian field over {locations}, with mean "
-            f"{range_of(belief.mean)}, standard deviation {range_of(belief.sd)} and "
+            f"{range_of(belief.mean, unit)}, standard deviation {range_of(belief.sd, unit)} and "
             f"{correlation}."
         )
     if isinstance(belief.correlation, RoughCorrelation):
@@ -60,11 +65,12 @@ def _describe_field(prior: Prior, belief: Belief) -> str:
     if prior.shared_sd:
         text += f" Each group has a part with sd {prior.shared_sd:g} in common."
     for axis, circumference in prior.wrap.items():
-        text += f" The axis {axis} closes round a circumference of {circumference:g}."
+        length = _length_text(circumference, belief.locations.unit)
+        text += f" The axis {axis} closes round a circumference of {length}."
     return text
 
 
-def _describe_correlation(section: Prior | Quantity) -> str:
+def _describe_correlation(section: Prior | Quantity, length_unit: str) -> str:
     length = section.length
     if length is None and isinstance(section, Prior):
         is_given = section.covariance is not None
@@ -73,31 +79,38 @@ def _describe_correlation(section: Prior | Quantity) -> str:
         return "one value everywhere"
 
     if isinstance(length, dict):
-        lengths = ", ".join(f"{value:g} along {axis}" for axis, value in length.items())
+        lengths = ", ".join(
+            f"{_length_text(value, length_unit)} along {axis}" for axis, value in length.items()
+        )
     else:
-        lengths = f"{length:g}"
+        lengths = _length_text(length, length_unit)
     return f"{section.correlation} correlation of length {lengths}"
 
 
-def _describe_loss(loss: Loss, currency: str) -> str:
+def _length_text(length: float, unit: str) -> str:
+    return f"{length:g} {unit}".rstrip()
+
+
+def _describe_loss(loss: Loss, currency: str, *, unit: str) -> str:
     side = "below" if loss.fails_below else "above"
     subject = "A location fails if the quantity is"
     if loss.parts is not None:
         subject = f"Each of the parts, {len(loss.parts.names):,} in all, fails if it is anywhere"
     return (
-        f"{subject} {side} {range_of(loss.limit)}, "
+        f"{subject} {side} {range_of(loss.limit, unit)}, "
         f"which costs {range_of(loss.failure_cost, currency)}. "
         f"A repair prevents that for {range_of(loss.repair_cost, currency)}."
     )
 
 
-def _describe_sensor(settings: FieldSettings, position: int, sensors: Sensors) -> str:
+def _describe_sensor(settings: FieldSettings, position: int, sensors: Sensors, *, unit: str) -> str:
     sensor = settings.sensors[position]
     currency = settings.currency
     within = "" if settings.time is None else " on one visit to a group"
     is_this_type = sensors.types == position
     cost = range_of(sensors.costs[is_this_type], currency)
-    noise = range_of(sensors.noise[is_this_type])
+    # A sensor with gains reads in a unit of its own.
+    noise = range_of(sensors.noise[is_this_type], "" if sensor.reads else unit)
     terms = [f"{value_text(gain)} × {name}" for name, gain in sensor.reads.items()]
     reads = " + ".join(terms) or "the quantity"
 

@@ -71,7 +71,7 @@ def location_map(
     traces = [_heatmap(points) or _scatter(points)]
     if sensors is not None:
         traces.append(_sensor_trace(sensors, positions, values, _marker_size(points)))
-    return _with_groups_named(_chart(traces, list(coordinates), points, title), locations)
+    return _with_groups_named(_chart(traces, _axes(locations), points, title), locations)
 
 
 def parts_map(locations: Locations, parts: Parts, heights: Floats) -> Figure:
@@ -104,7 +104,7 @@ def parts_map(locations: Locations, parts: Parts, heights: Floats) -> Figure:
         )
         traces.append(trace | {"name": "standing alone" if colour == GREY else label(names[0])})
 
-    figure = _chart(traces, list(coordinates), points, "The parts")
+    figure = _chart(traces, _axes(locations), points, "The parts")
     figure["layout"]["showlegend"] = bool(has_legend)
     return _with_groups_named(figure, locations)
 
@@ -124,8 +124,17 @@ def _group_axis(names: list[str]) -> dict[str, Any]:
     )
 
 
-def _chart(traces: list[Figure], axis_names: list[str], points: MapPoints, title: str) -> Figure:
-    axes = [axis(name) for name in axis_names]
+def _axes(locations: Locations) -> list[dict[str, Any]]:
+    """Return the axes of a map. Those that only count points or groups have no unit."""
+    return [
+        axis(name, locations.unit if name in locations.coordinates else "")
+        for name in varying_coordinates(locations)
+    ]
+
+
+def _chart(
+    traces: list[Figure], axes: list[dict[str, Any]], points: MapPoints, title: str
+) -> Figure:
     if len(axes) == 1:
         return chart(traces, axes[0], axis(""), title, showlegend=False)
 
@@ -137,9 +146,22 @@ def _chart(traces: list[Figure], axis_names: list[str], points: MapPoints, title
     x_axis, y_axis = axes
     x, y = points.positions
     flattest, tallest = _TRUE_TO_SCALE
-    if flattest * np.ptp(x) < np.ptp(y) < tallest * np.ptp(x):
-        y_axis |= {"scaleanchor": "x", "constrain": "domain"}
-    return chart(traces, x_axis, y_axis, title, showlegend=False)
+    is_to_scale = flattest * np.ptp(x) < np.ptp(y) < tallest * np.ptp(x)
+    # Points and groups are numbered, and have no scale to keep.
+    if not is_to_scale or y_axis["title"]["text"] == "group":
+        return chart(traces, x_axis, y_axis, title, showlegend=False)
+
+    x_axis |= {"constrain": "domain"}
+    y_axis |= {"scaleanchor": "x", "constrain": "domain"}
+    # The page's script gives the figure the height that this shape fills.
+    shape = {"aspect": _extent(y) / _extent(x)}
+    return chart(traces, x_axis, y_axis, title, showlegend=False, meta=shape)
+
+
+def _extent(coordinates: Floats) -> float:
+    """Return the length that cells round these coordinates cover."""
+    count = len(np.unique(coordinates))
+    return float(np.ptp(coordinates)) * count / (count - 1)
 
 
 def _heatmap(points: MapPoints) -> Figure | None:

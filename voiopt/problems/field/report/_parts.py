@@ -8,13 +8,14 @@ from voiopt.problems.common import MOST_ROWS_SHOWN
 from voiopt.problems.field.model import FieldModel
 from voiopt.problems.field.readings import PartState
 from voiopt.problems.field.report._maps import location_map, parts_map
+from voiopt.report import with_unit
 
 # An action is in doubt if the other is within this many standard errors of being better.
 _ERRORS_OF_A_TIE = 2
 _MOST_NAMED = 6
 
 SAMPLED_CAVEAT = (
-    "Each part's probability of failure, and each VoI, is sampled, and a ± is one standard error. "
+    "Each part's probability of failure, and each VoI, is sampled. "
     "The search chose its layouts on other draws than those that value them."
 )
 
@@ -24,7 +25,7 @@ def by_urgency(states: list[PartState]) -> list[PartState]:
     return sorted(states, key=lambda state: (state.action != "repair", -state.failure_probability))
 
 
-def parts_section(model: FieldModel, states: list[PartState]) -> Section:
+def parts_section(model: FieldModel, states: list[PartState], currency: str) -> Section:
     """Return the table of the parts, under their map."""
     parts = model.loss.parts
     assert parts is not None
@@ -40,7 +41,8 @@ def parts_section(model: FieldModel, states: list[PartState]) -> Section:
         ]
         for state in by_urgency(states)[:MOST_ROWS_SHOWN]
     ]
-    headers = ["Part", "Action", "Failure probability", "Expected loss", "Locations", "Driven by"]
+    loss = with_unit("Expected loss", currency)
+    headers = ["Part", "Action", "Failure probability", loss, "Locations", "Driven by"]
     figures = [
         parts_map(model.locations, parts, probabilities),
         location_map(model.locations, probabilities, "Failure probability of the part"),

@@ -7,7 +7,7 @@ from voiopt.problems.field.report._maps import SensorMarks, location_map
 from voiopt.problems.field.report._overview import Overview
 from voiopt.problems.field.report._parts import SAMPLED_CAVEAT, parts_section
 from voiopt.problems.field.schema import FieldSettings
-from voiopt.report import LinkedContent, LinkedFigure
+from voiopt.report import LinkedContent, LinkedFigure, with_unit
 
 _EXACT = "Each VoI, and the EVPI, comes from a closed form and has no sampling error."
 
@@ -19,7 +19,9 @@ def run_content(overview: Overview, settings: FieldSettings) -> LinkedContent:
     # Under [time], the default is no limit at all.
     if settings.time is not None and "max_sensors" not in search.model_fields_set:
         search = search.model_copy(update={"max_sensors": 0})
-    parts = [parts_section(overview.model, overview.parts)] if overview.parts else []
+    parts = []
+    if overview.parts:
+        parts.append(parts_section(overview.model, overview.parts, settings.currency))
     is_sampled = overview.model.valuation.part_risks() is not None
     return LinkedContent(
         linked=_layout_map(overview),
@@ -53,9 +55,7 @@ def _layout_map(overview: Overview) -> LinkedFigure:
 
 def _before_the_readings(overview: Overview, currency: str) -> Section:
     locations = overview.model.locations
-    voi_title = "VoI of one sensor at each location"
-    if currency:
-        voi_title += f" ({currency})"
+    voi_title = with_unit("VoI of one sensor at each location", currency)
 
     repairs = f"at {overview.repair_count:,} of {count_of(len(locations), 'location')}"
     if overview.parts:

@@ -19,6 +19,7 @@ from voiopt.problems.field.report._past_limit import (
     past_limit_summary,
 )
 from voiopt.problems.field.schema import FieldSettings
+from voiopt.report import with_unit
 
 # The summary gives a risk as 0 unless it is above this share of the dearest repair.
 _NEGLIGIBLE_RISK = 1e-6
@@ -97,7 +98,7 @@ def update_content(
         table=TextTable(_headers(prior), cells),
     )
     model = assessment.posterior.model
-    parts = [parts_section(model, assessment.parts)] if assessment.parts else []
+    parts = [parts_section(model, assessment.parts, settings.currency)] if assessment.parts else []
     return ReportContent(
         sections=[*parts, section, *past_limit_sections(past_limit_records(assessment))],
         assumptions=model_assumptions(settings, prior),
@@ -140,7 +141,8 @@ def _part_columns(assessment: Assessment, location: int) -> dict[str, Any]:
 
 def _headers(prior: FieldModel) -> list[str]:
     level = "Mean" if prior.belief.transform is NO_TRANSFORM else "Median"
-    return ["Location", "Action", "Failure probability", "Before", level, "sd", "Readings"]
+    values = [with_unit(title, prior.belief.unit) for title in (level, "sd")]
+    return ["Location", "Action", "Failure probability", "Before", *values, "Readings"]
 
 
 def _cells(row: dict[str, Any]) -> list[str]:

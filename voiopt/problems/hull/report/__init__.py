@@ -3,6 +3,7 @@
 from voiopt.problems.hull.report._data import (
     BEST,
     CostMap,
+    FittedGauge,
     GaugeMap,
     ReportData,
     RuleSweep,
@@ -14,6 +15,7 @@ from voiopt.problems.hull.report._wording import recommendation
 __all__ = [
     "BEST",
     "CostMap",
+    "FittedGauge",
     "GaugeMap",
     "ReportData",
     "RuleSweep",

@@ -77,6 +77,23 @@ class GaugeMap:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FittedGauge:
+    """A gauge of the best design, and what that design would be without it.
+
+    Attributes:
+        name: The gauge's name.
+        coordinates: Its `x` and `y`, if the gauges have positions.
+        cost: What the design would cost less.
+        loss: The VoI that it would lose, with the same schedule and rule.
+    """
+
+    name: str
+    coordinates: dict[str, float]
+    cost: float
+    loss: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReportData:
     """All that the report shows. A part that is None is left out.
 
@@ -92,6 +109,7 @@ class ReportData:
         cost_map: The value of monitoring at other costs.
         validation: The errors of the gauges' surrogate.
         gauge_map: The candidate gauges.
+        fitted: The gauges of the best design.
     """
 
     settings: HullSettings
@@ -105,3 +123,4 @@ class ReportData:
     cost_map: CostMap | None
     validation: Validation | None
     gauge_map: GaugeMap | None
+    fitted: list[FittedGauge]

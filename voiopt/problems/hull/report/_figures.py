@@ -15,6 +15,8 @@ _RED = 4
 _GREY = 6
 # The colours of the cost map end at this λ, so that the region near break-even keeps its contrast.
 _DARKEST_LAMBDA = 6
+# A normal 95% interval reaches this many standard deviations to either side.
+_INTERVAL_SDS = 1.96
 # The gains of the rules are drawn over this range, as shares of the best.
 _GAIN_RANGE = np.array([-0.25, 1.1])
 
@@ -38,13 +40,13 @@ def posterior_figure(posteriors: Posteriors, threshold: float) -> Figure:
     traces = []
     for number, outcome in enumerate(by_final_loss[[0, median, -1]]):
         mean = posteriors.mean[outcome]
-        reach = 2 * posteriors.sd[outcome]
+        reach = _INTERVAL_SDS * posteriors.sd[outcome]
         name = f"posterior {number + 1}"
         traces += band(name, dates, mean - reach, mean + reach, colour=number)
 
         truth = posteriors.true[outcome]
         traces.append(line("truth", dates, truth, colour=_GREY, dash="dot", showlegend=number == 0))
-    return _loss_chart(traces, "Three futures, after all readings (± 2 sd)", threshold)
+    return _loss_chart(traces, "Three futures, after all readings (95% intervals)", threshold)
 
 
 def _loss_chart(traces: list[Figure], title: str, threshold: float) -> Figure:
@@ -126,7 +128,7 @@ def rule_figure(rules: RuleSweep, *, chosen: float, currency: str) -> Figure:
     )
 
 
-def cost_figure(costs: CostMap) -> Figure:
+def cost_figure(costs: CostMap, currency: str) -> Figure:
     """Map λ over the cost of installation and the yearly upkeep."""
     cells = {
         "type": "heatmap",
@@ -155,7 +157,9 @@ def cost_figure(costs: CostMap) -> Figure:
         marker={"size": 11},
     )
     title = "VoI per unit of cost (λ), where monitoring pays"
-    return chart([cells, break_even, design], axis("Installation"), axis("Yearly upkeep"), title)
+    installation = axis("Installation", currency)
+    upkeep = axis("Yearly upkeep", currency)
+    return chart([cells, break_even, design], installation, upkeep, title)
 
 
 def validation_figure(validation: Validation) -> Figure:
@@ -167,4 +171,8 @@ def validation_figure(validation: Validation) -> Figure:
         line("Gaussian process", names, process_errors, colour=_BLUE, mode="markers"),
         line("straight line", names, line_errors, colour=_ORANGE, mode="markers"),
     ]
-    return chart(traces, axis("Gauge", type="category"), axis("Largest error", log=True))
+    return chart(
+        traces,
+        axis("Gauge", type="category"),
+        axis("Largest error", "the readings' unit", log=True),
+    )

@@ -1,18 +1,28 @@
 """Lays out the sections of a hull's report."""
 
+from typing import Any
+
 from voiopt.core import Evaluation, Figure, ReportContent, Section, TextTable
 from voiopt.core.text import amount
+from voiopt.files import PLAN_MARK
+from voiopt.problems.common import reliance_sections
 from voiopt.problems.hull.model import STRATEGIES
 from voiopt.problems.hull.report import _figures, _rule, _wording
-from voiopt.problems.hull.report._data import BEST, GaugeMap, ReportData, ThresholdSweep
-from voiopt.report import LinkedContent, LinkedFigure, voi_text
+from voiopt.problems.hull.report._data import (
+    BEST,
+    FittedGauge,
+    GaugeMap,
+    ReportData,
+    ThresholdSweep,
+)
+from voiopt.report import LinkedContent, LinkedFigure, voi_text, with_unit
 from voiopt.surrogates import Validation
 from voiopt.surrogates.emulator import validation_table
 
 
 def render(data: ReportData) -> ReportContent:
     """Return the curves, the comparison of strategies, the surrogate's check and the caveats."""
-    sections = [_corrosion_section(data), _strategies_section(data)]
+    sections = [*_reliance_sections(data), _corrosion_section(data), _strategies_section(data)]
     if data.rules is not None:
         sections.insert(0, _rule.section(data.settings, data.compared[BEST], data.rules))
     if data.validation is not None:
@@ -24,7 +34,21 @@ def render(data: ReportData) -> ReportContent:
         sections=sections,
         assumptions=_wording.assumptions(data.settings),
         trust=_wording.trust(data.outcome_count),
+        plan=[_plan_row(gauge) for gauge in data.fitted],
     )
+
+
+def _reliance_sections(data: ReportData) -> list[Section]:
+    return reliance_sections(
+        {gauge.name: gauge.loss for gauge in data.fitted},
+        voi=data.compared[BEST].voi,
+        currency=data.settings.currency,
+        noun="gauge",
+    )
+
+
+def _plan_row(gauge: FittedGauge) -> dict[str, Any]:
+    return {"id": gauge.name, **gauge.coordinates, "cost": gauge.cost, PLAN_MARK: gauge.loss}
 
 
 def _corrosion_section(data: ReportData) -> Section:
@@ -36,12 +60,14 @@ def _corrosion_section(data: ReportData) -> Section:
 
 
 def _strategies_section(data: ReportData) -> Section:
+    currency = data.settings.currency
     figures = []
     if data.sweep is not None:
         figures = _sweep_figures(data.sweep, data.settings.decision.threshold)
     if data.cost_map is not None:
-        figures.append(_figures.cost_figure(data.cost_map))
+        figures.append(_figures.cost_figure(data.cost_map, currency))
 
+    amounts = [with_unit(title, currency) for title in ("VoI", "Cost", "VoI − cost")]
     rows = [_strategy_row(name, evaluation) for name, evaluation in data.compared.items()]
     return Section(
         "Strategies",
@@ -49,7 +75,7 @@ def _strategies_section(data: ReportData) -> Section:
         "VoI for each unit of cost, so a design pays if λ is above 1. χ is its gain for each unit "
         "of cost, λ − 1, as a multiple of the survey's.",
         figures=figures,
-        table=TextTable(["Strategy", "VoI", "Cost", "VoI − cost", "λ", "χ"], rows),
+        table=TextTable(["Strategy", *amounts, "λ", "χ"], rows),
     )
 
 

@@ -86,14 +86,18 @@ def _paper_amounts_text(settings: HullSettings) -> str:
 
 def _once_text(settings: HullSettings) -> str:
     decision = settings.decision
+    repair_cost = amount(decision.repair_cost or 0, settings.currency)
     return (
-        f"The plate fails when its loss first passes a threshold of {decision.threshold:g} mm ± "
-        f"{decision.threshold_cov:.0%}, which costs "
-        f"{amount(decision.failure_cost, settings.currency)} once, and is noticed. A repair costs "
-        f"{amount(decision.repair_cost or 0)}, is made at a visit without delay, and ends the "
+        f"The plate fails when its loss first passes a threshold of {_threshold_text(decision)}, "
+        f"which costs {amount(decision.failure_cost, settings.currency)} once, and is noticed. "
+        f"A repair costs {repair_cost}, is made at a visit without delay, and ends the "
         f"exposure. Nothing counts after year {decision.dates[-1]:g}. All costs are discounted at "
         f"{decision.interest:.1%}, and monitoring is paid in full even after a repair."
     )
+
+
+def _threshold_text(decision: Decision) -> str:
+    return f"{decision.threshold:g} mm (coefficient of variation {decision.threshold_cov:.0%})"
 
 
 def _corrosion_text(settings: HullSettings) -> str:
@@ -109,7 +113,7 @@ def _decision_text(decision: Decision) -> str:
     repair_cost = f"{amount(decision.repair_line.false_alarm_cost)} {sign} {amount(abs(slope))}·p"
     return (
         f"At each of {decision.date_count} dates, with p the probability that the loss has passed "
-        f"a threshold of {decision.threshold:g} mm ± {decision.threshold_cov:.0%}, doing nothing "
+        f"a threshold of {_threshold_text(decision)}, doing nothing "
         f"costs {amount(decision.failure_cost)}·p and a repair {repair_cost}, "
         f"inflated at {decision.inflation:.1%}. A repair does not change the later dates."
     )

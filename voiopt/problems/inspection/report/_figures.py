@@ -23,11 +23,9 @@ def risk_figure(data: PlanData, rivals: dict[str, Floats], *, first_year: int = 
     shown = slice(first_year - 1, None)
     years = np.arange(1, len(data.risk.yearly) + 1)[shown]
     yearly = data.risk.yearly[shown]
-    errors = {"array": 2 * data.risk.errors[shown], "width": 0, "thickness": 1}
+    errors = {"array": data.risk.errors[shown], "width": 0, "thickness": 1}
     traces = [
-        line(
-            "this plan, ± 2 errors", years, yearly, mode="lines+markers", error_y=errors, zorder=1
-        ),
+        line("this plan", years, yearly, mode="lines+markers", error_y=errors, zorder=1),
         line("this plan, while nothing is found", years, data.quiet_risk[shown], dash="dot"),
     ]
     for colour, (name, rival) in enumerate(rivals.items(), start=ORANGE):
@@ -70,7 +68,7 @@ def rule_figure(data: ReportData, policy: str, least_cost: float) -> Figure:
         variable_axis = axis("Interval", "years")
     else:
         variable_axis = axis("Threshold", "failure probability a year", log=True, dtick=1)
-    shapes = [rule("the least found", y=least_cost)]
+    shapes = [rule("the least found", y=least_cost, side="below")]
     return chart(traces, variable_axis, cost_axis, f"{policy.capitalize()} rules", shapes=shapes)
 
 

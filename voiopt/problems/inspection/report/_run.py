@@ -8,7 +8,7 @@ from voiopt.problems.inspection.designs import NO_INSPECTION, OPTIMAL, RULE_VARI
 from voiopt.problems.inspection.report import _figures, _wording
 from voiopt.problems.inspection.report._data import ReportData
 from voiopt.problems.inspection.report._plan import plan_rows, plan_sections
-from voiopt.report import LinkedContent
+from voiopt.report import LinkedContent, with_unit
 
 _LEAST_SHOWN_ERROR = 1e-4
 
@@ -54,13 +54,12 @@ def _rules_section(data: ReportData) -> Section:
     least = _wording.cheapest([*winners, data.best]).details["total_cost"]
 
     currency = data.settings.currency
-    text = f"The best design of each sort, with its expected discounted costs in {currency}."
-    if not currency:
-        text = "The best design of each sort, with its expected discounted costs."
+    text = "The best design of each sort, with its expected discounted costs."
     if data.settings.decision.max_failure_probability:
         text += " A cross marks a rule that breaks the cap."
 
-    headers = ["Design", "Inspections", "Repairs", "Failures", "Total", "More than the best"]
+    amounts = ["Inspections", "Repairs", "Failures", "Total", "More than the best"]
+    headers = ["Design", *(with_unit(title, currency) for title in amounts)]
     rows = [_row(winner, data, least) for winner in winners]
     return Section(
         "Rules against the best policy",

@@ -5,7 +5,7 @@ import numpy as np
 from voiopt.core import Figure, Floats
 from voiopt.core.text import count_of
 from voiopt.problems.service_life.report._data import ReportData, Sweep, ValueMap
-from voiopt.report import axis, band, chart, line, rule
+from voiopt.report import axis, band, chart, label, line, rule
 
 # A loss of more than this many times the best VoI would flatten the part that matters.
 _DEEPEST_LOSS = 2
@@ -30,9 +30,8 @@ def prior_figure(data: ReportData) -> Figure:
 
 def sweep_figure(sweep: Sweep, currency: str) -> Figure:
     """Draw the VoI, with and without the cost, against one variable."""
-    reach = 2 * sweep.voi_se
     traces = [
-        *band("± 2 errors", sweep.years, sweep.voi - reach, sweep.voi + reach),
+        *band("VoI ± its error", sweep.years, sweep.voi - sweep.voi_se, sweep.voi + sweep.voi_se),
         line("VoI", sweep.years, sweep.voi),
         line("VoI − cost", sweep.years, sweep.net, colour=1),
     ]
@@ -44,7 +43,7 @@ def sweep_figure(sweep: Sweep, currency: str) -> Figure:
         value_axis["range"] = [-highest, _HEADROOM * highest]
 
     title = f"With a {sweep.held} of {count_of(sweep.held_years, 'year')}"
-    return chart(traces, axis(sweep.varied, "years"), value_axis, title)
+    return chart(traces, axis(sweep.varied.capitalize(), "years"), value_axis, title)
 
 
 def map_figure(grid: ValueMap, values: Floats, *, title: str) -> Figure:
@@ -52,7 +51,7 @@ def map_figure(grid: ValueMap, values: Floats, *, title: str) -> Figure:
     reach = max(np.nanmax(values), 0) or 1.0
     cells = {
         "type": "heatmap",
-        "name": title,
+        "name": label(title),
         "x": grid.durations,
         "y": grid.starts,
         "z": values,
@@ -61,4 +60,4 @@ def map_figure(grid: ValueMap, values: Floats, *, title: str) -> Figure:
         "colorscale": [[0, "#d55e00"], [0.5, "#f7f7f7"], [1, "#0072b2"]],
         "colorbar": {"thickness": 12},
     }
-    return chart([cells], axis("duration", "years"), axis("start", "years"), title)
+    return chart([cells], axis("Duration", "years"), axis("Start", "years"), title)

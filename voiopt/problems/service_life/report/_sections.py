@@ -5,6 +5,7 @@ import numpy as np
 from voiopt.core import Evaluation, ReportContent, Section, TextTable
 from voiopt.problems.service_life.report import _figures, _wording
 from voiopt.problems.service_life.report._data import ReportData
+from voiopt.report import with_unit
 
 
 def render(data: ReportData) -> ReportContent:
@@ -59,16 +60,17 @@ def _damage_text(damage: float) -> str:
 
 
 def _window_section(data: ReportData) -> Section:
-    figures = [_figures.sweep_figure(sweep, data.settings.currency) for sweep in data.sweeps]
+    currency = data.settings.currency
+    figures = [_figures.sweep_figure(sweep, currency) for sweep in data.sweeps]
     grid = data.value_map
     if grid is not None:
-        figures.append(_figures.map_figure(grid, grid.voi, title="VoI"))
-        figures.append(_figures.map_figure(grid, grid.net, title="VoI − cost"))
+        figures.append(_figures.map_figure(grid, grid.voi, title=with_unit("VoI", currency)))
+        figures.append(_figures.map_figure(grid, grid.net, title=with_unit("VoI − cost", currency)))
 
     return Section(
         "How long, and from when",
         "The inspection waits for the monitoring to end, so the VoI falls again at long "
-        "durations, and can be negative. Bands are two errors wide to either side.",
+        "durations, and can be negative.",
         figures=figures,
     )
 

@@ -16,7 +16,7 @@ from voiopt.problems.field.report.time._assumptions import FORECAST_CAVEATS, tim
 from voiopt.problems.field.report.time._lives import by_urgency, life_sections, most_urgent_text
 from voiopt.problems.field.report.time._words import Clock, named
 from voiopt.problems.field.schema import as_number
-from voiopt.report import GREY, axis, chart, line
+from voiopt.report import GREY, axis, chart, line, with_unit
 
 # Error bars on more readings than this would hide the picture.
 _MOST_BARS = 150
@@ -176,7 +176,9 @@ def _group_section(draft: RatesDraft, posterior: DatedPosterior, lives: Lives) -
         ]
         for points in groups[:MOST_ROWS_SHOWN]
     ]
-    headers = ["Group", "Points", "Median rate", "Worst rate", "Noise", "Shortest life"]
+    noise = with_unit("Noise", draft.plant.unit)
+    life = with_unit("Shortest life", clock.span_unit)
+    headers = ["Group", "Points", "Median rate", "Worst rate", noise, life]
     text = f"A rate is the change in {clock.rate_unit(draft.plant.unit)}."
     return Section("The groups", text, table=TextTable(headers, rows))
 
@@ -185,6 +187,7 @@ def _check_section(check: Hindcast, unit: str) -> Section:
     points = line("readings", check.forecasts, check.losses, mode="markers")
     if len(check.losses) <= _MOST_BARS:
         points["error_y"] = {"array": INTERVAL_SDS * check.sd, "width": 0, "thickness": 0.6}
+        points["name"] = "readings, with the width of the forecast's 95% interval"
     ends = [check.forecasts.min(), check.forecasts.max()]
     traces = [line("as forecast", ends, ends, colour=GREY, dash="dot"), points]
     return Section(

@@ -7,10 +7,11 @@ import numpy as np
 from voiopt.core import Ints, Section, TextTable
 from voiopt.core.text import count_of
 from voiopt.problems.common import MOST_ROWS_SHOWN
-from voiopt.problems.field.dated import DatedPosterior, Lives
+from voiopt.problems.field.dated import INTERVAL_SDS, DatedPosterior, Lives
 from voiopt.problems.field.report.time._charts import history_chart
 from voiopt.problems.field.report.time._notes import remarks_by_location
 from voiopt.problems.field.report.time._words import Clock, named, probability_text
+from voiopt.report import with_unit
 
 # The report plots this many points.
 _MOST_PLOTTED = 6
@@ -57,10 +58,11 @@ def life_sections(posterior: DatedPosterior, lives: Lives) -> list[Section]:
     ours = Section(
         title="Rates and remaining lives",
         text=(
-            f"The rate is the change in {unit}, with its 95% interval. The life runs from "
-            f"{clock.date(clock.now)} until the forecast reaches the limit. By the date to act, "
-            "the risk has grown to the cost of a repair: repair the point by then, or read it "
-            "again. The customary life is counted from the same date here."
+            f"The rate is the change in {unit}; update.csv has its 95% interval. "
+            f"The life runs from {clock.date(clock.now)} until the forecast reaches the limit. "
+            "By the date to act, the risk has grown to the cost of a repair: repair the point by "
+            "then, or read it again. The customary life is counted from the same date here."
+            + (" Both are in years." if clock.counts_years else "")
         ),
         table=_our_table(posterior, lives, shown),
     )
@@ -81,7 +83,7 @@ def _our_table(posterior: DatedPosterior, lives: Lives, shown: list[int]) -> Tex
             model.locations.ids[row],
             "repair" if repairs[row] else "leave",
             probability_text(model.failure_probability[row]),
-            f"{lives.rate[row]:.3g} ± {lives.rate_error[row]:.2g}",
+            f"{lives.rate[row]:.3g} ± {lives.rate_error[row] / INTERVAL_SDS:.2g}",
             clock.span(lives.life[row]),
             clock.span(customary_life[row]),
             clock.forecast(lives.act_by[row]),
@@ -113,13 +115,15 @@ def _customary_section(posterior: DatedPosterior, lives: Lives, shown: list[int]
         ]
         for row in shown
     ]
+    unit = posterior.model.belief.unit
+    rate_unit = clock.rate_unit(unit) if unit else ""
     headers = [
         "Point",
-        "Last reading",
-        "Limit",
-        "Long term",
-        "Short term",
-        "Life",
+        with_unit("Last reading", unit),
+        with_unit("Limit", unit),
+        with_unit("Long term", rate_unit),
+        with_unit("Short term", rate_unit),
+        with_unit("Life", clock.span_unit),
         "Next inspection",
         "Remark",
     ]

@@ -13,7 +13,7 @@ from voiopt.problems.field.dated import DatedPosterior, Lives, Stop, stop_of
 from voiopt.problems.field.report.time._assumptions import FORECAST_CAVEATS, time_assumptions
 from voiopt.problems.field.report.time._lives import by_urgency, overdue_text
 from voiopt.problems.field.report.time._words import MOST_NAMED, Clock, named, probability_text
-from voiopt.report import LinkedContent, worth_text
+from voiopt.report import LinkedContent, with_unit, worth_text
 
 ALL = "all"
 """The name of the layout that reads every point."""
@@ -193,7 +193,8 @@ def _table(posterior: DatedPosterior, lives: Lives, stop: Stop) -> TextTable:
         ]
         for row in order[:MOST_ROWS_SHOWN]
     ]
-    headers = ["Point", "Plan", "P(failure)", "Life", "Act by", "Customary next inspection"]
+    life = with_unit("Life", clock.span_unit)
+    headers = ["Point", "Plan", "P(failure)", life, "Act by", "Customary next inspection"]
     return TextTable(headers, rows)
 
 

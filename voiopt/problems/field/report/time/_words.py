@@ -69,6 +69,11 @@ class Clock:
             return "no end"
         return f"{length:.1f}" if self.counts_years else f"{length:.3g}"
 
+    @property
+    def span_unit(self) -> str:
+        """The unit of a remaining life, or "" if the user's times have none that is known."""
+        return "years" if self.counts_years else ""
+
     def life(self, length: float) -> str:
         """Write a remaining life within a sentence."""
         return f"{self.span(length)} years" if self.counts_years else self.span(length)
