@@ -3,7 +3,6 @@
 import numpy as np
 
 from voiopt.core import Annealing
-from voiopt.execution import serial_blas
 from voiopt.search import Ladder
 from voiopt.studies._greedy import run_greedy
 from voiopt.studies._run import Run
@@ -33,16 +32,12 @@ def run_annealing(run: Run) -> None:
     seconds = max(_NOMINAL_SECONDS, _TIMES_GREEDY * scorer.spent)
     ladder = Ladder(scorer, starts)
     rng = np.random.default_rng(run.seed)
-    try:
-        for number in range(_ROUNDS):
-            if run.out_of_time():
-                break
-            run.progress("Global search", number / _ROUNDS)
-            ladder.anneal(seconds / _ROUNDS, rng)
-    finally:
-        # After Ctrl-C too, the best so far are the answer.
-        with serial_blas():
-            run.evaluate_subsets(ladder.subsets)
+    for number in range(_ROUNDS):
+        if run.out_of_time():
+            break
+        run.progress("Global search", number / _ROUNDS)
+        ladder.anneal(seconds / _ROUNDS, rng)
+        run.evaluate_subsets(ladder.subsets)
 
 
 def anneal_winners(run: Run) -> None:

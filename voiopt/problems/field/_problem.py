@@ -1,6 +1,7 @@
 """The `field` kind."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -22,6 +23,7 @@ from voiopt.core import (
     require_whole,
     space_of,
 )
+from voiopt.execution import serial_blas
 from voiopt.problems.common import Kind, named_layouts
 from voiopt.problems.field._given import read_inputs
 from voiopt.problems.field._guesses import guesses_of
@@ -54,6 +56,8 @@ from voiopt.report import recommendation
 _BATCH_VALUES = 1_000_000
 # On a small field, this many layouts are enough to spread the overhead of a call.
 _MAX_BATCH = 64
+# On a field this small, BLAS's threads would spend far longer waiting for each other than working.
+_MOST_FOR_ONE_THREAD = 1_000
 # A sampled VoI whose error is above this share of it gets a note.
 _DOUBTFUL_ERROR = 0.05
 
@@ -121,7 +125,9 @@ class FieldProblem(Kind[FieldSettings]):
 
     def compute_many(self, designs: list[Design]) -> list[Evaluation]:
         layouts = [self._layout(design) for design in designs]
-        estimates = self._model.valuation.estimates(layouts)
+        is_small = len(self._model.locations) <= _MOST_FOR_ONE_THREAD
+        with serial_blas() if is_small else nullcontext():
+            estimates = self._model.valuation.estimates(layouts)
         return [
             self._evaluation(design, voi=voi, voi_se=error)
             for design, (voi, error) in zip(designs, estimates, strict=True)
