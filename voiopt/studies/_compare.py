@@ -23,6 +23,8 @@ from voiopt.studies._contenders import labelled_methods
 from voiopt.studies._heats import run_heats
 from voiopt.studies._indicators import Yardstick, pricing, size_of
 from voiopt.studies._recorder import Budget
+from voiopt.studies._run import new_run
+from voiopt.studies._sizing import sized
 
 # Optuna's samplers take seeds below this.
 _SEED_LIMIT = 2**32
@@ -74,6 +76,9 @@ def compare(
     _check_positive("max_cost", max_cost)
     budget = Budget(evaluations, seconds)
     seed_list = _seed_list(seeds)
+    # Every method gets the same largest size, if the problem leaves that open.
+    run = new_run(problem, seed=0, seconds=None, workers=None, store=None, progress=None)
+    problem = sized(run).problem
     by_label = labelled_methods(problem, methods, budget)
     known_designs = [problem.complete(design) for design in best_known]
 

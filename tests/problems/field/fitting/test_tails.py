@@ -89,7 +89,7 @@ def test_a_failed_check_follows_the_problem_into_every_report(workspace, open_re
     assert "fails the check" in fitted["summary"]
 
     file = workspace / "wall.toml"
-    file.write_text(file.read_text().replace("max_sensors = 32", "max_sensors = 1"))
+    file.write_text(file.read_text().replace('max_sensors = "auto"', "max_sensors = 1"))
     for command in (["run"], ["gap"], ["update", "wall.csv"]):
         assert "failed the check of its tail" in cli(command[0], file, *command[1:]).stderr
     for name in ("wall-fit.html", "out/report.html", "out/gap.html", "out/update.html"):
