@@ -1,7 +1,6 @@
 """What most studies need: their options, variants of the examples, and timing."""
 
 import argparse
-import contextlib
 import importlib.util
 import time
 from collections.abc import Callable
@@ -40,16 +39,7 @@ def variant(example: str, **changes: Any) -> Any:
         **changes: Top-level keys of its problem file. A dict updates the section of that name,
             and any other value replaces the key.
     """
-    settings = dict(_load_once(example).settings)
-    for key, change in changes.items():
-        if isinstance(change, dict):
-            settings[key] = settings.get(key, {}) | change
-        else:
-            settings[key] = change
-
-    # The settings name their tables relative to the example's folder.
-    with contextlib.chdir(PROBLEMS / example):
-        return voiopt.build(**settings)
+    return _load_once(example).replace(**changes)
 
 
 def greedy_result(problem: voiopt.Problem) -> voiopt.Result:

@@ -26,7 +26,16 @@ if _TYPE_CHECKING:
     from voiopt.problems import Findings, build, examples, load, update
     from voiopt.problems.crack import rank_cracks
     from voiopt.problems.field import Fit, fit
-    from voiopt.studies import Comparison, Gap, Result, compare, gap, load_result, optimize
+    from voiopt.studies import (
+        Comparison,
+        Gap,
+        Result,
+        compare,
+        gap,
+        load_result,
+        optimize,
+        sensitivity,
+    )
 
     __version__: str
 
@@ -59,6 +68,7 @@ __all__ = [
     "optimize",
     "rank_cracks",
     "restrict",
+    "sensitivity",
     "update",
 ]
 
@@ -81,6 +91,7 @@ _HOMES = {
     "gap": "studies",
     "load_result": "studies",
     "optimize": "studies",
+    "sensitivity": "studies",
 }
 
 

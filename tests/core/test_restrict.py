@@ -1,6 +1,7 @@
 """A restricted problem forwards all that the whole problem says of itself."""
 
 import inspect
+from types import SimpleNamespace
 
 import pytest
 from helpers import MixedProblem, example
@@ -23,6 +24,7 @@ class Opinionated(voiopt.Problem):
     _revision = 7
     _runs_apart = True
     _time_limit = 9.0
+    _recipe = SimpleNamespace(ignores_edits=False)
 
     def __init__(self, scale=1):
         super().__init__(
@@ -58,6 +60,15 @@ class Opinionated(voiopt.Problem):
 
     def _sweep(self, fixed):
         return Sweep({"most": [{"visits": 4} | fixed]}, prove=lambda _: {})
+
+    def replace(self, changes=None, /, **sections):
+        return Opinionated(**sections)
+
+    def _guesses(self):
+        return "scale"
+
+    def _commitment(self, design):
+        return design
 
     def _failure(self, design, cause):
         return super()._failure(design, f"{cause} with the {design['tool']} tool")
@@ -113,6 +124,12 @@ TRANSLATED = {
     "_known_optima_given": (lambda _, problem: problem.known_optima(), [{"visits": 4}]),
     "_tuned": (lambda _, problem: problem._tuned({"visits": 0}), {"visits": 4}),
     "_sweep": (lambda _, problem: list(problem._sweep({}).families["most"]), [{"visits": 4}]),
+    "replace": (lambda _, problem: problem.replace(scale=2).evaluate().voi, 24),
+    "_guesses": (lambda _, problem: problem._guesses(), "scale"),
+    "_commitment": (
+        lambda _, problem: problem._commitment({"visits": 1}),
+        {"visits": 1, "tool": "fine"},
+    ),
     "_failure": (failure_of, ({"visits": 1}, "Stuck with the fine tool")),
     "_would_fail_again": (lambda _, problem: problem._would_fail_again(None), False),
     "redrawn": (lambda _, problem: problem.redrawn(2).evaluate().voi, 240),

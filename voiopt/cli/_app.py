@@ -13,11 +13,12 @@ from voiopt.cli._examples import examples, init
 from voiopt.cli._fit import fit
 from voiopt.cli._gap import gap
 from voiopt.cli._run import run
+from voiopt.cli._sensitivity import sensitivity
 from voiopt.cli._surrogate import surrogate
 from voiopt.cli._update import update
 
 # The help lists the commands in this order.
-_COMMANDS = (run, evaluate, gap, fit, update, cracks, examples, init)
+_COMMANDS = (run, evaluate, sensitivity, gap, fit, update, cracks, examples, init)
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in _COMMANDS:

@@ -15,6 +15,7 @@ from voiopt.cli.options import (
     OptionGroup,
     Out,
     ProblemName,
+    SetKeys,
     TableOptions,
     Where,
     WorkerOptions,
@@ -44,6 +45,7 @@ def cracks(
     *,
     problem: ProblemName,
     listing: Listing,
+    set_keys: SetKeys = None,
     out: Out = DEFAULT_OUT,
     tool: Tool = None,
     columns: ListingColumns,
@@ -58,7 +60,7 @@ def cracks(
         from voiopt.problems import crack
 
         check_output(out, output_names("cracks"))
-        loaded = load_problem(problem)
+        loaded = load_problem(problem, set_keys)
 
         findings = crack.rank_cracks(
             loaded,

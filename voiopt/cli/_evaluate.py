@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from voiopt.cli._terminal import friendly_errors, print_json, print_table
-from voiopt.cli.options import AsJson, ProblemName, load_problem, parse_assignments
+from voiopt.cli.options import AsJson, ProblemName, SetKeys, load_problem, parse_assignments
 from voiopt.core import Design, Evaluation, InputError, Problem, TextTable, used_design
 from voiopt.core.text import amount, value_text
 
@@ -18,10 +18,12 @@ Values = Annotated[
 ]
 
 
-def evaluate(problem: ProblemName, values: Values = None, as_json: AsJson = False) -> None:
+def evaluate(
+    problem: ProblemName, values: Values = None, set_keys: SetKeys = None, as_json: AsJson = False
+) -> None:
     """Give the VoI and the cost of one design."""
     with friendly_errors():
-        loaded = load_problem(problem)
+        loaded = load_problem(problem, set_keys)
         try:
             design = _parse_design(loaded, values or [])
         except InputError as error:

@@ -12,6 +12,7 @@ from voiopt.cli.options import (
     ProblemName,
     Seconds,
     Seed,
+    SetKeys,
     WorkerOptions,
     load_restricted,
     with_option_groups,
@@ -26,6 +27,7 @@ def gap(
     *,
     problem: ProblemName,
     fixed: Fixed = None,
+    set_keys: SetKeys = None,
     out: Out = DEFAULT_OUT,
     seed: Seed = 0,
     seconds: Seconds = None,
@@ -42,7 +44,7 @@ def gap(
         from voiopt.files import check_output
 
         check_output(out, studies.GAP_FILES)
-        loaded = load_restricted(problem, fixed)
+        loaded = load_restricted(problem, fixed, set_keys)
 
         comparison = studies.gap(
             loaded,

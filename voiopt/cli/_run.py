@@ -16,6 +16,7 @@ from voiopt.cli.options import (
     ProblemName,
     Seconds,
     Seed,
+    SetKeys,
     WorkerOptions,
     load_restricted,
     with_option_groups,
@@ -66,6 +67,7 @@ def run(
     *,
     problem: ProblemName,
     fixed: Fixed = None,
+    set_keys: SetKeys = None,
     out: Out = DEFAULT_OUT,
     method: Method = "auto",
     seed: Seed = 0,
@@ -85,7 +87,7 @@ def run(
         from voiopt.studies import optimize
 
         check_output(out)
-        loaded = load_restricted(problem, fixed)
+        loaded = load_restricted(problem, fixed, set_keys)
 
         result = optimize(
             loaded,

@@ -14,6 +14,7 @@ from voiopt.cli.options import (
     ProblemName,
     ReadingColumns,
     ReadingsTable,
+    SetKeys,
     load_problem,
     readings_arguments,
     with_option_groups,
@@ -34,6 +35,7 @@ def update(
     *,
     problem: ProblemName,
     readings: NewReadings = None,
+    set_keys: SetKeys = None,
     out: Out = DEFAULT_OUT,
     now: Now = None,
     columns: ReadingColumns,
@@ -46,7 +48,7 @@ def update(
         from voiopt.files import check_output, output_names
 
         check_output(out, output_names("update"))
-        loaded = load_problem(problem)
+        loaded = load_problem(problem, set_keys)
 
         findings = problems.update(loaded, now=now, **readings_arguments(readings, columns, table))
         findings.save(out)

@@ -26,7 +26,17 @@ from voiopt.core._evaluation import (
     used_design,
 )
 from voiopt.core._faults import MachineFault, error_text, is_machine_fault, reads_as_machine_fault
-from voiopt.core._problem import FIRST_REVISION, Problem, in_batches, require_problem
+from voiopt.core._guesses import Commitment, Guesses
+from voiopt.core._keys import Changes, KeyPath, entry_names, path_of, value_at, with_changes
+from voiopt.core._problem import (
+    FIRST_REVISION,
+    Problem,
+    built,
+    check_changes,
+    in_batches,
+    require_problem,
+)
+from voiopt.core._recipe import Recipe
 from voiopt.core._restricted import problem_record, restrict, restriction_of
 from voiopt.core._result import ResultData, result_attributes
 from voiopt.core._scorer import Annealing, FastScoring, LinearBound, ScoredGroup, SubsetScorer
@@ -43,22 +53,27 @@ __all__ = [
     "UNUSED",
     "Annealing",
     "Bools",
+    "Changes",
     "Choice",
+    "Commitment",
     "Design",
     "DesignKey",
     "Evaluation",
     "FastScoring",
     "Figure",
     "Floats",
+    "Guesses",
     "Indices",
     "InputError",
     "Integer",
     "Ints",
+    "KeyPath",
     "LinearBound",
     "MachineFault",
     "Problem",
     "Quota",
     "Real",
+    "Recipe",
     "ReportContent",
     "ResultData",
     "ScoredGroup",
@@ -73,7 +88,10 @@ __all__ = [
     "Traits",
     "Variable",
     "VoioptWarning",
+    "built",
+    "check_changes",
     "design_key",
+    "entry_names",
     "error_text",
     "finite_number",
     "from_unit",
@@ -81,6 +99,7 @@ __all__ = [
     "is_machine_fault",
     "nearest",
     "pareto_front",
+    "path_of",
     "plain",
     "problem_record",
     "reads_as_machine_fault",
@@ -95,7 +114,9 @@ __all__ = [
     "space_of",
     "to_unit",
     "used_design",
+    "value_at",
     "violations",
+    "with_changes",
     "with_item",
     "without",
 ]

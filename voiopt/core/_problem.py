@@ -3,14 +3,18 @@
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Self
 
 from voiopt.core._content import ReportContent
 from voiopt.core._errors import InputError, VoioptWarning, nearest, shown
 from voiopt.core._evaluation import FAILED, Design, Evaluation
+from voiopt.core._guesses import Commitment, Guesses
+from voiopt.core._keys import KeyPath, copied, value_at, with_changes
+from voiopt.core._recipe import Recipe
 from voiopt.core._result import ResultData
 from voiopt.core._scorer import FastScoring
 from voiopt.core._subset import Variable, violations
@@ -22,6 +26,15 @@ FIRST_REVISION = 1
 
 # These settings only label a problem, so changing them keeps its logs and studies.
 _LABELS = ("name", "description")
+
+_EDIT_IGNORED = (
+    "problem.settings was edited, perhaps through a shallow copy, and that does not change the "
+    "problem. For one with other values, use problem.replace(...)."
+)
+_EDIT_NOT_CARRIED = (
+    "problem.settings was edited, but replace starts from the keys that the problem was built "
+    "with. Give every change to replace."
+)
 
 
 class Problem(ABC):
@@ -36,7 +49,7 @@ class Problem(ABC):
         name: What reports call the problem.
         currency: The unit of every amount.
         limits: The names of the constraints that `compute` puts in each evaluation.
-        settings: The inputs, as data for JSON. Results record them.
+        settings: The inputs, as data for JSON. Results record them. `replace` changes them.
 
     Attributes:
         named_designs: Designs to compare with, such as a standard's layout.
@@ -71,6 +84,8 @@ class Problem(ABC):
     _runs_apart = False
     # The seconds after which a search gives up one evaluation.
     _time_limit: float | None = None
+    # What `load` or `build` made the problem from.
+    _recipe: Recipe | None = None
 
     def __init__(
         self,
@@ -116,6 +131,7 @@ class Problem(ABC):
         Args:
             designs: Designs as `evaluate` takes them.
         """
+        _warn_of_edits(self)
         complete = [self.complete(design) for design in designs]
         evaluations = []
         for batch in in_batches(complete, self.batch_size):
@@ -143,6 +159,44 @@ class Problem(ABC):
             value = design.get(variable.name, variable.default)
             complete[variable.name] = variable.check(value)
         return complete
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **sections: Any) -> "Problem":
+        """Return a new problem with some keys of its file changed. This one stays as it is.
+
+        The new problem reads its files again. Paths are relative to the same folder as before.
+
+        Args:
+            changes: New values by dotted key, such as "damage.rate.sd". An entry of a list goes
+                by its name or by its position from 0, as in "sensors.0.cost". None unsets a key.
+            **sections: Keys at the top of the file. A dict for a section changes only the keys
+                that it holds, each as a whole.
+
+        Raises:
+            InputError: If a key is unknown or would have no effect, a value is wrong, or the
+                problem did not come from `load` or `build`.
+
+        Example:
+            >>> import voiopt
+            >>> problem = voiopt.load("manifold-3")
+            >>> dearer = problem.replace({"sensors.0.cost": 800}, decision={"failure_cost": 2e6})
+            >>> dearer.evaluate({"sensors": ["80", "83"]}).cost
+            1600.0
+        """
+        recipe = self._recipe
+        if recipe is None:
+            raise InputError(
+                f"{self.name} did not come from voiopt.load or voiopt.build, so it has no keys to "
+                f"replace. Make a new {type(self).__name__} with the values that you want."
+            )
+        if not isinstance(changes, Mapping | None):
+            raise InputError(f"The changes are {shown(changes)}. Give a dict of values by key.")
+        if recipe.differs_from(self.settings):
+            warnings.warn(_EDIT_NOT_CARRIED, VoioptWarning, stacklevel=2)
+
+        settings, paths = with_changes(recipe.given, [*(changes or {}).items(), *sections.items()])
+        problem = built(recipe.from_settings, settings, recipe.folder)
+        check_changes(problem, paths, before=recipe.given)
+        return problem
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
@@ -230,6 +284,14 @@ class Problem(ABC):
         """Offer families of designs that hold the front of those with the `fixed` values."""
         return None
 
+    def _guesses(self) -> Guesses | None:
+        """Name the inputs that people guess."""
+        return None
+
+    def _commitment(self, design: Design) -> Commitment | None:
+        """Return the plan behind a design, unless the design itself says all that is decided."""
+        return None
+
     def _failure(self, design: Design, cause: str) -> Evaluation:
         """Return the evaluation of a design for which the model gave no value."""
         constraints = dict.fromkeys(self.limits, 0.0) | {FAILED: 1.0}
@@ -273,7 +335,45 @@ def require_problem(problem: object) -> Problem:
     """Return `problem`, or raise `InputError` if it is something else, such as its name."""
     if not isinstance(problem, Problem):
         raise InputError(f"The problem is {shown(problem)}. Give what voiopt.load returns.")
+    _warn_of_edits(problem)
     return problem
+
+
+def built(
+    from_settings: Callable[..., Problem], settings: Mapping[str, Any], folder: Path
+) -> Problem:
+    """Return what a kind's `from_settings` builds, with the recipe that `replace` needs."""
+    # Another package's kind may take keys out of what it is given.
+    problem: Problem = from_settings(copied(settings), folder)
+    if problem._recipe is None or not problem._recipe.ignores_edits:
+        recipe = Recipe.of(problem, settings, folder, ignores_edits=False)
+        problem._recipe = replace(recipe, from_settings=from_settings)
+    return problem
+
+
+def check_changes(problem: Problem, paths: list[KeyPath], *, before: Mapping[str, Any]) -> None:
+    """Let no key that was set in the settings `before`, to build `problem`, pass unheeded."""
+    recipe = problem._recipe
+    assert recipe is not None
+    guesses = problem._guesses()
+    if guesses is not None:
+        guesses.check_in_use(recipe, paths)
+    if recipe.ignores_edits:
+        return
+
+    # Only another package's kind knows all its keys, and it may not check them.
+    for *section, key in paths:
+        neighbours = value_at(before, tuple(section))
+        if isinstance(neighbours, Mapping) and key not in neighbours:
+            for name in get_close_matches(str(key), map(str, neighbours), n=1):
+                problem.warn(f"The key {shown(key)} is new to this problem. Did you mean {name!r}?")
+
+
+def _warn_of_edits(problem: Problem) -> None:
+    # An error would stop programs that edit a section of a shallow copy, to build from that.
+    recipe = problem._recipe
+    if recipe is not None and recipe.ignores_edits and recipe.differs_from(problem.settings):
+        problem.warn(_EDIT_IGNORED)
 
 
 def in_batches(designs: list[Design], size: int) -> list[list[Design]]:

@@ -8,6 +8,8 @@ from typing import Any
 from voiopt.core._content import ReportContent
 from voiopt.core._errors import InputError
 from voiopt.core._evaluation import Design, Evaluation
+from voiopt.core._guesses import Commitment, Guesses
+from voiopt.core._keys import copied
 from voiopt.core._problem import Problem, require_problem
 from voiopt.core._result import ResultData
 from voiopt.core._subset import violations
@@ -24,6 +26,7 @@ _FLAGS = (
     "_revision",
     "_runs_apart",
     "_time_limit",
+    "_recipe",
 )
 
 
@@ -65,8 +68,8 @@ class _Restricted(Problem, Fingerprinted):
             name=whole.name,
             currency=whole.currency,
             limits=whole.limits,
-            settings=whole.settings,
         )
+        self.settings = whole.settings
         self._restriction = restriction
         self._whole = whole
         self.notes = whole.notes
@@ -85,6 +88,9 @@ class _Restricted(Problem, Fingerprinted):
         super().complete(design)
         with_fixed = {**(design or {}), **self._restriction.fixed}
         return self._restriction.narrow(self._whole.complete(with_fixed))
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **sections: Any) -> Problem:
+        return restrict(self._whole.replace(changes, **sections), **self._restriction.fixed)
 
     def compute(self, design: Design) -> Evaluation:
         return self.compute_many([design])[0]
@@ -125,6 +131,12 @@ class _Restricted(Problem, Fingerprinted):
         narrow = self._restriction.narrow
         families = {name: map(narrow, designs) for name, designs in sweep.families.items()}
         return Sweep(dict(families), sweep.prove)
+
+    def _guesses(self) -> Guesses | None:
+        return self._whole._guesses()
+
+    def _commitment(self, design: Design) -> Commitment | None:
+        return self._whole._commitment(self._restriction.widen(design))
 
     def _failure(self, design: Design, cause: str) -> Evaluation:
         return replace(self._whole._failure(self._restriction.widen(design), cause), design=design)
@@ -188,10 +200,13 @@ def restriction_of(problem: Problem) -> Restriction:
 
 def problem_record(problem: Problem) -> dict[str, Any]:
     """Return what results say of the problem."""
+    recipe = problem._recipe
+    # An edit that changed no value must not be recorded as if it had.
+    settings = recipe.stated if recipe and recipe.ignores_edits else problem.settings
     return {
         "name": problem.name,
         "kind": problem.kind,
         "currency": problem.currency,
-        "settings": problem.settings,
+        "settings": copied(settings),
         "fixed": restriction_of(problem).fixed,
     }

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from voiopt.core._evaluation import Design, Evaluation
+from voiopt.core._guesses import Commitment, Guesses
 from voiopt.core._problem import Problem
 from voiopt.core._scorer import FastScoring
 from voiopt.core._space import SubsetSpace
@@ -38,6 +39,7 @@ class Traits:
         revision: Stored values of another revision are not to be reused.
         runs_apart: Whether a search gives the model a process of its own, even with one worker.
         time_limit: The seconds after which one evaluation is given up, if any.
+        recipe: What the problem was built from, unless it was written by hand.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -49,6 +51,7 @@ class Traits:
         self.revision = problem._revision
         self.runs_apart = problem._runs_apart
         self.time_limit = problem._time_limit
+        self.recipe = problem._recipe
 
         evaluations = problem.search_evaluations
         self.budgets = Budgets(
@@ -99,6 +102,14 @@ class Traits:
     def tuned(self, design: Design) -> Design:
         """Return a screened or named design, with what the kind can tune itself tuned."""
         return self._problem._tuned(design)
+
+    def guesses(self) -> Guesses | None:
+        """Return the inputs that people guess, if the kind names them."""
+        return self._problem._guesses()
+
+    def commitment(self, design: Design) -> Commitment | None:
+        """Return the plan behind a design, unless the design itself says all that is decided."""
+        return self._problem._commitment(design)
 
     def failure(self, design: Design, cause: str) -> Evaluation:
         """Return the evaluation of a design for which the model gave no value."""

@@ -5,7 +5,16 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
-from voiopt.core import InputError, Problem, nearest, shown
+from voiopt.core import (
+    Changes,
+    InputError,
+    Problem,
+    built,
+    check_changes,
+    nearest,
+    shown,
+    with_changes,
+)
 from voiopt.files import read_toml_with_notes
 from voiopt.problems._examples_index import PROBLEM_FILE, example_folders
 
@@ -51,17 +60,25 @@ def load(problem: str | os.PathLike[str]) -> Problem:
         >>> round(evaluation.voi), round(evaluation.cost)
         (17851, 2000)
     """
+    return load_changed(problem, changes=[])
+
+
+def load_changed(problem: str | os.PathLike[str], changes: Changes) -> Problem:
+    """Load a problem as if its file held the `changes`. It need not be valid without them."""
     path = _find_problem_file(Path(problem))
     settings, notes = read_toml_with_notes(path)
     settings.setdefault("name", _default_name(path))
 
     try:
         problem_class = _class_of_kind(settings.get("kind"))
-        loaded = problem_class.from_settings(settings, path.parent)
+        changed, changed_paths = with_changes(settings, changes)
+        loaded = built(problem_class.from_settings, changed, path.parent)
+        check_changes(loaded, changed_paths, before=settings)
     except InputError as error:
         # A wrong guess at the code page may be the cause.
         mistakes = [*str(error).split("\n"), *notes]
-        raise InputError("\n".join(f"{path}: {mistake}" for mistake in mistakes)) from None
+        source = f"{path}, as changed" if changes else path
+        raise InputError("\n".join(f"{source}: {mistake}" for mistake in mistakes)) from None
 
     for note in notes:
         loaded.warn(note)
@@ -112,7 +129,7 @@ def build(kind: str, **settings: Any) -> Problem:
     """
     problem_class = _class_of_kind(kind)
     current_folder = Path()
-    return problem_class.from_settings({"kind": kind, **settings}, current_folder)
+    return built(problem_class.from_settings, {"kind": kind, **settings}, current_folder)
 
 
 def _find_problem_file(path: Path) -> Path:

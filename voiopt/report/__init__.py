@@ -36,18 +36,32 @@ from voiopt.report._linked import LinkedContent, LinkedFigure
 from voiopt.report._notebook import outcome_html, plotly_figure, result_html, spread_positions
 from voiopt.report._page import render_page
 from voiopt.report._result import OptimalityBound, render_report
+from voiopt.report._sensitivity import (
+    ERRORS_OF_CHANCE,
+    SMALL_REGRET,
+    SensitivityData,
+    Verdict,
+    case_name,
+    sensitivity_content,
+    sensitivity_summary,
+)
 from voiopt.report._standings import standings_html, standings_text
 from voiopt.report._tables import comparison_table, front_table
 
 __all__ = [
     "COLOURS",
+    "ERRORS_OF_CHANCE",
     "GREY",
     "ORANGE",
+    "SMALL_REGRET",
     "LinkedContent",
     "LinkedFigure",
     "OptimalityBound",
+    "SensitivityData",
+    "Verdict",
     "axis",
     "band",
+    "case_name",
     "chart",
     "comparison_table",
     "curves_chart",
@@ -69,6 +83,8 @@ __all__ = [
     "result_html",
     "rule",
     "scope_text",
+    "sensitivity_content",
+    "sensitivity_summary",
     "spread_positions",
     "standings_html",
     "standings_text",

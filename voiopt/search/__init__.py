@@ -1,6 +1,7 @@
 """Subset search that needs no framework. It knows a problem only through its scorer."""
 
 from voiopt.search._by_group import Step, order_by_group
+from voiopt.search._by_group import _polished as polished
 from voiopt.search._designs import MAX_ENUMERATED, count_designs, every_design
 from voiopt.search._exact import ExactSearch, enumeration_seconds
 from voiopt.search._exchange import Exchange
@@ -43,6 +44,7 @@ __all__ = [
     "mutate",
     "order_by_group",
     "perturb",
+    "polished",
     "random_design",
     "random_subset",
     "reverse_greedy",

@@ -6,6 +6,7 @@ from voiopt.studies._gap import gap
 from voiopt.studies._gap_result import GAP_FILES, Gap, table_of
 from voiopt.studies._optimize import optimize
 from voiopt.studies._result import Result, load_result
+from voiopt.studies._sensitivity import sensitivity
 
 __all__ = [
     "GAP_FILES",
@@ -16,5 +17,6 @@ __all__ = [
     "gap",
     "load_result",
     "optimize",
+    "sensitivity",
     "table_of",
 ]

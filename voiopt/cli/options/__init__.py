@@ -8,6 +8,7 @@ from voiopt.cli.options._common import (
     ProblemName,
     Seconds,
     Seed,
+    SetKeys,
     load_problem,
     load_restricted,
 )
@@ -41,6 +42,7 @@ __all__ = [
     "ReadingsTable",
     "Seconds",
     "Seed",
+    "SetKeys",
     "TableOptions",
     "Where",
     "WorkerOptions",

@@ -1,6 +1,12 @@
 """Reads the lists, assignments and ranges that people type."""
 
-from voiopt.core import InputError, shown
+import tomllib
+from typing import Any
+
+from voiopt.core import Changes, InputError, shown
+
+# TOML has no word for a key that is not set, and "none" is a value of some keys.
+_UNSET = "unset"
 
 
 def split_names(text: str) -> list[str]:
@@ -23,6 +29,34 @@ def parse_assignments(assignments: list[str] | None) -> dict[str, str]:
             raise InputError(f"{shown(name)} is given twice. Give it once.")
         values[name] = value
     return values
+
+
+def parse_changes(assignments: list[str] | None) -> Changes:
+    """Read each KEY=VALUE of --set."""
+    changes: dict[str, Any] = {}
+    for assignment in assignments or []:
+        key, equals_sign, text = (part.strip() for part in assignment.partition("="))
+        if not equals_sign:
+            raise InputError(
+                f"--set is {shown(assignment)}. Write it like decision.failure_cost=2e6."
+            )
+        if key in changes:
+            raise InputError(f"{shown(key)} is set twice. Set it once.")
+        if not text:
+            # This is more often an empty variable of the shell than a wish to unset the key.
+            raise InputError(
+                f"--set gives {key} no value. Give one, or {_UNSET} to remove the key."
+            )
+        changes[key] = None if text == _UNSET else _toml_or_text(text)
+    return list(changes.items())
+
+
+def _toml_or_text(text: str) -> Any:
+    try:
+        keys = tomllib.loads(f"value = {text}")
+    except tomllib.TOMLDecodeError:
+        return text
+    return keys["value"] if len(keys) == 1 else text
 
 
 def parse_conditions(conditions: list[str] | None) -> dict[str, dict[str, list[str]]]:

@@ -8,6 +8,7 @@ from voiopt.problems.common._findings import (
     leading_table,
     urgent_sections,
 )
+from voiopt.problems.common._guesses import ACTED_ON_ANEW, UNKNOWN_GUESSES, KeyGuesses
 from voiopt.problems.common._kind import Kind
 from voiopt.problems.common._reliance import reliance_sections
 from voiopt.problems.common._subset_settings import (
@@ -18,9 +19,12 @@ from voiopt.problems.common._subset_settings import (
 )
 
 __all__ = [
+    "ACTED_ON_ANEW",
     "MOST_ROWS_SHOWN",
+    "UNKNOWN_GUESSES",
     "Detection",
     "Findings",
+    "KeyGuesses",
     "Kind",
     "Layouts",
     "Probability",

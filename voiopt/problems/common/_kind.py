@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
-from voiopt.core import FIRST_REVISION, Problem
-from voiopt.files import ProblemSettings, validate
+from voiopt.core import FIRST_REVISION, Problem, Recipe, with_changes
+from voiopt.files import ProblemSettings, reseeded, validate
 from voiopt.fingerprints import Fingerprinted, digest, with_imports
 
 Inputs = TypeVar("Inputs", bound=ProblemSettings)
@@ -39,13 +39,22 @@ class Kind(Problem, Fingerprinted, Generic[Inputs]):
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any], folder: Path) -> Self:
         constructor: Any = cls
-        return constructor(validate(cls._schema, settings), Path(folder))
+        problem = constructor(validate(cls._schema, settings), Path(folder))
+        problem._recipe = Recipe.of(problem, settings, Path(folder), ignores_edits=True)
+        return problem
 
     def fingerprint(self) -> str:
         keys = self._keys_set(exclude=_NOT_HASHED)
         sources = self._sources()
         functions = [source for source in sources if callable(source)]
         return with_imports(digest(self.kind, keys, self.variables, sources), *functions)
+
+    def _reseeded(self, draw: int) -> Problem:
+        """Return the same problem with another `sampling.seed` for each `draw`."""
+        assert self._recipe is not None
+        fresh: Any = reseeded(self._inputs, draw)
+        given, _ = with_changes(self._recipe.given, [("sampling.seed", fresh.sampling.seed)])
+        return self.from_settings(given, self._recipe.folder)
 
     def _sources(self) -> tuple[Any, ...]:
         """Return the tables and functions that the settings only name.

@@ -12,6 +12,7 @@ from voiopt.core import (
     Design,
     Evaluation,
     Floats,
+    Guesses,
     InputError,
     Problem,
     Real,
@@ -20,7 +21,7 @@ from voiopt.core import (
     Variable,
     require_problem,
 )
-from voiopt.problems.common import Kind
+from voiopt.problems.common import KeyGuesses, Kind
 from voiopt.problems.crack.comparison import compare
 from voiopt.problems.crack.model import (
     Capacity,
@@ -38,6 +39,26 @@ _USUAL_RULE = {"depth_limit": 0.5, "ratio_limit": 1.25}
 _TOLERATED_BELOW_ZERO = 0.01
 # The constraint is a logarithm, which must be finite for a rule that misses nothing.
 _LEAST_MISS_PROBABILITY = 1e-30
+
+_GUESSES = KeyGuesses(
+    (
+        "decision.failure_cost",
+        "decision.repair_cost",
+        "tools.*.cost",
+        "tools.*.depth_noise",
+        "tools.*.length_noise",
+        "tools.*.detection.scale",
+        "tools.*.detection.median",
+        "crack.depth.sd",
+        "crack.length.sd",
+        "pipe.model_factor.sd",
+    ),
+    held=(
+        "A plan fixes the tool, and the rule's limits or the threshold if the policy has them. A "
+        "failure probability is worked out from the inputs of each case, as if they were known by "
+        "then, and so is a cost ratio. Only the policy 'rule' acts on the readings unchanged."
+    ),
+)
 
 
 class CrackProblem(Kind[CrackSettings]):
@@ -130,6 +151,9 @@ class CrackProblem(Kind[CrackSettings]):
     def report(self, result: ResultData) -> ReportContent:
         comparison = compare(self._inputs, self._analysis, result.best)
         return render_comparison(comparison)
+
+    def _guesses(self) -> Guesses:
+        return _GUESSES
 
     def _sources(self) -> tuple[Any, ...]:
         return (self._inputs.pipe.model,)

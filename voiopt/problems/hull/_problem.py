@@ -12,6 +12,7 @@ from voiopt.core import (
     Design,
     Evaluation,
     Floats,
+    Guesses,
     InputError,
     Integer,
     Problem,
@@ -21,8 +22,7 @@ from voiopt.core import (
     Variable,
     require_whole,
 )
-from voiopt.files import reseeded
-from voiopt.problems.common import Kind
+from voiopt.problems.common import ACTED_ON_ANEW, KeyGuesses, Kind
 from voiopt.problems.hull._advice import advise
 from voiopt.problems.hull._report_data import compute_report_data
 from voiopt.problems.hull.analysis import (
@@ -48,6 +48,25 @@ _REFINEMENT = 16
 # A bias gets a warning if it is above this share of the EVPI, and this many sampling errors.
 _BIAS_TO_WARN_OF = 0.03
 _ERRORS_OF_CHANCE = 2
+
+_GUESSES = KeyGuesses(
+    (
+        "decision.failure_cost",
+        "decision.repair_cost",
+        "decision.false_alarm_cost",
+        "decision.threshold_cov",
+        "monitoring.installation_cost",
+        "monitoring.gauge_cost",
+        "monitoring.yearly_cost",
+        "monitoring.reading_cost",
+        "inspection.cost",
+        "inspection.scatter",
+        "gauges.noise",
+        "gauges.loads.*.sd",
+        "corrosion.priors.*.sd",
+    ),
+    held=f"{ACTED_ON_ANEW} A price that the problem leaves out follows the failure cost.",
+)
 
 
 class HullProblem(Kind[HullSettings]):
@@ -242,7 +261,7 @@ class HullProblem(Kind[HullSettings]):
         return self._screening_model
 
     def redrawn(self, draw: int) -> Problem:
-        return HullProblem(reseeded(self._inputs, draw), self._folder)
+        return self._reseeded(draw)
 
     def recommend(self, result: ResultData) -> str:
         return recommendation(self._inputs, result.best)
@@ -256,6 +275,9 @@ class HullProblem(Kind[HullSettings]):
         if plan.reads_nothing or not isinstance(self._analysis, OnceAnalysis):
             return design
         return design | {"repair_probability": self._analysis.best_probability(plan)}
+
+    def _guesses(self) -> Guesses:
+        return _GUESSES
 
     def _sources(self) -> tuple[Any, ...]:
         curve = self._inputs.corrosion.curve

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
-from functools import cached_property
+from dataclasses import asdict, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from voiopt.core import (
     UNUSED,
+    Commitment,
     Design,
     Evaluation,
+    Guesses,
+    InputError,
     Problem,
     ReportContent,
     ResultData,
@@ -19,16 +22,19 @@ from voiopt.core import (
     restriction_of,
 )
 from voiopt.execution import serial_blas
-from voiopt.files import reseeded
+from voiopt.fingerprints import digest
 from voiopt.problems.common import Kind
 from voiopt.problems.inspection import designs
+from voiopt.problems.inspection._guesses import GUESSES
 from voiopt.problems.inspection._report_data import report_data, steps_from_new
-from voiopt.problems.inspection.analysis import Analysis
+from voiopt.problems.inspection.analysis import Analysis, Scored
 from voiopt.problems.inspection.curves import Curves, read_curves
+from voiopt.problems.inspection.findings import finding_names
 from voiopt.problems.inspection.policies import REPAIR, error_of, quiet_course
 from voiopt.problems.inspection.report import (
     Risk,
     accuracy_note,
+    course_text,
     grouping_note,
     input_notes,
     plan_rows,
@@ -54,7 +60,6 @@ class InspectionProblem(Kind[InspectionSettings]):
 
     def __init__(self, settings: InspectionSettings, folder: Path) -> None:
         self._inputs = settings
-        self._folder = folder
         super().__init__(
             designs.variables_of(settings),
             limits=[_CAP] if settings.decision.max_failure_probability else [],
@@ -92,8 +97,86 @@ class InspectionProblem(Kind[InspectionSettings]):
         return super().complete(design)
 
     def compute(self, design: Design) -> Evaluation:
+        return self._evaluation(design, designs.chosen_by(design, self._analysis))
+
+    def redrawn(self, draw: int) -> Problem | None:
+        if not self._analysis.component.resolution:
+            return None
+        return self._reseeded(draw)
+
+    def recommend(self, result: ResultData) -> str:
+        chosen = designs.chosen_by(result.best.design, self._analysis)
+        return recommendation(result, quiet_course(chosen.scored.policy), self._inputs, chosen.tool)
+
+    def report(self, result: ResultData) -> ReportContent:
+        return render(report_data(self, self._analysis, self._curves, result))
+
+    @cached_property
+    def _analysis(self) -> Analysis:
+        analysis = Analysis(self._inputs, self._curves)
+        for note in input_notes(analysis.failing, self._inputs):
+            self.warn(note)
+        return analysis
+
+    def _sources(self) -> tuple[Any, ...]:
+        return (self._inputs.damage.model, self._curves and self._curves.data)
+
+    def _sweep(self, fixed: Design) -> Sweep:
+        policies = designs.policies_given(fixed)
+        seconds = self._inputs.search.floor_seconds
+
+        def family(policy: str) -> Iterator[Design]:
+            yield from designs.family(policy, fixed, self._analysis)
+
+        def prove(stop: Stop) -> dict[str, Any]:
+            if designs.OPTIMAL not in policies or not seconds:
+                return {}
+            tools = designs.tools_allowed(self._inputs, fixed.get("tool", ANY_TOOL))
+            with serial_blas():
+                floor = self._analysis.best_policies(tools).floor(seconds, stop)
+            return {"floor": asdict(floor) | {"gap": floor.gap}}
+
+        return Sweep({policy: family(policy) for policy in policies}, prove)
+
+    def _guesses(self) -> Guesses:
+        return GUESSES
+
+    def _commitment(self, design: Design) -> Commitment:
+        # Under other inputs the same design would be solved anew, and show no regret at all.
+        chosen = designs.chosen_by(design, self._analysis)
+        policy = chosen.scored.policy
+        course = course_text(quiet_course(policy), self._inputs.tools) or "do nothing"
+        inspects = chosen.scored is not self._analysis.schedule
+        follow = partial(
+            InspectionProblem._following,
+            design=design,
+            chosen=chosen,
+            is_rule=design["policy"] != designs.OPTIMAL or not inspects,
+            frame=_frame_of(self._inputs),
+        )
+        return Commitment(
+            identity=digest(policy.graphs, policy.graph_of_start),
+            description=f"{design['policy']} policy; while all is well, {course}"
+            if inspects
+            else course,
+            evaluate_in=follow,
+        )
+
+    def _following(
+        self, *, design: Design, chosen: designs.Chosen, is_rule: bool, frame: object
+    ) -> Evaluation:
+        """Evaluate the policy that `design` stood for in a problem with this `frame`."""
+        if frame != _frame_of(self._inputs):
+            raise InputError("The plan is for another life, or for tools with other findings.")
+        component = self._analysis.component
+        policy = chosen.scored.policy
+        with serial_blas():
+            scorer = component.rule_scorer if is_rule else component.policy_scorer
+            ledger = scorer.ledger(policy, self._analysis.prices)
+        return self._evaluation(design, replace(chosen, scored=Scored(policy, ledger)))
+
+    def _evaluation(self, design: Design, chosen: designs.Chosen) -> Evaluation:
         analysis = self._analysis
-        chosen = designs.chosen_by(design, analysis)
         ledger = chosen.scored.ledger
         risk = risk_of(ledger, analysis.component.resolution)
 
@@ -138,45 +221,6 @@ class InspectionProblem(Kind[InspectionSettings]):
             details=details,
         )
 
-    def redrawn(self, draw: int) -> Problem | None:
-        if not self._analysis.component.resolution:
-            return None
-        return InspectionProblem(reseeded(self._inputs, draw), self._folder)
-
-    def recommend(self, result: ResultData) -> str:
-        chosen = designs.chosen_by(result.best.design, self._analysis)
-        return recommendation(result, quiet_course(chosen.scored.policy), self._inputs, chosen.tool)
-
-    def report(self, result: ResultData) -> ReportContent:
-        return render(report_data(self, self._analysis, self._curves, result))
-
-    @cached_property
-    def _analysis(self) -> Analysis:
-        analysis = Analysis(self._inputs, self._curves)
-        for note in input_notes(analysis.failing, self._inputs):
-            self.warn(note)
-        return analysis
-
-    def _sources(self) -> tuple[Any, ...]:
-        return (self._inputs.damage.model, self._curves and self._curves.data)
-
-    def _sweep(self, fixed: Design) -> Sweep:
-        policies = designs.policies_given(fixed)
-        seconds = self._inputs.search.floor_seconds
-
-        def family(policy: str) -> Iterator[Design]:
-            yield from designs.family(policy, fixed, self._analysis)
-
-        def prove(stop: Stop) -> dict[str, Any]:
-            if designs.OPTIMAL not in policies or not seconds:
-                return {}
-            tools = designs.tools_allowed(self._inputs, fixed.get("tool", ANY_TOOL))
-            with serial_blas():
-                floor = self._analysis.best_policies(tools).floor(seconds, stop)
-            return {"floor": asdict(floor) | {"gap": floor.gap}}
-
-        return Sweep({policy: family(policy) for policy in policies}, prove)
-
     def _course_details(self, chosen: designs.Chosen) -> dict[str, Any]:
         course = quiet_course(chosen.scored.policy)
         inspections = [(year, action) for year, action in course if action != REPAIR]
@@ -185,6 +229,11 @@ class InspectionProblem(Kind[InspectionSettings]):
             "inspection_tools": [self._inputs.tools[tool].name for _, tool in inspections],
             "repair_years": [year for year, action in course if action == REPAIR],
         }
+
+
+def _frame_of(settings: InspectionSettings) -> object:
+    """Return what a policy's years and findings refer to."""
+    return settings.decision.life, [finding_names(tool) for tool in settings.tools]
 
 
 def _risk_details(risk: Risk) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 from voiopt.core import (
     Design,
     Evaluation,
+    Guesses,
     InputError,
     Problem,
     ReportContent,
@@ -15,7 +16,7 @@ from voiopt.core import (
     Subset,
     space_of,
 )
-from voiopt.problems.common import Kind, named_layouts
+from voiopt.problems.common import KeyGuesses, Kind, named_layouts
 from voiopt.problems.samples._notes import row_notes
 from voiopt.problems.samples._plan import plan_of
 from voiopt.problems.samples._readings import Readings
@@ -29,6 +30,13 @@ from voiopt.problems.samples._valuation import Valuer
 # The fingerprint ignores the order of the rows. What was stored for a chain's rows out of order
 # must not be replayed for them in order, so a chain's values have a revision of their own.
 _CHAIN_REVISION = 3
+
+_GUESSES = KeyGuesses(
+    (
+        "sensors.*.cost",
+        "sensors.*.noise",
+    ),
+)
 
 
 class SamplesProblem(Kind[SamplesSettings]):
@@ -93,6 +101,9 @@ class SamplesProblem(Kind[SamplesSettings]):
         summary = summarise(self._inputs, self._valuer)
         chosen = space_of(self._variable).indices(result.best.design["sensors"])
         return render_summary(summary, plan_of(self._valuer, chosen))
+
+    def _guesses(self) -> Guesses:
+        return _GUESSES
 
     def _sources(self) -> tuple[Any, ...]:
         return self._table.sources

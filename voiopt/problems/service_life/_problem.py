@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from voiopt.core import (
     Design,
     Evaluation,
+    Guesses,
     InputError,
     Integer,
     Problem,
@@ -16,8 +17,7 @@ from voiopt.core import (
     ResultData,
     Variable,
 )
-from voiopt.files import reseeded
-from voiopt.problems.common import Kind
+from voiopt.problems.common import KeyGuesses, Kind
 from voiopt.problems.service_life.plan import Plan, make_plan, monitoring_cost
 from voiopt.problems.service_life.report import accuracy_note, recommendation, render
 from voiopt.problems.service_life.schema import ServiceLifeSettings
@@ -36,6 +36,22 @@ _BATCH_YEARS = 10_000
 _MOST_ENUMERATED = 61 * 60
 # What a search can afford if it cannot try every design.
 _SEARCH_EVALUATIONS = 300
+
+_GUESSES = KeyGuesses(
+    (
+        "decision.failure_cost",
+        "decision.repair_cost",
+        "decision.inspection_cost",
+        "monitoring.installation_cost",
+        "monitoring.yearly_cost",
+        "monitoring.noise",
+        "damage.rate",
+        "damage.rate.sd",
+        "damage.scatter.sd",
+        "structure.resistance.sd",
+        "structure.load.sd",
+    ),
+)
 
 
 class ServiceLifeProblem(Kind[ServiceLifeSettings]):
@@ -103,7 +119,7 @@ class ServiceLifeProblem(Kind[ServiceLifeSettings]):
         return self._analysis.prior.costs_by_year()
 
     def redrawn(self, draw: int) -> Problem:
-        return ServiceLifeProblem(reseeded(self._inputs, draw), Path())
+        return self._reseeded(draw)
 
     def recommend(self, result: ResultData) -> str:
         return recommendation(result.best, result.front, result.problem["currency"])
@@ -113,6 +129,9 @@ class ServiceLifeProblem(Kind[ServiceLifeSettings]):
 
         data = compute_report_data(self, self._inputs, self._analysis, result.best)
         return render(data)
+
+    def _guesses(self) -> Guesses:
+        return _GUESSES
 
     @cached_property
     def _analysis(self) -> "Analysis":

@@ -16,7 +16,7 @@ from voiopt.problems.inspection.report._update import (
     update_notes,
     update_summary,
 )
-from voiopt.problems.inspection.report._wording import recommendation
+from voiopt.problems.inspection.report._wording import course_text, recommendation
 
 __all__ = [
     "SIZE_LEVELS",
@@ -24,6 +24,7 @@ __all__ = [
     "Risk",
     "UpdateData",
     "accuracy_note",
+    "course_text",
     "grouping_note",
     "input_notes",
     "plan_rows",
