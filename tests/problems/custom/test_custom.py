@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 import optuna
 import pytest
-from benchmark_surrogate_search import hypervolume
 from helpers import cli
+from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
 
 import voiopt
@@ -50,6 +50,11 @@ def by_optuna(problem):
     )
     study.optimize(objective, n_trials=24)
     return list(map(objective.decode, study.best_trials))
+
+
+def hypervolume(evaluations, max_cost):
+    points = [(-each.voi, each.cost) for each in evaluations if each.feasible]
+    return HV(ref_point=np.array([0.0, max_cost]))(np.array(points))
 
 
 @pytest.mark.parametrize("search", [by_method, by_pymoo, by_optuna])

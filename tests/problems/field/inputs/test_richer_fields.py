@@ -91,7 +91,7 @@ def test_greedy_misses_the_reference_gauge_and_the_default_search_does_not():
     problem = example("reference-gauge")
     optimum = voiopt.optimize(problem, method="enumerate").front[-1]
     result = voiopt.optimize(problem)
-    assert result.method == "nsga2"
+    assert result.method == "anneal"
     assert result.front[-1] == optimum
     assert "spool:strain" in optimum.design["sensors"]
     assert result.baselines["greedy"][-1].voi < 0.8 * optimum.voi

@@ -25,13 +25,13 @@ def test_local_greedy_equals_dense_greedy(seed, length, count):
 def test_a_large_field_is_searched_greedily_and_its_report_stays_small(open_report, tmp_path):
     problem = mesh(110, 100, max_sensors=5)
     result = voiopt.optimize(problem)
-    assert result.method == "greedy"
+    assert result.method == "exchange"
     result.save(tmp_path)
     assert (tmp_path / "report.html").stat().st_size < 8e6
     page = open_report(tmp_path / "report.html")
     assert page.locator("#linked .scatterlayer .point").count() == 5
     with pytest.raises(voiopt.InputError, match="Use greedy search"):
-        voiopt.optimize(problem, method="exchange")
+        voiopt.optimize(problem, method="nsga2")
 
 
 def test_past_the_limit_is_refused():

@@ -12,6 +12,7 @@ from voiopt.problems.field.fitting._places import Places
 from voiopt.problems.field.fitting._rounding import rounded, rounded_beside
 from voiopt.problems.field.fitting._terms import Terms
 from voiopt.problems.field.model import BoxCox
+from voiopt.problems.field.schema import AUTO
 
 # A placeholder limit has this share of the readings past it, so that more have some value.
 _SHARE_PAST_THE_LIMIT = 0.07
@@ -72,6 +73,7 @@ def draft_problem(fitted: FittedField, places: Places, *, in_hand: bool) -> Draf
         "field": _field_section(fitted, nugget),
         "decision": {key: values[key] for key in ("limit", "fails", "failure_cost", "repair_cost")},
         "sensors": [{"noise": noise, "cost": values["sensor_cost"]}],
+        "search": {"max_sensors": AUTO},
     }
     if terms.parts:
         settings["decision"]["parts"] = terms.parts

@@ -6,8 +6,6 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Item, Table
 
-from voiopt.problems.field.schema import AUTO
-
 _FORMAT = 1
 _PLACEHOLDER_COMMENT = "CHANGE: this is a placeholder"
 _PLACEHOLDERS_HEADING = "There is a warning while a value above is still the one here."
@@ -75,8 +73,8 @@ def problem_file_text(settings: Mapping[str, Any], *, heading: str) -> str:
     document.add("sensors", sensors)
     if "readings" in settings:
         document.add("readings", _commented_section(settings["readings"], comments))
-    if "time" not in settings:
-        document.add("search", tomlkit.item({"max_sensors": AUTO}))
+    if "search" in settings:
+        document.add("search", tomlkit.item(settings["search"]))
 
     if placeholders:
         section = tomlkit.table()
