@@ -51,12 +51,14 @@ def test_annealing_finds_the_optimum_of_each_size_within_the_limits(seed, search
 def test_a_long_hot_walk_keeps_its_updates_true():
     problem = field(count=40, search={"max_sensors": 12})
     scorer = scorer_for(problem)
-    with_field, among, tables = scorer._field
+    with_field, among, _ = scorer._field
     walk = walk_at(np.arange(12), with_field, among, scorer._moves)
     draws = np.random.default_rng(0).random((20_000, 2))
     best = np.zeros(12, dtype=np.intp)
 
-    score = anneal(with_field, among, tables, scorer._moves, walk, 1.0, draws, draws[:, 0], best)
+    moves = scorer._moves
+    last_gains = np.zeros(moves.alike.shape)
+    score = anneal(*scorer._field, moves, walk, 1.0, draws, draws[:, 0], last_gains, best)
     fresh = walk_at(walk.members, with_field, among, scorer._moves)
     assert set(walk.members) != set(range(12))
     for name in ("precision", "weights", "explained", "blocks"):

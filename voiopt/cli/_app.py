@@ -1,5 +1,6 @@
 """The `voiopt` command."""
 
+import gc
 import io
 import signal
 import sys
@@ -19,6 +20,7 @@ from voiopt.cli._update import update
 
 # The help lists the commands in this order.
 _COMMANDS = (run, evaluate, sensitivity, gap, fit, update, cracks, examples, init)
+_OBJECTS_TO_A_COLLECTION = 100_000
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in _COMMANDS:
@@ -52,4 +54,11 @@ def main() -> None:
 
     # A batch system ends a job with SIGTERM, which then gives the best so far, as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    app(prog_name="voiopt")
+
+    # The libraries make some hundred thousand lasting objects. Collecting among them again and
+    # again, and once more at the exit, would take most of a second.
+    gc.set_threshold(_OBJECTS_TO_A_COLLECTION)
+    try:
+        app(prog_name="voiopt")
+    finally:
+        gc.freeze()

@@ -30,6 +30,7 @@ class Annealing(NamedTuple):
 
     Attributes:
         temperature: At the start, a swap that loses this much score is made one time in e.
+        cooling: The temperature falls to this share of that.
         seed: Of the walk's own random numbers, so that walks can run in any order.
     """
 
@@ -38,6 +39,7 @@ class Annealing(NamedTuple):
     temperature: float
     most_cost: float
     seed: int
+    cooling: float = 0.15
 
 
 class SubsetScorer(ABC):
@@ -97,6 +99,10 @@ class SubsetScorer(ABC):
 
     def anneal(self, walks: Sequence[Annealing]) -> list[Indices]:
         """Return the best subset of each walk, if `FastScoring.anneals`."""
+        raise NotImplementedError
+
+    def likeness(self, item: int) -> Floats:
+        """Return how alike every item is to this one, shape (M,), if `FastScoring.anneals`."""
         raise NotImplementedError
 
     def proposal_seconds(self, size: int) -> float:

@@ -8,9 +8,9 @@ from voiopt.studies._greedy import run_greedy
 from voiopt.studies._run import Run
 
 # The budget: these nominal seconds, or this multiple of greedy's work if that is more.
-_NOMINAL_SECONDS = 3.5
+_NOMINAL_SECONDS = 6.0
 _TIMES_GREEDY = 15
-_ROUNDS = 16
+_ROUNDS = 24
 
 # After another search, this many of the best layouts share these seconds, at this share of a
 # member's mean score.
@@ -33,7 +33,7 @@ def run_annealing(run: Run) -> None:
     ladder = Ladder(scorer, starts)
     rng = np.random.default_rng(run.seed)
     for number in range(_ROUNDS):
-        if run.out_of_time():
+        if ladder.has_settled or run.out_of_time():
             break
         run.progress("Global search", number / _ROUNDS)
         ladder.anneal(seconds / _ROUNDS, rng)

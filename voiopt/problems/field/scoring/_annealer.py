@@ -10,8 +10,6 @@ _ALIKE = 12
 # The walk is made afresh after this many proposals, before its rounding errors can add up.
 _PROPOSALS_IN_A_LEG = 20_000
 _FEWEST_LEGS = 2
-# The temperature falls to this share of its start.
-_COOLING = 0.15
 
 
 def moves_of(field: DenseField, space: SubsetSpace, costs: Floats) -> Moves:
@@ -51,18 +49,19 @@ def annealed(field: DenseField, moves: Moves, job: Annealing) -> Indices:
     best = job.start
     best_score = -np.inf
     found = members.copy()
+    last_gains = np.zeros(moves.alike.shape)
 
     leg = min(_PROPOSALS_IN_A_LEG, job.proposals // _FEWEST_LEGS + 1)
     for first in range(0, job.proposals, leg):
         numbers = np.arange(first, min(first + leg, job.proposals))
-        temperatures = job.temperature * _COOLING ** (numbers / job.proposals)
+        temperatures = job.temperature * job.cooling ** (numbers / job.proposals)
         # Metropolis's rule: a swap is made if it loses less than an exponential draw.
         allowances = temperatures * rng.standard_exponential(len(numbers))
         draws = rng.random((len(numbers), 2))
 
         walk = walk_at(members, field.with_field, field.among, moves)
         spare = job.most_cost - moves.costs[members].sum()
-        score = anneal(*field, moves, walk, spare, draws, allowances, found)
+        score = anneal(*field, moves, walk, spare, draws, allowances, last_gains, found)
         members = walk.members
         if first and score > best_score:
             best = tuple(sorted(found.tolist()))

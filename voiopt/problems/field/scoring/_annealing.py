@@ -22,7 +22,9 @@ _LEAST_CHANGE = 2e-5
 # This replaces the variance of a reading that the members explain in full.
 _LEAST_VARIANCE = 1e-12
 # The share of proposals that move a member to one of the candidates most like it.
-_NEARBY_SHARE = 0.6
+_NEARBY_SHARE = 0.8
+# Such a swap that lost much is passed over, and each time its loss is taken as this share less.
+_FORGETTING = 0.6
 
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy"}
 # These count no references, which makes them quicker to compile and to call.
@@ -104,6 +106,7 @@ def anneal(
     spare: float,
     draws: Floats,
     allowances: Floats,
+    last_gains: Floats,
     best: Ints,
 ) -> float:
     """Propose n swaps. Return the best score on the way, and put its layout in `best`.
@@ -117,6 +120,7 @@ def anneal(
         spare: How much more the layout may cost than it does.
         draws: Uniform numbers, shape (n, 2).
         allowances: The most that each swap may lose and still be made, shape (n,).
+        last_gains: What each swap of `moves.alike` gained when it was last scored, or 0.
         best: Shape (k,).
     """
     nodes, starts, evpi = tables
@@ -135,8 +139,13 @@ def anneal(
         slot = int(draws[proposal, 0] * size)
         leaving = members[slot]
         pick = draws[proposal, 1]
-        if pick < _NEARBY_SHARE:
-            joining = moves.alike[leaving, int(pick / _NEARBY_SHARE * moves.alike.shape[1])]
+        is_nearby = pick < _NEARBY_SHARE
+        rank = int(pick / _NEARBY_SHARE * moves.alike.shape[1])
+        if is_nearby:
+            joining = moves.alike[leaving, rank]
+            if last_gains[leaving, rank] < -allowances[proposal]:
+                last_gains[leaving, rank] *= _FORGETTING
+                continue
         else:
             joining = moves.free[int((1 - pick) / (1 - _NEARBY_SHARE) * (len(moves.free) - 1e-9))]
         extra_cost = moves.costs[joining] - moves.costs[leaving]
@@ -160,6 +169,8 @@ def anneal(
         for entry in range(listed):
             at = changed[entry]
             gain += evpi[at] * look_up(nodes, starts[at], explained[at] + changes[at]) - values[at]
+        if is_nearby:
+            last_gains[leaving, rank] = gain
         if not gain > -allowances[proposal]:
             continue
 

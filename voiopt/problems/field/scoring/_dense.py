@@ -108,6 +108,9 @@ class DenseScorer(SubsetScorer):
             run_in_threads(run, np.argsort(seconds)[::-1].tolist())
         return [found[number] for number in range(len(walks))]
 
+    def likeness(self, item: int) -> Floats:
+        return np.abs(self._field.among[item])
+
     def proposal_seconds(self, size: int) -> float:
         passes = 1 + size / _MEMBERS_TO_A_PASS
         return self.score_seconds * passes + _SECONDS_PER_PAIR * size**2
