@@ -11,6 +11,9 @@ from voiopt.studies._run import Run
 _NOMINAL_SECONDS = 6.0
 _TIMES_GREEDY = 15
 _ROUNDS = 24
+# More sizes than this get more, so that the small layouts are no worse for them.
+_USUAL_SIZES = 32
+_MOST_GROWTH = 10
 
 # After another search, this many of the best layouts share these seconds, at this share of a
 # member's mean score.
@@ -29,8 +32,9 @@ def run_annealing(run: Run) -> None:
     if not starts:
         return
 
-    seconds = max(_NOMINAL_SECONDS, _TIMES_GREEDY * scorer.spent)
     ladder = Ladder(scorer, starts)
+    growth = min(max(len(ladder.subsets) / _USUAL_SIZES, 1) ** 2, _MOST_GROWTH)
+    seconds = max(growth * _NOMINAL_SECONDS, _TIMES_GREEDY * scorer.spent)
     rng = np.random.default_rng(run.seed)
     for number in range(_ROUNDS):
         if ladder.has_settled or run.out_of_time():
