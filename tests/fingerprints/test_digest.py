@@ -130,3 +130,24 @@ def test_a_function_that_holds_a_problem_depends_on_its_inputs_and_not_on_its_us
     other = variant("service-life", sampling={"paths": 2**11})
     assert digest(closing_over(used)) == digest(closing_over(unused))
     assert digest(closing_over(used)) != digest(closing_over(other))
+
+
+class Added(voiopt.Problem):
+    """A kind as another package would write it."""
+
+    @classmethod
+    def from_settings(cls, settings, folder):
+        return cls([voiopt.Integer("visits", 0, 3)], settings=settings)
+
+    def compute(self, design):
+        return voiopt.Evaluation(design=design, voi=design["visits"])
+
+
+def test_the_means_to_replace_a_problem_leave_its_hash_as_it_was():
+    from pathlib import Path
+
+    from voiopt.core import built
+
+    with_recipe = built(Added.from_settings, {"scale": 2}, Path())
+    assert digest(with_recipe) == digest(Added.from_settings({"scale": 2}, Path()))
+    assert digest(with_recipe) != digest(with_recipe.replace(scale=3))

@@ -29,6 +29,9 @@ class Recipe(Fingerprinted):
     given_folder: Path
     absolute_folder: Path
 
+    # This keeps it out of the fingerprint of the problem that holds it.
+    _is_attached = True
+
     @classmethod
     def of(
         cls, problem: Any, given: Mapping[str, Any], folder: Path, *, ignores_edits: bool

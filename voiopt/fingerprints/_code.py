@@ -134,7 +134,9 @@ def _labelled_array(value: Any) -> tuple[Any, ...] | None:
 
 
 def _attribute_names(value: Any) -> list[str]:
-    names = list(getattr(value, "__dict__", ()))
+    # What we attach to a user's object must not change its hash.
+    attributes = getattr(value, "__dict__", {})
+    names = [name for name in attributes if not hasattr(type(attributes[name]), "_is_attached")]
     for base in type(value).__mro__:
         names.extend(vars(base).get("__slots__", ()))
     return names

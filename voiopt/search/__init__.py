@@ -3,6 +3,7 @@
 from voiopt.search._by_group import Step, order_by_group
 from voiopt.search._by_group import _polished as polished
 from voiopt.search._designs import MAX_ENUMERATED, count_designs, every_design
+from voiopt.search._effort import useful_proposals
 from voiopt.search._exact import ExactSearch, enumeration_seconds
 from voiopt.search._exchange import Exchange
 from voiopt.search._greedy import (
@@ -50,4 +51,5 @@ __all__ = [
     "reverse_greedy",
     "scorer_for",
     "stochastic_greedy",
+    "useful_proposals",
 ]

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from voiopt.core import Annealing, Floats, Indices, SubsetScorer, with_item, without
+from voiopt.search._effort import bends, efforts, has_dent, useful_proposals
+from voiopt.search._splices import splices
 from voiopt.search._subsets import addition_scores
 
 # A walk starts at one of these shares of a member's mean score, round by round.
@@ -17,24 +19,10 @@ _SMALL_SIZE = 14
 # Where the front bends, so many splices are tried, of subsets up to this far apart in size.
 _SPLICES = 25
 _KIN = 3
-_FEWEST_ROUNDS = 7
+# The search has settled if a cycle of temperatures gains less than this, summed over the sizes.
 _SETTLED = 5e-4
-# A size that lies this far under the line between its neighbours is probably not at its best.
-_DENT = 4e-4
-# Sizes whose gain is near the highest get up to this many times the proposals.
-_EMPHASIS = 4.0
-# The emphasis falls by a factor of e with each such share of the highest gain that a size lacks.
-_NEAR_THE_PEAK = 0.004
-# A walk has use for no more proposals than this many for each swap that there is.
-_MOST_PROPOSALS_A_SWAP = 30
+_FEWEST_ROUNDS = 7
 _LEAST_GAIN = 1e-9
-# A bend in the front of this share of the score adds as much work as a size starts with.
-_BEND = 0.002
-_MOST_FOR_A_BEND = 3.0
-_FEWEST_FOR_A_BEND = 8
-# Each time that a walk ends at the best of its size, the work on that size falls to this share.
-_DOUBT_LEFT = 0.6
-_LEAST_DOUBT = 0.3
 _SAME_SCORE = 2e-5
 
 
@@ -63,67 +51,53 @@ class Ladder:
         """The best of each size, the smallest first."""
         return [self._subsets[size] for size in sorted(self._subsets)]
 
+    @property
+    def has_settled(self) -> bool:
+        """Whether a whole cycle of temperatures has gained next to nothing, and left no dent."""
+        if len(self._gains) < _FEWEST_ROUNDS or has_dent(self._scores_of(sorted(self._scores))):
+            return False
+        return sum(self._gains[-len(_TEMPERATURES) :]) < _SETTLED
+
     def anneal(self, seconds: float, rng: np.random.Generator) -> None:
-        """Spend these nominal seconds on a walk from each size's best, and hand on the results."""
+        """Spend these nominal seconds on a walk at each size, and hand on the results."""
         scorer = self._scorer
-        subsets = self.subsets
-        sizes = np.array([len(subset) for subset in subsets])
-        scores = np.array([self._scores[size] for size in sizes])
-
+        sizes = sorted(self._subsets)
+        scores = self._scores_of(sizes)
+        costs = np.array([scorer.space.cost(subset) for subset in self.subsets])
         repeats = np.array([self._repeats[size] for size in sizes])
-        doubts = np.maximum(_DOUBT_LEFT**repeats, _LEAST_DOUBT)
-        efforts = np.sqrt(sizes) * (self._emphasis(subsets, scores) * doubts + _bends(scores))
-        needed = efforts @ [scorer.proposal_seconds(size) for size in sizes]
-        most = _MOST_PROPOSALS_A_SWAP * sizes * len(scorer.costs)
-        proposals = np.minimum(efforts * seconds / needed, most).astype(int) + 1
+        shares = efforts(np.array(sizes), scores, costs, repeats)
+        wanted = shares * seconds / (shares @ [scorer.proposal_seconds(size) for size in sizes])
 
-        share = _TEMPERATURES[len(self._gains) % len(_TEMPERATURES)]
-        walks = []
-        for subset, count, score in zip(subsets, proposals, scores, strict=True):
-            is_hottest = share == max(_TEMPERATURES)
-            heat = max(_SMALL_SIZE / len(subset), 1) ** 2 if is_hottest else 1
-            walk = Annealing(
-                start=self._start(subset, rng),
-                proposals=int(count),
-                temperature=heat * share * score / len(subset),
-                cooling=_COOLING / heat,
-                most_cost=scorer.space.most_cost(),
-                seed=int(rng.integers(2**63)),
-            )
-            walks.append(walk)
-
+        walks = [self._walk(size, count, rng) for size, count in zip(sizes, wanted, strict=True)]
         found = scorer.anneal(walks)
         for subset, score, best_score in zip(found, scorer.values(found), scores, strict=True):
             self._repeats[len(subset)] += abs(score - best_score) <= _SAME_SCORE * best_score
             self._offer(subset)
+
         self._hand_on()
-        for size, bend in zip(sizes.tolist(), _bends(scores), strict=True):
+        for size, bend in zip(sizes, bends(scores), strict=True):
             self._splice(size, int(_SPLICES * bend), rng)
 
-        new_scores = np.array([self._scores[size] for size in sizes])
-        self._gains.append(float(np.sum(1 - scores / np.maximum(new_scores, np.finfo(float).tiny))))
+        new_scores = self._scores_of(sizes)
+        gains = (new_scores - scores) / np.maximum(new_scores, np.finfo(float).tiny)
+        self._gains.append(float(gains.sum()))
 
-    @property
-    def has_settled(self) -> bool:
-        """Whether a whole cycle of temperatures has gained next to nothing, and left no dent."""
-        scores = np.array([self._scores[size] for size in sorted(self._scores)])
-        if _curvatures(scores).max() > _DENT:
-            return False
-        recent = self._gains[-len(_TEMPERATURES) :]
-        return len(self._gains) >= _FEWEST_ROUNDS and sum(recent) < _SETTLED
+    def _scores_of(self, sizes: list[int]) -> Floats:
+        return np.array([self._scores[size] for size in sizes])
 
-    def _start(self, best: Indices, rng: np.random.Generator) -> Indices:
-        """A neighbour's pattern may be worse as it stands, and better once it has settled."""
-        starts = [best, *self._handed.get(len(best), [])]
-        return starts[rng.integers(len(starts))]
-
-    def _emphasis(self, subsets: list[Indices], scores: Floats) -> Floats:
-        """The subset that will be bought deserves the most work."""
-        gains = scores - [self._scorer.space.cost(subset) for subset in subsets]
-        peak = gains.max()
-        if peak <= 0:
-            return np.ones(len(subsets))
-        return 1 + (_EMPHASIS - 1) * np.exp((gains / peak - 1) / _NEAR_THE_PEAK)
+    def _walk(self, size: int, proposals: float, rng: np.random.Generator) -> Annealing:
+        share = _TEMPERATURES[len(self._gains) % len(_TEMPERATURES)]
+        heat = max(_SMALL_SIZE / size, 1) ** 2 if share == max(_TEMPERATURES) else 1
+        # A neighbour's pattern may be worse as it stands, and better once it has settled.
+        starts = [self._subsets[size], *self._handed.get(size, [])]
+        return Annealing(
+            start=starts[rng.integers(len(starts))],
+            proposals=useful_proposals(self._scorer, size, proposals),
+            temperature=heat * share * self._scores[size] / size,
+            cooling=_COOLING / heat,
+            most_cost=self._scorer.space.most_cost(),
+            seed=int(rng.integers(2**63)),
+        )
 
     def _hand_on(self) -> None:
         """Offer each subset with its best addition, and then without its least member."""
@@ -146,27 +120,12 @@ class Ladder:
             self._hand(without(subset, int(scores.argmax())))
 
     def _splice(self, size: int, tries: int, rng: np.random.Generator) -> None:
-        """Hand on the best of some subsets that follow one size's pattern here and another's there.
-
-        Sensors along a weld form a chain, which single swaps can shift only link by link.
-        """
-        scorer = self._scorer
-        space = scorer.space
-        parents = [np.array(s) for s in self._subsets.values() if abs(len(s) - size) <= _KIN]
-        children = set()
-        for first, second, place, share in rng.random((tries, 4)):
-            here = parents[int(first * len(parents))]
-            there = parents[int(second * len(parents))]
-            likeness = scorer.likeness(int(place * len(space.items)))
-            near = here[np.argsort(-likeness[here])][: 1 + int(share * (size - 1))]
-            far = there[np.argsort(likeness[there])][: size - len(near)]
-            child = tuple(sorted({*near.tolist(), *far.tolist()}))
-            if len(child) == size and not (space.has_rules and space.violations(space.ids(child))):
-                children.add(child)
-
+        """Hand on the best of some splices of the subsets near this size."""
+        parents = [subset for subset in self._subsets.values() if abs(len(subset) - size) <= _KIN]
+        children = splices(self._scorer, parents, size=size, tries=tries, rng=rng)
         new = sorted(children - {self._subsets[size]})
         if new:
-            self._hand(new[int(scorer.values(new).argmax())])
+            self._hand(new[int(self._scorer.values(new).argmax())])
 
     def _hand(self, subset: Indices) -> None:
         self._handed.setdefault(len(subset), []).append(subset)
@@ -181,20 +140,3 @@ class Ladder:
             self._subsets[size] = subset
             self._scores[size] = float(score)
             self._repeats[size] = 0
-
-
-def _bends(scores: Floats) -> Floats:
-    """Return extra work for the sizes at which the front bends.
-
-    The best pattern changes there, so a walk is most easily caught in the wrong one.
-    """
-    return np.minimum(np.abs(_curvatures(scores)) / _BEND, _MOST_FOR_A_BEND)
-
-
-def _curvatures(scores: Floats) -> Floats:
-    """Return the front's second differences, as shares of the score. A dent is above 0."""
-    curvatures = np.zeros(len(scores))
-    curvatures[1:-1] = np.diff(scores, n=2) / np.maximum(scores[1:-1], np.finfo(float).tiny)
-    # The first few items always bend it, and are easy to place.
-    curvatures[:_FEWEST_FOR_A_BEND] = 0
-    return curvatures

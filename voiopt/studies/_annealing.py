@@ -3,7 +3,7 @@
 import numpy as np
 
 from voiopt.core import Annealing
-from voiopt.search import Ladder
+from voiopt.search import Ladder, useful_proposals
 from voiopt.studies._greedy import run_greedy
 from voiopt.studies._run import Run
 
@@ -20,7 +20,6 @@ _MOST_GROWTH = 10
 _WINNERS = 4
 _SECONDS_FOR_WINNERS = 1.0
 _TEMPERATURE_FOR_WINNERS = 0.02
-_MOST_PROPOSALS_A_SWAP = 30
 
 
 def run_annealing(run: Run) -> None:
@@ -54,10 +53,9 @@ def anneal_winners(run: Run) -> None:
         if not subset:
             continue
         affordable = _SECONDS_FOR_WINNERS / _WINNERS / scorer.proposal_seconds(len(subset))
-        useful = _MOST_PROPOSALS_A_SWAP * len(subset) * len(scorer.costs)
         walk = Annealing(
             start=subset,
-            proposals=int(min(affordable, useful)) + 1,
+            proposals=useful_proposals(scorer, len(subset), affordable),
             temperature=_TEMPERATURE_FOR_WINNERS * winner.voi / len(subset),
             most_cost=winner.cost,
             seed=int(rng.integers(2**63)),
