@@ -7,7 +7,7 @@ from helpers import best_by_size, brute_force, field_settings, variant
 import voiopt
 from voiopt.core import Annealing, sole_subset
 from voiopt.problems.field.scoring._annealing import anneal, walk_at
-from voiopt.search import random_subset, scorer_for
+from voiopt.search import enumeration_seconds, random_subset, scorer_for
 from voiopt.studies._sizing import _with_size
 
 
@@ -39,13 +39,49 @@ LIMITS = [
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("search", LIMITS)
-def test_annealing_finds_the_optimum_of_each_size_within_the_limits(seed, search):
+def test_the_global_search_finds_the_optimum_of_each_size_within_the_limits(seed, search):
     problem = field(seed, search=search)
-    result = voiopt.optimize(problem, method="anneal")
+    can_jam = bool(search.keys() & {"min_spacing", "max_per"})
+    result = voiopt.optimize(problem, method="nsga2" if can_jam else "anneal")
     expected = best_by_size(brute_force(problem))
     for size, voi in by_size(result).items():
         assert voi == pytest.approx(expected[size], rel=1e-4)
     assert max(by_size(result).values()) == pytest.approx(max(expected.values()), rel=1e-4)
+
+
+@pytest.mark.parametrize("search", LIMITS)
+def test_a_walk_keeps_to_the_limits(search):
+    scorer = scorer_for(field(search=search))
+    space = scorer.space
+    start = space.fill(list(range(14)))[:3]
+    start = space.fill(list(start))
+    walks = [Annealing(start, 300, 50.0, space.most_cost(), seed) for seed in range(20)]
+    found = scorer.anneal(walks)
+    assert set(found) != {start}
+    assert not any(space.violations(space.ids(subset)) for subset in found)
+
+
+def test_one_sensor_that_shuts_out_two_does_not_trap_the_default_search():
+    """Each of twelve triples has a middle that is best alone, and ends that are better together."""
+    x = (100 * np.arange(12)[:, None] + [0, 10, 20]).ravel()
+    problem = voiopt.build(
+        "field",
+        field={"locations": {"id": list(range(36)), "x": x}, "mean": 12, "sd": 1, "length": 12},
+        decision={"limit": 10, "fails": "below", "failure_cost": 2e5, "repair_cost": 5e3},
+        sensors=[{"noise": 0.1, "cost": 100}],
+        search={"min_spacing": 15, "max_sensors": "auto"},
+    )
+    ends = problem.evaluate({"sensors": [n for n in range(36) if n % 3 != 1]})
+    result = voiopt.optimize(problem)
+    assert max(found.net for found in result.baselines["greedy"]) < 0.9 * ends.net
+    assert result.best.net == pytest.approx(ends.net)
+    with pytest.raises(voiopt.InputError, match="no swap open"):
+        voiopt.optimize(problem, method="anneal")
+
+
+def test_reading_nearly_every_point_is_not_taken_for_a_small_enumeration():
+    scorer = scorer_for(field(count=60, search={"max_sensors": 60}))
+    assert enumeration_seconds(scorer, 60) >= enumeration_seconds(scorer, 30) > 1e6
 
 
 def test_a_long_hot_walk_keeps_its_updates_true():

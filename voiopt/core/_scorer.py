@@ -195,6 +195,8 @@ class FastScoring:
         groups: If the items fall into independent groups, yields each with a new scorer.
         by_group_only: Whether the subsets are too large for any search but that group by group.
         anneals: Whether the scorer has `anneal`.
+        swaps_suffice: Whether all items cost the same and any subset can grow to the largest
+            size, so that annealing at each size finds the whole front.
         sized: If the searches are to choose the largest size, returns the problem with that size.
         is_sampled: Whether the scores rest on draws of their own. A search then compares layouts
             by their scores alone, so that no evaluation owes its place to luck.
@@ -207,5 +209,6 @@ class FastScoring:
     groups: Callable[[], Iterator[ScoredGroup]] | None = None
     by_group_only: bool = False
     anneals: bool = False
+    swaps_suffice: bool = False
     sized: Callable[[int], Any] | None = None
     is_sampled: bool = False

@@ -77,6 +77,11 @@ class Traits:
         return bool(self.fast_scoring and self.fast_scoring.anneals)
 
     @property
+    def swaps_suffice(self) -> bool:
+        """Whether annealing alone can find the whole front."""
+        return bool(self.fast_scoring and self.fast_scoring.swaps_suffice)
+
+    @property
     def scores_are_sampled(self) -> bool:
         """Whether a search must choose on the scorer's draws, and evaluate only its winners."""
         return bool(self.fast_scoring and self.fast_scoring.is_sampled)

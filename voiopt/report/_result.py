@@ -72,17 +72,21 @@ def _layout_sections(result: ResultData) -> list[Section]:
 
 
 def _bound_text(bound: OptimalityBound, best: Evaluation, currency: str) -> str:
+    measure = "cost" if bound.by_cost else "size"
     if bound.by_cost:
         rivals = "No layout that costs as little"
     else:
         rivals = f"No layout of {size_text(best)} or fewer"
     if best.voi >= bound.voi * _OPTIMAL:
-        return f"{rivals} is worth more than the one with the highest gain: it is proven optimal."
+        return (
+            f"{rivals} is worth more than the one with the highest gain: it is proven optimal for "
+            f"its {measure}. That proves nothing of larger layouts."
+        )
     shortfall = 1 - best.voi / bound.voi
     return (
         f"{rivals} is worth more than {amount(bound.voi, currency)}, so the one with the "
-        f"highest gain is proven to be within {shortfall:.2%} of the best. `voiopt gap` tries "
-        "harder, and at every size."
+        f"highest gain is proven to be within {shortfall:.2%} of the best for its {measure}. "
+        "`voiopt gap` tries harder, and at every size."
     )
 
 

@@ -34,12 +34,13 @@ class _Contender(NamedTuple):
 
 
 def enumeration_seconds(scorer: SubsetScorer, size: int) -> float:
-    """Return the nominal time to score every subset of `size`, with no pruning."""
+    """Return the nominal time to score every subset of up to `size`, with no pruning."""
     required = len(scorer.space.base)
     optional = len(scorer.costs) - required
 
-    # Each subset that is one item short is scored with every item added.
-    depth = max(size - required - 1, 0)
+    # Each subset that is one item short is scored with every item added, and so is each smaller
+    # one. Past half of the items, those of half are the most.
+    depth = min(max(size - required - 1, 0), optional // 2)
     nodes = min(math.comb(optional, depth), _MAX_NODE_COUNT)
     return nodes * optional * scorer.score_seconds
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from voiopt.core import Evaluation, Problem, Traits, design_key
 from voiopt.core.text import amount
-from voiopt.studies._contenders import is_designs
+from voiopt.studies._contenders import is_designs, is_named
 from voiopt.studies._heats import Heat
 from voiopt.studies._recorder import Budget
 
@@ -25,6 +25,12 @@ def budget_notes(heats: list[Heat], methods: dict[str, Any], budget: Budget) -> 
     finite = [heat for heat in heats if not _is_outside(methods[heat.label])]
     if spent := [heat for heat in finite if len(heat.found) == budget.evaluations]:
         notes.append(f"The limit on evaluations may have cut {_listed(spent)} short.")
+
+    if budget.evaluations is not None and any(is_named(m, "auto") for m in methods.values()):
+        notes.append(
+            "With a limit on evaluations, 'auto' takes a method that plans for one, such as "
+            "'nsga2'. To measure the default search, limit the seconds instead."
+        )
 
     if budget.seconds is not None:
         late = [heat for heat in heats if heat.end.seconds > _OVERRUN * budget.seconds]

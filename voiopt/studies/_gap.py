@@ -104,7 +104,7 @@ class _Comparison:
             run_enumeration(run)
             if not run.stopped:
                 self._proof.optimal.update(self._proof.sizes)
-        elif run.traits.anneals and run.traits.default_method == "anneal":
+        elif run.traits.swaps_suffice:
             run_annealing(run)
         else:
             run_nsga2(run)

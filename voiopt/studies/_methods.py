@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import numpy as np
-
 from voiopt.core import InputError, Traits, nearest, shown
 from voiopt.search import count_designs
 from voiopt.studies._annealing import anneal_winners, run_annealing
@@ -77,10 +75,10 @@ def choose_method(run: Run, method: str) -> str:
             f"{run.problem.name} {scoring.greedy_only}, so {method!r} is out of reach. "
             f"Use greedy search, or {scoring.remedy}."
         )
-    if method == "anneal" and np.ptp(run.scorer.costs) > 0:
+    if method == "anneal" and not traits.swaps_suffice:
         raise InputError(
-            f"The method 'anneal' compares layouts by their size, and in {run.problem.name} the "
-            "costs differ. Use 'nsga2'."
+            f"The method 'anneal' only swaps, and in {run.problem.name} the costs differ, or "
+            "limits of spacing or by group can leave no swap open. Use 'nsga2'."
         )
     if run.max_evaluations is not None and method not in _TAKE_A_BUDGET:
         raise InputError(f"The method {method!r} takes no budget. Leave out evaluations.")

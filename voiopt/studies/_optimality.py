@@ -11,6 +11,8 @@ from voiopt.search import ExactSearch, enumeration_seconds
 
 # In the scorer's nominal seconds.
 _EXACT_BUDGET = 0.3
+# The estimate of that work counts only the widest level of the tree. This ends it in any case.
+_EXACT_LIMIT = 3.0
 # A cost within rounding of the best layout's is no higher.
 _AS_CHEAP = 1 + 1e-9
 
@@ -65,7 +67,7 @@ def _exact_limit(
 ) -> float | None:
     if enumeration_seconds(scorer, size) > _EXACT_BUDGET:
         return None
-    contenders = ExactSearch(scorer, size, best.voi).contenders(lambda: False)
+    contenders = ExactSearch(scorer, size, best.voi).contenders(lambda: scorer.spent > _EXACT_LIMIT)
     if contenders is None:
         return None
     rivals = problem.evaluate_many(map(scorer.space.design, contenders))

@@ -38,8 +38,8 @@ class SensorSearch(Settings):
 def _quota_text(column: str, limit: int | Mapping[str, int]) -> str:
     if isinstance(limit, int):
         return f"Each {column} gets at most {count_of(limit, 'sensor')}."
-    each = [f"{most} for {name}" for name, most in limit.items()]
-    return f"By {column}, the most sensors are {value_text(each, most=12)}."
+    each = [f"{count_of(most, 'sensor')} where it is {name}" for name, most in limit.items()]
+    return f"By the column {column}, a layout has at most {value_text(each, most=12)}."
 
 
 def named_layouts(

@@ -268,8 +268,7 @@ def _default_method(
             return "by-group"
     if scoring.greedy_only:
         return "exchange"
-    has_one_price = space.costs is None or np.ptp(space.costs) == 0
-    return "anneal" if scoring.anneals and has_one_price and not scoring.groups else "nsga2"
+    return "anneal" if scoring.swaps_suffice else "nsga2"
 
 
 def _check_max_sensors(max_sensors: int, model: FieldModel) -> None:

@@ -81,11 +81,18 @@ def choose_scoring(
             make_scorer=partial(_dense_scorer, space, valuation),
             criteria=tuple(CRITERIA),
             anneals=True,
+            swaps_suffice=_swaps_suffice(space),
         )
     raise InputError(
         f"search.scoring is {requested!r}. Dense scoring takes {MAX_DENSE:,} locations or "
         "candidates, and local scoring needs field.length. Change it, or offer fewer."
     )
+
+
+def _swaps_suffice(space: SubsetSpace) -> bool:
+    """Under a spacing or a quota, one sensor can shut out two, and no swap mends that."""
+    has_one_price = space.costs is None or np.ptp(space.costs) == 0
+    return bool(has_one_price and not space.quotas and "min_spacing" not in space.conflicts)
 
 
 def _scoring_by_block(
