@@ -83,7 +83,7 @@ def all_instances() -> dict[str, Instance]:
     gauges_only = voiopt.restrict(hull, strategy="z2", readings=1, interval=1, duration=8)
     instances["hull"] = Instance(gauges_only)
 
-    instances["manifold-whole"] = Instance(voiopt.load("manifold-whole"))
+    instances["manifold-whole"] = Instance(variant("manifold-whole", search={"max_sensors": 16}))
 
     for seed in range(3):
         instances[f"random-{seed}"] = random_field(seed=seed, count=80, max_sensors=12)
